@@ -1,0 +1,1 @@
+"""Life data, distributions and sequential tests. Usable alone, from a script or a notebook."""

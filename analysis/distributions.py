@@ -1,0 +1,197 @@
+"""Life distributions, worked in logs so that steep shapes and far tails keep their precision."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_ndtr, ndtri
+
+from analysis.errors import InputError, nearest_hint
+
+Floats = NDArray[np.float64]
+
+_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+# Keeps exp() finite, so that two hopeless likelihoods can still be subtracted.
+_LARGEST_EXPONENT = 600.0
+
+
+class Distribution(ABC):
+    """A distribution of life. Methods take a number or an array."""
+
+    @property
+    def minimum_life(self) -> float:
+        return 0.0
+
+    @abstractmethod
+    def log_density(self, life: ArrayLike) -> Floats: ...
+
+    @abstractmethod
+    def log_failed_by(self, life: ArrayLike) -> Floats:
+        """ln F"""
+
+    @abstractmethod
+    def log_surviving(self, life: ArrayLike) -> Floats:
+        """ln (1 - F)"""
+
+    @abstractmethod
+    def quantile(self, probability: ArrayLike) -> Floats: ...
+
+    def log_failed_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
+        """ln (F(high) - F(low)), taken from whichever tail is nearer."""
+        below_high, above_low = self.log_failed_by(high), self.log_surviving(low)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            from_below = below_high + np.log(-np.expm1(self.log_failed_by(low) - below_high))
+            from_above = above_low + np.log(-np.expm1(self.log_surviving(high) - above_low))
+        return np.where(np.isneginf(below_high), -np.inf, np.where(below_high < above_low, from_below, from_above))
+
+
+@dataclass(frozen=True)
+class _ShapeAndScale(Distribution):
+    shape: float
+    scale: float
+    location: float = 0.0
+
+    @property
+    def minimum_life(self) -> float:
+        return self.location
+
+    @property
+    @abstractmethod
+    def power(self) -> float:
+        """The power of z = (life - location) / scale in the distribution's exponent."""
+
+    def _log_exponent(self, life: ArrayLike) -> Floats:
+        return self.power * (_log(np.subtract(life, self.location)) - math.log(self.scale))
+
+    def log_density(self, life: ArrayLike) -> Floats:
+        beyond = np.subtract(life, self.location)
+        w = self._log_exponent(life)
+        with np.errstate(invalid="ignore"):
+            return np.where(beyond > 0, math.log(self.shape) - _log(beyond) + w - _exp(w), -np.inf)
+
+
+class Weibull(_ShapeAndScale):
+    """F = 1 - exp(-z^shape)"""
+
+    @property
+    def power(self) -> float:
+        return self.shape
+
+    def log_failed_by(self, life: ArrayLike) -> Floats:
+        return _log_one_minus_exp_of_minus_exp(self._log_exponent(life))
+
+    def log_surviving(self, life: ArrayLike) -> Floats:
+        return -_exp(self._log_exponent(life))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return np.asarray(self.location + self.scale * (-np.log1p(np.negative(probability))) ** (1 / self.shape))
+
+
+class InverseWeibull(_ShapeAndScale):
+    """F = exp(-z^-shape)"""
+
+    @property
+    def power(self) -> float:
+        return -self.shape
+
+    def log_failed_by(self, life: ArrayLike) -> Floats:
+        w = self._log_exponent(life)
+        return np.where(np.isposinf(w), -np.inf, -_exp(w))
+
+    def log_surviving(self, life: ArrayLike) -> Floats:
+        return _log_one_minus_exp_of_minus_exp(self._log_exponent(life))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return np.asarray(self.location + self.scale * (-_log(probability)) ** (-1 / self.shape))
+
+
+@dataclass(frozen=True)
+class Normal(Distribution):
+    mean: float
+    sd: float
+
+    def _z(self, life: ArrayLike) -> Floats:
+        return np.asarray(np.subtract(life, self.mean) / self.sd)
+
+    def log_density(self, life: ArrayLike) -> Floats:
+        return -0.5 * self._z(life) ** 2 - math.log(self.sd) - _LOG_ROOT_TWO_PI
+
+    def log_failed_by(self, life: ArrayLike) -> Floats:
+        return log_ndtr(self._z(life))
+
+    def log_surviving(self, life: ArrayLike) -> Floats:
+        return log_ndtr(-self._z(life))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return self.mean + self.sd * ndtri(np.asarray(probability, dtype=np.float64))
+
+
+@dataclass(frozen=True)
+class Lognormal(Distribution):
+    """ln(life) is normal(mu, sigma)."""
+
+    mu: float
+    sigma: float
+
+    @property
+    def _of_logs(self) -> Normal:
+        return Normal(self.mu, self.sigma)
+
+    def log_density(self, life: ArrayLike) -> Floats:
+        log_life = _log(life)
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isfinite(log_life), self._of_logs.log_density(log_life) - log_life, -np.inf)
+
+    def log_failed_by(self, life: ArrayLike) -> Floats:
+        return self._of_logs.log_failed_by(_log(life))
+
+    def log_surviving(self, life: ArrayLike) -> Floats:
+        return self._of_logs.log_surviving(_log(life))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        return _exp(self._of_logs.quantile(probability))
+
+
+_FAMILIES: dict[str, type[_ShapeAndScale | Normal | Lognormal]] = {
+    "weibull": Weibull,
+    "inverse-weibull": InverseWeibull,
+    "lognormal": Lognormal,
+    "normal": Normal,
+    "exponential": Weibull,
+}
+NAMES = tuple(_FAMILIES)
+
+
+def distribution(name: str, parameters: Mapping[str, float]) -> Distribution:
+    """The distribution of that name, with its parameters checked."""
+    if name not in _FAMILIES:
+        raise InputError(f"'{name}' is not a distribution. {nearest_hint(name, NAMES)}")
+    fixed = {"shape": 1.0} if name == "exponential" else {}
+    known = {field.name: field for field in fields(_FAMILIES[name]) if field.name not in fixed}
+    for key, value in parameters.items():
+        if key not in known:
+            raise InputError(f"'{key}' is not a parameter of the {name} distribution. {nearest_hint(key, known)}")
+        if not math.isfinite(value) or (key != "mu" and (value < 0 or (value == 0 and key != "location"))):
+            raise InputError(f"{key} is {value:g}. Give a number above 0.")
+    for key, field in known.items():
+        if field.default is MISSING and key not in parameters:
+            raise InputError(f"the {name} distribution needs '{key}'. Add it.")
+    return _FAMILIES[name](**fixed, **parameters)
+
+
+def _log(values: ArrayLike) -> Floats:
+    """ln, and minus infinity at or below zero."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(np.maximum(values, 0.0)))
+
+
+def _exp(values: Floats) -> Floats:
+    return np.exp(np.minimum(values, _LARGEST_EXPONENT))
+
+
+def _log_one_minus_exp_of_minus_exp(w: Floats) -> Floats:
+    """ln(1 - exp(-exp(w))), which tends to w where exp(w) would underflow."""
+    return np.where(w < -40, w, _log(-np.expm1(-_exp(w))))

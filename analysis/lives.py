@@ -1,0 +1,28 @@
+"""What is known of one specimen's life."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """Cycles, or time, spent at one stress. The stress is None where it was not recorded."""
+
+    stress: float | None
+    life: float
+
+
+@dataclass(frozen=True, slots=True)
+class Life:
+    """A specimen's steps in order, ending in failure or censoring.
+
+    With `last_intact`, the failure lies between that much of the last step and all of it.
+    """
+
+    specimen: str
+    steps: tuple[Exposure, ...]
+    failed: bool
+    last_intact: float | None = None
+
+    @property
+    def total(self) -> float:
+        return sum(step.life for step in self.steps)

@@ -1,0 +1,1 @@
+"""Life tables: reading them as labs save them, and writing them."""

@@ -1,0 +1,55 @@
+"""Text files as editors and spreadsheets save them."""
+
+import codecs
+import re
+from pathlib import Path
+
+from analysis.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+
+
+def read_text(path: Path, max_megabytes: int) -> str:
+    """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+    limit = max_megabytes * 1_000_000
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror}). Name a file that you may read.") from None
+    if len(data) > limit:
+        raise InputError(f"{path}: it is larger than the limit of {max_megabytes} MB. Is it the right file?")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive. Save it as plain text (a table as CSV).")
+    text = _decode(data).rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as plain text in UTF-8.")
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))
+
+
+def printable(text: str) -> str:
+    """The text on one line, without the control characters that a terminal would obey."""
+    return _CONTROL.sub(" ", text).strip()
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    head = data[:200]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
