@@ -1,0 +1,1 @@
+"""Links, Modbus, device profiles, and machines put together from devices."""

@@ -1,0 +1,152 @@
+"""Ports carry bytes. They open on first use, and again after an error."""
+
+import asyncio
+import errno
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Protocol, TypeVar
+
+import serial
+
+from drivers.errors import LinkError
+
+try:
+    from termios import error as TerminalError
+except ImportError:  # Windows
+    TerminalError = OSError  # type: ignore[assignment,misc]
+
+T = TypeVar("T")
+
+_CONNECT_TIMEOUT_S = 2.0
+_SERIAL_READ_S = 0.02
+
+
+class Port(Protocol):
+    async def open(self) -> None: ...
+
+    async def send(self, frame: bytes) -> None:
+        """Drop whatever has arrived unasked, then send."""
+
+    async def receive(self, timeout_s: float) -> bytes:
+        """Some bytes, or none if the time runs out."""
+
+    async def close(self) -> None: ...
+
+
+class TcpPort(asyncio.Protocol):
+    def __init__(self, host: str, port: int) -> None:
+        self._host, self._port = host, port
+        self._transport: asyncio.Transport | None = None
+        self._received = bytearray()
+        self._news = asyncio.Event()
+
+    def data_received(self, data: bytes) -> None:
+        self._received += data
+        self._news.set()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._news.set()
+
+    @property
+    def _is_open(self) -> bool:
+        return self._transport is not None and not self._transport.is_closing()
+
+    async def open(self) -> None:
+        if self._is_open:
+            return
+        try:
+            async with asyncio.timeout(_CONNECT_TIMEOUT_S):
+                loop = asyncio.get_running_loop()
+                self._transport, _ = await loop.create_connection(lambda: self, self._host, self._port)
+        except (OSError, UnicodeError) as error:
+            why = "connection refused" if isinstance(error, ConnectionRefusedError) else str(error) or "no answer"
+            raise LinkError(
+                f"cannot connect to {self._host}:{self._port} ({why}). "
+                "Check that the device is on, and the host and port in the bench file"
+            ) from None
+
+    async def send(self, frame: bytes) -> None:
+        await self.open()
+        assert self._transport
+        self._received.clear()
+        self._transport.write(frame)
+
+    async def receive(self, timeout_s: float) -> bytes:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout_s):
+                while self._is_open and not self._received:
+                    self._news.clear()
+                    await self._news.wait()
+        if not self._received and not self._is_open:
+            raise LinkError(f"{self._host}:{self._port} closed the connection")
+        data = bytes(self._received)
+        self._received.clear()
+        return data
+
+    async def close(self) -> None:
+        if self._transport:
+            self._transport.abort()
+            self._transport = None
+            await asyncio.sleep(0)  # the socket closes on the loop's next turn
+
+
+class SerialPort:
+    """pyserial blocks, so each port has a thread of its own and delays no other."""
+
+    def __init__(self, name: str, baud: int = 9600, parity: str = "N", stop_bits: int = 2) -> None:
+        self._serial = serial.Serial(
+            None, baud, 8, parity, stop_bits, timeout=_SERIAL_READ_S, write_timeout=1, exclusive=True
+        )
+        self._serial.port = name
+        self._frame_gap_s = max(3.5 * 11 / baud, 0.00175)  # the silence by which RTU devices find a frame's start
+        self._thread = ThreadPoolExecutor(1, f"serial {name}")
+
+    async def open(self) -> None:
+        await self._on_open_port(lambda: None)
+
+    async def send(self, frame: bytes) -> None:
+        def send() -> None:
+            time.sleep(self._frame_gap_s)
+            self._serial.reset_input_buffer()
+            self._serial.write(frame)
+
+        await self._on_open_port(send)
+
+    async def receive(self, timeout_s: float) -> bytes:
+        def receive() -> bytes:
+            deadline = time.monotonic() + timeout_s
+            while not (data := self._serial.read(1)) and time.monotonic() < deadline:
+                pass
+            return data + self._serial.read(self._serial.in_waiting)
+
+        return await self._on_open_port(receive)
+
+    async def close(self) -> None:
+        await asyncio.get_running_loop().run_in_executor(self._thread, self._serial.close)
+
+    async def _on_open_port(self, work: Callable[[], T]) -> T:
+        def guarded() -> T:
+            try:
+                if not self._serial.is_open:
+                    self._serial.open()
+                return work()
+            except (OSError, ValueError, TerminalError) as error:
+                # A dead port held open makes the adapter come back under another name.
+                with suppress(OSError):
+                    self._serial.close()
+                raise LinkError(f"the serial port {self._serial.port} {_serial_advice(error)}") from None
+
+        return await asyncio.get_running_loop().run_in_executor(self._thread, guarded)
+
+
+def _serial_advice(error: Exception) -> str:
+    match getattr(error, "errno", None):
+        case errno.ENOENT:
+            return "does not exist. Plug in the adapter, or correct the port in the bench file"
+        case errno.EACCES:
+            return "may not be opened by this user. On Linux, add the user to the group 'dialout'"
+        case errno.EAGAIN | errno.EBUSY:
+            return "is in use by another program. Close that program"
+    return f"failed ({error}). Check the adapter, and the port and line settings in the bench file"
