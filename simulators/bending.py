@@ -1,0 +1,122 @@
+"""The physics of a rotating-bending machine in four-point loading."""
+
+import math
+from collections.abc import Callable
+
+from simulators.machine import SimulatedMachine
+from simulators.specimens import Lot
+
+ARM_MM = 50.0  # from a support to its load point
+RATED_HZ = 60.0
+COUNTER_MODULUS = 1_000_000
+WATCHDOG_FAULT = 99  # made up: no table of the drive's fault numbers was found
+
+_RAMP_S = 0.5  # between rest and rated speed
+_COAST_S = 0.8
+_ACTUATOR_S = 0.3
+
+
+class BendingMachine(SimulatedMachine):
+    """An ideal machine starts, stops and loads in no time."""
+
+    def __init__(self, lot: Lot, now: Callable[[], float], rated_rpm: float, *, ideal: bool = False) -> None:
+        super().__init__(lot, now)
+        self.diameter_mm = 6.0
+        self.force_n = 0.0
+        self.actuator_setpoint_n: float | None = None
+        self.command_hz = 0.0
+        self.run_command = False
+        self.fault_code = 0
+        self.watchdog_action = 2  # as the drive's parameter 09-02: 1 ramps down, 2 coasts, 0 and 3 run on
+        self.count = 0
+        self.counter_stalled = False
+        self._rated_speed = rated_rpm / 60
+        self._ideal = ideal
+        self._speed = 0.0  # turns a second
+        self._part_turn = 0.0
+        self._coasting = False
+        self._loaded_at = 0.0
+
+    @property
+    def running(self) -> bool:
+        return self.run_command or self._speed > 0
+
+    @property
+    def output_hz(self) -> float:
+        """Zero while coasting: the drive has let go, and the shaft still turns."""
+        return 0.0 if self._coasting else self._speed / self._rated_speed * RATED_HZ
+
+    @property
+    def current_a(self) -> float:
+        return (1.1 + self._stress / 1000) * self.output_hz / RATED_HZ
+
+    @property
+    def _stress(self) -> float:
+        section_modulus = math.pi * self.diameter_mm**3 / 32
+        return self.force_n / 2 * ARM_MM / section_modulus
+
+    @property
+    def _target_speed(self) -> float:
+        return self.command_hz / RATED_HZ * self._rated_speed if self.run_command else 0.0
+
+    def start(self) -> None:
+        if not self.fault_code and not self.specimen.broken:
+            self.run_command, self._coasting = True, False
+
+    def stop(self, *, coast: bool = False) -> None:
+        self.run_command = False
+        self._coasting = self._coasting or coast
+
+    def trip(self, code: int) -> None:
+        self.fault_code = code
+        self.stop(coast=True)
+
+    def set_actuator(self, force_n: float) -> None:
+        self.actuator_setpoint_n = force_n
+        self._loaded_at = self._time + (0 if self._ideal else _ACTUATOR_S)
+
+    def quiet_s(self) -> float:
+        if self._speed != self._target_speed or (self.running and self.counter_stalled):
+            return 0.0
+        return self._turns_to_break() / self._speed if self._speed else math.inf
+
+    def _turns_to_break(self) -> float:
+        return math.inf if self.specimen.broken else self.specimen.cycles_left(self._stress) - self._part_turn
+
+    def _advance(self, until: float) -> None:
+        if self.actuator_setpoint_n is not None and until >= self._loaded_at:
+            self.force_n = self.actuator_setpoint_n
+        while True:
+            if self._ideal:
+                self._speed = self._target_speed
+            if self._time >= until:
+                return
+            armed = self.run_command and self.watchdog_action in (1, 2)
+            expiry = self._watchdog_expiry if armed else math.inf
+            if expiry <= self._time:
+                self.fault_code = WATCHDOG_FAULT
+                self.stop(coast=self.watchdog_action == 2)
+            else:
+                self._turn(min(until, expiry))
+
+    def _turn(self, until: float) -> None:
+        """Turn at one acceleration, up to the end of the ramp, the fracture or `until`, whichever comes first."""
+        speed, gap = self._speed, self._target_speed - self._speed
+        rate = math.copysign(self._rated_speed / (_COAST_S if self._coasting else _RAMP_S), gap) if gap else 0.0
+        ramp_s = gap / rate if gap else math.inf
+        seconds = min(until - self._time, ramp_s)
+        turns = speed * seconds + rate * seconds**2 / 2
+        to_break = self._turns_to_break()
+        if breaks := turns >= to_break:
+            seconds = 2 * to_break / (speed + math.sqrt(max(speed**2 + 2 * rate * to_break, 0)))
+            whole, self._part_turn = round(to_break + self._part_turn), 0.0
+        else:
+            whole, self._part_turn = int(self._part_turn + turns), (self._part_turn + turns) % 1
+        if whole and not self.specimen.broken:  # the break switch inhibits the counter
+            self.specimen.run(whole, self._stress)
+            if not self.counter_stalled:
+                self.count = (self.count + whole) % COUNTER_MODULUS
+        self._speed = self._target_speed if seconds == ramp_s else speed + rate * seconds
+        self._time = self._time + seconds if breaks or seconds == ramp_s else until
+        if self.specimen.broken:
+            self.stop(coast=True)

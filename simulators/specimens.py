@@ -1,0 +1,59 @@
+"""Specimens that accumulate damage and break, and the lots they come from."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from analysis.distributions import Distribution
+from analysis.laws import Acceleration
+
+
+@dataclass
+class Specimen:
+    """Breaks in the cycle that brings its cumulative exposure up to its life."""
+
+    life: float  # in cycles at the reference stress
+    acceleration: Acceleration | None = None
+    exposure: float = 0.0
+    cycles: int = 0
+    broken: bool = False
+
+    def cycles_left(self, stress: float) -> float:
+        """A whole number, or infinity."""
+        damage = self._damage_per_cycle(stress)
+        left = (self.life - self.exposure) / damage if damage else math.inf
+        return max(1, math.ceil(left)) if math.isfinite(left) else math.inf
+
+    def run(self, cycles: int, stress: float) -> None:
+        self.broken = self.broken or cycles >= self.cycles_left(stress)
+        self.cycles += cycles
+        self.exposure += cycles * self._damage_per_cycle(stress)
+
+    def _damage_per_cycle(self, stress: float) -> float:
+        if self.acceleration is None:
+            return 1.0
+        return self.acceleration.factor(stress) if stress > 0 else 0.0
+
+
+@dataclass
+class Lot:
+    """The first specimens have the scripted lives, whatever their stress. The rest are drawn, or never break."""
+
+    scripted: Sequence[float] = ()
+    lives: Distribution | None = None
+    acceleration: Acceleration | None = None
+    seed: int = 0
+    taken: dict[int, Specimen] = field(default_factory=dict)
+
+    def take(self, number: int) -> Specimen:
+        """Specimen `number`, from 1. Its life depends on the seed and its number alone."""
+        if 1 <= number <= len(self.scripted):
+            specimen = Specimen(self.scripted[number - 1])
+        elif self.lives:
+            probability = random.Random(f"{self.seed}/{number}").random()
+            specimen = Specimen(float(self.lives.quantile(probability)), self.acceleration)
+        else:
+            specimen = Specimen(math.inf)
+        self.taken[number] = specimen
+        return specimen
