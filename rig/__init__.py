@@ -1,0 +1,1 @@
+"""The application: campaigns, stations, the scheduler, the journal and the command line."""

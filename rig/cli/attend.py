@@ -1,0 +1,109 @@
+"""What surrounds a running controller: signals, its log, and a display of its progress."""
+
+import asyncio
+import logging
+import queue
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from logging.handlers import QueueHandler, QueueListener
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+from rig import events
+from rig.cli.output import NotDone, console, say
+from rig.control.controller import Controller
+from rig.journal.queries import Entry
+from rig.views.sentences import duration, sentence
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SIGNALLED = "the controller got "
+_PROGRESS_LINE_EVERY_S = 3.0
+
+
+@contextmanager
+def on_signals(handle: Callable[[str], None]) -> Iterator[None]:
+    """Calls `handle` in the running event loop, with the signal's name."""
+    loop = asyncio.get_running_loop()
+
+    def caught(number: int, _: object) -> None:
+        loop.call_soon_threadsafe(handle, signal.Signals(number).name)
+
+    ours = threading.current_thread() is threading.main_thread()
+    # Under nohup the hang-up is ignored, and stays so.
+    wanted = [n for n in _SIGNALS if ours and not (n.name == "SIGHUP" and signal.getsignal(n) is signal.SIG_IGN)]
+    before = {number: signal.signal(number, caught) for number in wanted}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def interruptible(controller: Controller) -> Iterator[None]:
+    with on_signals(lambda name: controller.interrupt(_SIGNALLED + name)):
+        yield
+
+
+def require_clean_end(controller: Controller, advice: str = "") -> None:
+    if stations := controller.not_confirmed_stopped:
+        raise NotDone(f"NOT CONFIRMED STOPPED: {', '.join(stations)}. Stop them at the machine.")
+    if why := controller.interrupted:
+        code = 128 + signal.Signals[why.removeprefix(_SIGNALLED)] if why.startswith(_SIGNALLED) else 1
+        raise NotDone(f"{why}, and stopped every machine. {advice}", code)
+
+
+@contextmanager
+def logged(controller: Controller) -> Iterator[None]:
+    """Plain lines on standard error, from another thread, so that a stuck terminal cannot stall control."""
+    lines: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
+    screen, handler, log = logging.StreamHandler(), QueueHandler(lines), logging.getLogger("rig")
+    screen.setFormatter(logging.Formatter("%(asctime)s  %(message)s", "%Y-%m-%d %H:%M:%S"))
+
+    def write(entry: Entry) -> None:
+        campaign = controller.schedulers[entry.campaign_id].campaign
+        if words := sentence(entry.event, campaign.stress_unit):
+            log.info("%s: %s", entry.station or campaign.name, words)
+
+    controller.observers.append(write)
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    listener = QueueListener(lines, screen)
+    listener.start()
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        listener.stop()
+
+
+@contextmanager
+def with_progress(controller: Controller, name: str, specimens: int) -> Iterator[None]:
+    """A bar on a terminal, and otherwise a line every few seconds."""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    bar = Progress(
+        *columns,
+        TextColumn("specimens, {task.fields[lab_time]} of lab time"),
+        console=console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    task = bar.add_task(name, total=specimens, lab_time="0 s")
+    ended, said_at = 0, time.monotonic()
+
+    def notice(entry: Entry) -> None:
+        nonlocal ended, said_at
+        ended += isinstance(entry.event, events.Outcome)
+        lab_time = duration(asyncio.get_running_loop().time())
+        bar.update(task, completed=ended, lab_time=lab_time)
+        if bar.disable and time.monotonic() > said_at + _PROGRESS_LINE_EVERY_S:
+            said_at = time.monotonic()
+            say(f"{name}: {ended} of {specimens} specimens, {lab_time} of lab time")
+
+    controller.observers.append(notice)
+    with interruptible(controller), bar:
+        yield

@@ -1,0 +1,28 @@
+"""rig init"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.errors import InputError
+
+EXAMPLES = Path(__file__).parents[2] / "config"  # beside the package, in a checkout and in a wheel alike
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it does not exist.")]) -> None:
+    """Write the example campaigns and benches."""
+    copies = {folder / example.name: example.read_bytes() for example in sorted(EXAMPLES.glob("*.toml"))}
+    try:
+        if changed := [str(copy) for copy, text in copies.items() if copy.exists() and copy.read_bytes() != text]:
+            raise InputError(
+                f"{', '.join(changed)}: already there, with changes. Nothing was written. Name another folder."
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        for copy, text in copies.items():
+            copy.write_bytes(text)
+    except OSError as error:
+        raise InputError(f"{folder}: it cannot be written ({error.strerror}). Name another folder.") from None
+    steel = folder / "steel-steps.toml"
+    print(*(f"Wrote {copy}" for copy in copies), sep="\n")
+    print(f"\nNext:\n  rig check {steel} --bench {folder / 'bench-bending.toml'}\n  rig run {steel} --simulate")

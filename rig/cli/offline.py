@@ -1,0 +1,48 @@
+"""What the commands that run on a virtual clock share."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from analysis.errors import InputError
+from rig.cli.attend import require_clean_end, with_progress
+from rig.cli.options import Load
+from rig.cli.output import console, print_json
+from rig.cli.screens import counts_line, verdict_line
+from rig.events import Specimen
+from rig.files.campaign import Campaign, CampaignFile
+from rig.journal.ownership import owned
+from rig.simulation.bench import Layout
+from rig.simulation.offline import run_offline
+from rig.views.status import CampaignStatus, read_status
+from simulators.specimens import Lot
+
+
+def layout_for(
+    campaign: Campaign,
+    stations: int | None,
+    load: Load | None = None,
+    shared_cabinet: bool = False,
+    ideal: bool = False,
+) -> Layout:
+    count = (len(campaign.stations) or Layout.stations) if stations is None else stations
+    return Layout(count, None if load is None else load is Load.hand, shared_cabinet, ideal)
+
+
+def run_and_answer(
+    db: str, file: CampaignFile, queue: Sequence[Specimen], lot: Lot, layout: Layout, speed: float | None, as_json: bool
+) -> None:
+    if speed is not None and not 1e-3 <= speed <= 1e12:
+        raise InputError(f"--speed {speed:g}: give a number above 0, such as 1000, or leave it out to run flat out.")
+    with owned(db, durable=False) as database:
+        attend = partial(with_progress, name=file.campaign.name, specimens=len(queue))
+        require_clean_end(run_offline(database, file, queue, lot, layout, speed, attend))
+        answer(read_status(database).campaigns, as_json)
+
+
+def answer(campaigns: Sequence[CampaignStatus], as_json: bool) -> None:
+    if as_json:
+        several = {"campaigns": [each.summary() for each in campaigns]} if len(campaigns) > 1 else {}
+        print_json(campaigns[0].summary() | several)
+    else:
+        for each in campaigns:
+            console().print(counts_line(each), verdict_line(each), sep="\n")

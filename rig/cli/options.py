@@ -1,0 +1,47 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.table.numbers import DecimalMark
+
+DEFAULT_DB = "rig.db"
+
+
+class Mark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+class Load(StrEnum):
+    hand = "hand"
+    machine = "machine"
+
+
+CampaignPath = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign file.")]
+Db = Annotated[str, typer.Option("--db", metavar="DB", help="The journal: a path, or sqlite:///PATH.")]
+Json = Annotated[bool, typer.Option("--json", help="Answer with one JSON object.")]
+CampaignName = Annotated[
+    str | None, typer.Option("--campaign", metavar="NAME", help="Which campaign in the journal. [default: the latest]")
+]
+RecordedName = Annotated[
+    str | None, typer.Option("--name", metavar="NAME", help="Which campaign, if FILE is a journal of several.")
+]
+Decimal = Annotated[Mark | None, typer.Option(help="The life table's decimal mark, where the file does not show it.")]
+Stations = Annotated[int | None, typer.Option(metavar="N", help="How many simulated stations. [default: 4]")]
+Seed = Annotated[int | None, typer.Option(metavar="S", help="The same seed draws the same lives. [default: 0]")]
+Speed = Annotated[float | None, typer.Option(metavar="X", help="Run X times faster than real time, not flat out.")]
+SimulatedLoad = Annotated[
+    Load | None,
+    typer.Option("--load", help="Who sets a simulated load. [default: hand for bending, machine for pressure]"),
+]
+SharedCabinet = Annotated[
+    bool, typer.Option("--shared-cabinet", help="Put each four simulated channels in one cabinet.")
+]
+
+
+def decimal_mark(mark: Mark | None) -> DecimalMark | None:
+    return None if mark is None else "point" if mark is Mark.point else "comma"

@@ -1,0 +1,174 @@
+"""What a campaign will ask of a bench, worked out without touching it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from rig.cli.screens import plain_table
+from rig.control.allocation import allocate, check_limits
+from rig.events import Step
+from rig.files.bench import BenchFile, read_bench
+from rig.files.campaign import Campaign, CampaignFile, Sequential, is_plan_only, read_campaign, read_plan
+from rig.files.toml import parse_toml, read_toml_text
+from rig.station.loading import DeadWeights, loading_of
+from rig.views.sentences import duration
+
+_QUANTILES = 1000
+_MOST_STEPS_SHOWN = 12
+_COARSE_WEIGHTS = 0.02
+
+
+def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
+    data = parse_toml(read_toml_text(path), path)
+    is_bench = bool(data.keys() & {"link", "bending", "pressure"}) and "rig" not in data
+    bench = read_bench(path) if is_bench else read_bench(bench_path) if bench_path else None
+    answer: dict[str, Any] = {"file": str(path), "warnings": _bench_warnings(bench) if bench else []}
+    if bench and is_bench:
+        return answer | {"kind": "bench", "stations": list(bench.bench.stations)}
+    if is_plan_only(data):
+        return answer | {"kind": "plan", "sequential": _limits(read_plan(path))}
+    file = read_campaign(path)
+    answer["warnings"] += file.campaign.warnings()
+    return answer | _campaign(file, bench, answer["warnings"])
+
+
+def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) -> dict[str, Any]:
+    campaign = file.campaign
+    stations = allocate([file], bench, {})[campaign.name] if bench else []
+    weights: dict[str, DeadWeights] = {}
+    if bench:
+        check_limits(file, campaign.queue, bench, stations)
+        loadings = {name: loading_of(campaign, bench.bench.stations[name]) for name in stations}
+        weights = {name: loading for name, loading in loadings.items() if isinstance(loading, DeadWeights)}
+    stresses = {step.stress for profile in campaign.profile for step in profile.expanded}
+    loads = {stress: {name: w.load_for(stress, None) for name, w in weights.items()} for stress in sorted(stresses)}
+    for name in weights:
+        worst = max(loads, key=lambda stress: abs(loads[stress][name].stress / stress - 1))
+        if abs((nearest := loads[worst][name].stress) / worst - 1) > _COARSE_WEIGHTS:
+            warnings.append(
+                f"the weights of {name} come no nearer to {worst:g} than {nearest:g} {campaign.stress_unit}."
+            )
+    per_second = campaign.cycle.per_second
+    longest = sum(each.specimens * sum(step.cycles for step in each.expanded) for each in campaign.profile)
+    expected = [_expected_cycles(campaign, each.expanded) for each in campaign.profile]
+    return {
+        "kind": "campaign",
+        "name": campaign.name,
+        "rig": campaign.rig,
+        "stress_unit": campaign.stress_unit,
+        "specimens": len(campaign.queue),
+        "stations": stations,
+        "profiles": [
+            {
+                "specimens": each.specimens,
+                "steps": [
+                    {
+                        "stress": step.stress,
+                        "cycles": step.cycles,
+                        "duration_s": step.cycles / per_second,
+                        "mass_kg": {name: load.mass_kg for name, load in loads[step.stress].items()},
+                    }
+                    for step in each.expanded
+                ],
+            }
+            for each in campaign.profile
+        ],
+        "longest_machine_s": longest / per_second,
+        "expected_machine_s": (
+            sum(each.specimens * (cycles or 0) for each, cycles in zip(campaign.profile, expected, strict=True))
+            / per_second
+            if all(expected)
+            else None
+        ),
+        "sequential": campaign.sequential and _limits(campaign.sequential),
+    }
+
+
+def _expected_cycles(campaign: Campaign, steps: Sequence[Step]) -> float | None:
+    """A specimen's mean cycles, for the simulated lot or else the acceptable one."""
+    if campaign.simulation:
+        lot, law = campaign.simulation.lives(), campaign.simulation.acceleration
+    elif campaign.sequential:
+        lot, law = campaign.sequential.plan().acceptable, campaign.sequential.acceleration
+    else:
+        return None
+    factor = law.built().factor if law else lambda _: 1.0
+    exposure = np.cumsum([0, *(step.cycles * factor(step.stress) for step in steps)])
+    cycles = np.cumsum([0, *(step.cycles for step in steps)])
+    lives = lot.quantile((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    return float(np.interp(lives, exposure, cycles).mean())
+
+
+def _limits(sequential: Sequential) -> dict[str, Any]:
+    plan = sequential.plan()
+    return {"accept_below": plan.accept_limit, "reject_above": plan.reject_limit, "max_specimens": plan.max_specimens}
+
+
+def _bench_warnings(file: BenchFile) -> list[str]:
+    absent = [
+        f"{file.source}: link.{name}: the port {link.serial} is not on this computer. Set it before rig run."
+        for name, link in file.bench.link.items()
+        if link.serial and os.name == "posix" and not Path(link.serial).exists()
+    ]
+    unguarded = [
+        f"{file.source}: station {name} may run without a watchdog: {station.run_without_watchdog}"
+        for name, station in file.bench.stations.items()
+        if station.run_without_watchdog
+    ]
+    return absent + unguarded
+
+
+def preview_screen(answer: dict[str, Any]) -> RenderableType:
+    parts: list[RenderableType] = [Text(f"{answer['file']} is a valid {answer['kind']}.", "bold green")]
+    if answer.get("stations"):
+        parts.append(Text(f"Stations: {', '.join(answer['stations'])}"))
+    if answer["kind"] == "campaign":
+        parts += [Text(f"{answer['name']}: {answer['specimens']} specimens, {answer['rig']}."), Text()]
+        parts += [_steps_table(answer), Text(), *_durations(answer)]
+    if limits := answer.get("sequential"):
+        cut_off = f", cut off at {limits['max_specimens']} specimens" if limits["max_specimens"] else ""
+        lines = f"accept at LLR {limits['accept_below']:.3f}, reject at {limits['reject_above']:.3f}"
+        parts.append(Text(f"Sequential test: {lines}{cut_off}."))
+    return Group(*parts)
+
+
+def _steps_table(answer: dict[str, Any]) -> RenderableType:
+    every_step = [step for profile in answer["profiles"] for step in profile["steps"]]
+    alike: dict[tuple[float, ...], list[str]] = {}  # stations that take the same masses share a column
+    for name in every_step[0]["mass_kg"]:
+        alike.setdefault(tuple(step["mass_kg"][name] for step in every_step), []).append(name)
+    masses = ["kg" if len(alike) == 1 else f"kg on {', '.join(names)}" for names in alike.values()]
+    headers = ("Profile", "Specimens", "Step", answer["stress_unit"], "Cycles", "Time", *masses)
+    table = plain_table(*headers, right=headers)
+    for number, profile in enumerate(answer["profiles"], start=1):
+        steps = profile["steps"]
+        for index, step in enumerate(steps, start=1):
+            if index < _MOST_STEPS_SHOWN or index == len(steps):
+                table.add_row(
+                    *((str(number), str(profile["specimens"])) if index == 1 else ("", "")),
+                    *(str(index), f"{step['stress']:g}", f"{step['cycles']:,}", duration(step["duration_s"])),
+                    *(f"{step['mass_kg'][names[0]]:.3f}" for names in alike.values()),
+                )
+            elif index == _MOST_STEPS_SHOWN:
+                table.add_row("", "", "...")
+    return table
+
+
+def _durations(answer: dict[str, Any]) -> list[Text]:
+    stations = min(len(answer["stations"]), answer["specimens"])
+    lines = []
+    for words, seconds in (
+        ("Expected duration, testing every specimen", answer["expected_machine_s"]),
+        ("Longest duration, if all run out", answer["longest_machine_s"]),
+    ):
+        if seconds:
+            shared = f", or {duration(seconds / stations)} on {stations}" if stations > 1 else ""
+            lines.append(Text(f"{words}: {duration(seconds)} on one station{shared}."))
+    if answer["rig"] == "rotating-bending" and not stations:
+        lines.append(Text("Add --bench FILE to see the masses, and to check the machines' limits."))
+    return lines

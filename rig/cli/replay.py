@@ -1,0 +1,40 @@
+"""rig replay"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli.lives import given_lives
+from rig.cli.options import DEFAULT_DB, Db, Decimal, Json, RecordedName, Speed, Stations
+from rig.cli.output import warn
+
+
+def replay(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A life table or a journal.")],
+    campaign: Annotated[
+        Path | None,
+        typer.Option("--campaign", metavar="CAMPAIGN", help="A campaign or a plan. [default: a journal's own]"),
+    ] = None,
+    stations: Stations = None,
+    speed: Speed = None,
+    db: Db = DEFAULT_DB,
+    decimal: Decimal = None,
+    name: RecordedName = None,
+    as_json: Json = False,
+) -> None:
+    """Run recorded specimens again, in order, on ideal simulated machines."""
+    from rig.cli.offline import layout_for, run_and_answer
+    from rig.simulation.lots import lot_for, require_cycles
+    from rig.simulation.replay import replay_campaign, replay_queue
+
+    given = given_lives(file, decimal, name)
+    require_cycles(given.lives, file)
+    recorded = given.recorded.campaign if given.recorded else None
+    setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)
+    queue, warnings = replay_queue(given.lives, setting, file)
+    warn([*given.warnings, *warnings])
+    layout = layout_for(
+        setting.campaign, len(recorded.stations) if recorded and stations is None else stations, ideal=True
+    )
+    run_and_answer(db, setting, queue, lot_for(setting, 0, given.lives), layout, speed, as_json)

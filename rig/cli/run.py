@@ -1,0 +1,74 @@
+"""rig run"""
+
+import asyncio
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analysis.errors import InputError
+from rig.cli.options import DEFAULT_DB, Db, Json, Seed, SharedCabinet, SimulatedLoad, Speed, Stations
+from rig.cli.output import say, warn
+
+if TYPE_CHECKING:
+    from rig.files.campaign import CampaignFile
+
+
+def run(
+    campaigns: Annotated[list[Path], typer.Argument(metavar="CAMPAIGN...", help="One campaign file, or several.")],
+    bench: Annotated[Path | None, typer.Option(metavar="FILE", help="The bench file.")] = None,
+    db: Db = DEFAULT_DB,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Use a simulated bench and a virtual clock.")] = False,
+    stations: Stations = None,
+    seed: Seed = None,
+    speed: Speed = None,
+    load: SimulatedLoad = None,
+    shared_cabinet: SharedCabinet = False,
+    as_json: Json = False,
+) -> None:
+    """Run campaigns to their end, or take up unfinished ones."""
+    from rig.cli.offline import layout_for, run_and_answer
+    from rig.files.campaign import read_campaign
+    from rig.simulation.lots import lot_for
+
+    files = [read_campaign(path) for path in campaigns]
+    for file in files:
+        warn(f"{file.source}: {warning}" for warning in file.campaign.warnings())
+    if simulate:
+        if bench or len(files) > 1:
+            raise InputError("--simulate runs one campaign on a bench of its own. Give one, and leave out --bench.")
+        (file,) = files
+        layout = layout_for(file.campaign, stations, load, shared_cabinet)
+        run_and_answer(db, file, file.campaign.queue, lot_for(file, seed or 0), layout, speed, as_json)
+    elif bench is None:
+        raise InputError("say which machines to use: --bench FILE for real ones, or --simulate.")
+    elif shared_cabinet or (stations, seed, speed, load) != (None,) * 4:
+        raise InputError("--stations, --seed, --speed, --load and --shared-cabinet go with --simulate. Leave them out.")
+    else:
+        _run_on_bench(files, bench, db, as_json)
+
+
+def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, as_json: bool) -> None:
+    from rig.cli.attend import interruptible, logged, require_clean_end
+    from rig.cli.offline import answer
+    from rig.control.clock import Clock
+    from rig.control.controller import Controller
+    from rig.control.startup import Enrolment
+    from rig.control.wiring import Wiring
+    from rig.files.bench import read_bench
+    from rig.journal.ownership import owned
+    from rig.views.status import read_status
+
+    wiring = Wiring(read_bench(bench))
+    with owned(db) as database:
+        controller = Controller(database, wiring, Clock())
+
+        async def control() -> None:
+            with logged(controller), interruptible(controller):
+                await controller.run([Enrolment(file, file.campaign.queue) for file in files])
+
+        asyncio.run(control())
+        require_clean_end(controller, "The same command takes the campaign up again.")
+        if not controller.schedulers:
+            say(f"Nothing to do: this has been run to its end in {database.path}. For a new lot, change its name.")
+        answer([read_status(database, file.campaign.name).campaigns[0] for file in files], as_json)

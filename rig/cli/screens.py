@@ -1,0 +1,75 @@
+"""A journal's status, drawn for a terminal."""
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from rig.journal.tables import StationRow
+from rig.views.status import CampaignStatus, Status
+
+_STYLES = {"running": "green", "waiting": "bold yellow", "held": "yellow", "fault": "bold red", "idle": "dim"}
+_VERDICT_STYLES = {"accept": "bold green", "reject": "bold red", "continue": "bold"}
+
+
+def plain_table(*headers: str, right: tuple[str, ...] = ()) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for header in headers:
+        table.add_column(header, justify="right" if header in right else "left", overflow="fold")
+    return table
+
+
+def status_screen(status: Status) -> RenderableType:
+    parts: list[RenderableType] = []
+    for each in status.campaigns:
+        parts += [Text()] if parts else []
+        parts += [counts_line(each)]
+        if not each.record.ended:
+            if not status.controller_running:
+                stale = "NO CONTROLLER IS RUNNING. These are the last states it saw. Take it up with rig run."
+                parts.append(Text(stale, "bold red"))
+            parts += [Text(), _stations_table(each), Text(), *map(_needs_a_person, filter(_has_words, each.stations))]
+        parts += [verdict_line(each)]
+    return Group(*parts)
+
+
+def counts_line(each: CampaignStatus) -> Text:
+    summary = each.summary()
+    line = Text.assemble((each.campaign.name, "bold"), " (simulated)" if each.campaign.simulated else "")
+    line.append(
+        f": {summary['failures']} failed, {summary['censored']} censored, of {each.campaign.specimens} specimens."
+    )
+    return line.append(f" Ended: {each.record.ended}." if each.record.ended else "")
+
+
+def verdict_line(each: CampaignStatus) -> Text:
+    tested = each.record.tested
+    if tested is None:
+        return Text(
+            "No verdict yet: no specimen has ended." if each.campaign.has_plan else "No sequential test is set."
+        )
+    word = "UNDECIDED" if tested.verdict == "continue" and each.record.ended else tested.verdict.upper()
+    counted = f" It counted {len(tested.running)} still on test as censored." if tested.running else ""
+    after = f" after {tested.outcomes} specimen{'s' * (tested.outcomes != 1)}"
+    return Text.assemble((word, _VERDICT_STYLES[tested.verdict]), f"{after}: {tested.reason}{counted}")
+
+
+def _stations_table(each: CampaignStatus) -> Table:
+    numbers = ("Step", each.campaign.stress_unit, "Cycles", "Step ends at")
+    table = plain_table("Station", "State", "Specimen", *numbers, right=numbers)
+    for row in each.stations:
+        begun = (
+            (f"{row.step}/{row.steps}", f"{row.stress:g}", f"{row.cycles:,}", f"{row.step_end:,}") if row.step else ()
+        )
+        table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")), Text(row.specimen or ""), *begun)
+    return table
+
+
+def _has_words(row: StationRow) -> bool:
+    return bool(row.prompt or row.cause)
+
+
+def _needs_a_person(row: StationRow) -> Text:
+    words = (
+        row.prompt or f"{row.state}: {row.cause}.{' Resume it when ready.' if row.state in ('held', 'fault') else ''}"
+    )
+    return Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words)

@@ -1,0 +1,17 @@
+"""rig status"""
+
+from rig.cli.options import DEFAULT_DB, CampaignName, Db, Json
+from rig.cli.output import console, print_json
+from rig.cli.screens import status_screen
+from rig.journal.database import Database
+from rig.views.status import read_status
+
+
+def status(db: Db = DEFAULT_DB, campaign: CampaignName = None, as_json: Json = False) -> None:
+    """Show each station, what needs a person, and the verdict so far."""
+    with Database(db) as database:
+        now = read_status(database, campaign)
+    if as_json:
+        print_json(now.as_json())
+    else:
+        console().print(status_screen(now))

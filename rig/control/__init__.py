@@ -1,0 +1,1 @@
+"""The controller: it joins stations to machines, schedules specimens and keeps the journal."""

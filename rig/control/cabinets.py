@@ -1,0 +1,49 @@
+"""Pressure channels behind one door. Nobody is asked to open it until all of them read vented."""
+
+from collections.abc import Sequence
+
+from rig import events
+from rig.control.worker import Worker
+from rig.events import Event
+from rig.station.messages import CabinetChanged, Hold
+from rig.station.state import AT_REST, Phase, Station
+from rig.station.turn import Cabinet
+
+_ALONE = Cabinet()
+
+
+class Cabinets:
+    def __init__(self) -> None:
+        self._by_name: dict[str, list[Worker]] = {}
+        self._shared_by: dict[Worker, list[Worker]] = {}
+
+    def add(self, cabinet: str, worker: Worker) -> None:
+        self._shared_by[worker] = self._by_name.setdefault(cabinet, [])
+        self._shared_by[worker].append(worker)
+
+    def around(self, worker: Worker) -> Cabinet:
+        if not (others := [other.station for other in self._neighbours(worker)]):
+            return _ALONE
+        return Cabinet(any(map(_may_hold_pressure, others)), any(other.claims_cabinet for other in others))
+
+    def tell_neighbours(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
+        after = worker.station
+        if (before.claims_cabinet, _may_hold_pressure(before)) == (after.claims_cabinet, _may_hold_pressure(after)):
+            return
+        confirmed = any(isinstance(event, events.Mounted) for event in happened)
+        abandoned = before.claims_cabinet and not (after.claims_cabinet or confirmed or self.around(worker).claimed)
+        neighbours = self._neighbours(worker)
+        if abandoned:  # nobody has said that the door is shut
+            for other in neighbours:
+                job = other.station.job
+                if job and job.mounted and not job.ending and other.station.phase in (Phase.PAUSED, Phase.STOPPING):
+                    other.tell(Hold(None, f"its cabinet may have been left open for {worker.name}"))
+        for other in neighbours:
+            other.tell(CabinetChanged())
+
+    def _neighbours(self, worker: Worker) -> list[Worker]:
+        return [other for other in self._shared_by.get(worker, ()) if other is not worker]
+
+
+def _may_hold_pressure(station: Station) -> bool:
+    return station.phase not in AT_REST or station.unreachable

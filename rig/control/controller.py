@@ -1,0 +1,170 @@
+"""The controller: runs campaigns to their end, and leaves every machine stopped however it ends."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from importlib.metadata import version
+
+from drivers.errors import DriverError
+from rig import events
+from rig.control.cabinets import Cabinets
+from rig.control.clock import Clock
+from rig.control.desk import Desk
+from rig.control.recorder import Recorder
+from rig.control.scheduler import Scheduler
+from rig.control.startup import Enrolment, arrange, check_machines, enrol
+from rig.control.wiring import Wiring
+from rig.control.worker import Worker
+from rig.events import Event
+from rig.files.bench import PressureStation
+from rig.journal.database import Database, JournalError
+from rig.journal.queries import Entry
+from rig.record import Record, stations_of
+from rig.station.messages import Hold, TakeUp
+from rig.station.state import AT_REST, Phase, Station
+
+log = logging.getLogger(__name__)
+
+Observer = Callable[[Entry], None]
+
+
+class Controller:
+    def __init__(self, database: Database, wiring: Wiring, clock: Clock) -> None:
+        self.workers: dict[str, Worker] = {}
+        self.schedulers: dict[int, Scheduler] = {}  # by campaign id
+        self.desk = Desk(self.workers)
+        self.observers: list[Observer] = []
+        self.interrupted: str | None = None
+        self.not_confirmed_stopped: list[str] = []
+        self._database = database
+        self._wiring = wiring
+        self._clock = clock
+        self._cabinets = Cabinets()
+        self._over = asyncio.Event()
+        self._journal_trouble: str | None = None
+
+    def interrupt(self, reason: str) -> None:
+        """Stop every machine, and then return from `run`."""
+        self.interrupted = self.interrupted or reason
+        self._over.set()
+
+    async def run(self, wanted: Sequence[Enrolment]) -> None:
+        bench = self._wiring.file
+        try:
+            if campaigns := arrange(self._database, wanted, bench, self._clock):
+                await check_machines(campaigns, self._wiring)
+                await self._run(enrol(self._database, campaigns, bench, self._clock), campaigns)
+        finally:
+            await self._wiring.close()
+
+    async def _run(self, controller_id: int, campaigns: Sequence[Enrolment]) -> None:
+        self._recorder = Recorder(self._database, controller_id, self._clock, self._hold_for_journal)
+        recording = asyncio.create_task(self._recorder.run())
+        tasks: list[asyncio.Task[object]] = []
+        reason = "an unexpected error"
+        try:
+            for each in campaigns:
+                self._set_up(each)
+            for each in campaigns:
+                self._take_up(each)
+            scheduling = [asyncio.create_task(scheduler.run()) for scheduler in self.schedulers.values()]
+            serving = asyncio.create_task(self.desk.serve(self._database, controller_id, self._clock, self._recorder))
+            ending = asyncio.create_task(self._end(scheduling, serving))
+            tasks += [*scheduling, serving, ending, *(asyncio.create_task(w.run()) for w in self.workers.values())]
+            pending = {*tasks, recording}
+            while not ending.done():
+                done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+                for task in done:
+                    task.result()
+            reason = self.interrupted or "every campaign has ended"
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            if reason == "an unexpected error":
+                await asyncio.gather(*map(self._stop_directly, self.workers.values()))
+            for name in self.not_confirmed_stopped:
+                log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
+            for campaign_id in self.schedulers:
+                self._log(campaign_id, None, events.ControllerStopped(reason))
+            self._recorder.close()
+            await recording
+
+    async def _end(self, scheduling: Sequence[asyncio.Task[None]], serving: asyncio.Task[None]) -> None:
+        asyncio.gather(*scheduling, return_exceptions=True).add_done_callback(lambda _: self._over.set())
+        await self._over.wait()
+        self.desk.closed = True
+        self._hold_what_could_move(self.interrupted or "every campaign has ended")
+        for name, worker in self.workers.items():
+            if (await worker.result()).phase not in AT_REST:
+                self.not_confirmed_stopped.append(name)
+        if not self._clock.virtual:
+            await serving  # so that commands under way get their answers
+
+    def _set_up(self, each: Enrolment) -> None:
+        assert each.row
+        bench, campaign, stations = self._wiring.file.bench, each.file.campaign, stations_of(each.history)
+        for name in each.stations:
+            self.workers[name] = Worker(
+                name=name,
+                campaign_id=each.row.id,
+                station=stations.get(name, Station()),
+                setup=self._wiring.setup(name, campaign),
+                machine=self._wiring.machine(name, campaign),
+                clock=self._clock,
+                recorder=self._recorder,
+                poll_s=bench.poll_s,
+                sample_s=bench.sample_s,
+                cabinet=self._cabinets.around,
+                on_change=self._station_changed,
+            )
+            if isinstance(station := bench.stations[name], PressureStation):
+                self._cabinets.add(station.cabinet_name, self.workers[name])
+        workers = [self.workers[name] for name in each.stations]
+        log_event = partial(self._log, each.row.id, None)
+        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, Record.of(each.history), workers, log_event)
+        log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
+
+    def _take_up(self, each: Enrolment) -> None:
+        for name, seen in each.last_seen.items():
+            away_s = max(self._clock.utc() - seen.counted_at, 0)
+            self.workers[name].tell(TakeUp(seen.cycles, self._clock.now() - away_s))
+
+    def _station_changed(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
+        for event in happened:
+            self._log(worker.campaign_id, worker.name, event)
+        self._cabinets.tell_neighbours(worker, before, happened)
+        self.schedulers[worker.campaign_id].wake()
+
+    def _log(self, campaign_id: int, station: str | None, event: Event) -> None:
+        entry = Entry(campaign_id, self._clock.utc(), station, event)
+        self._recorder.record(entry)
+        self.schedulers[campaign_id].record.take(event)
+        for observer in self.observers:
+            observer(entry)
+
+    def _hold_what_could_move(self, reason: str) -> None:
+        for worker in self.workers.values():
+            station = worker.station
+            if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
+                worker.tell(Hold(None, reason))
+
+    def _hold_for_journal(self, error: JournalError) -> None:
+        if str(error) != self._journal_trouble:
+            self._journal_trouble = str(error)
+            log.error("%s Every machine is being held.", error)
+        self._hold_what_could_move("the journal could not be written")
+
+    async def _stop_directly(self, worker: Worker) -> None:
+        """After an error of ours, trust nothing but the driver. The next controller takes up the counts."""
+        deadline = self._clock.now() + worker.setup.stop_within_s
+        while self._clock.now() < deadline:
+            with suppress(Exception):
+                with suppress(DriverError):
+                    await worker.machine.stop()
+                if not (await worker.machine.read()).moving:
+                    return
+            await asyncio.sleep(worker.poll_s)
+        self.not_confirmed_stopped.append(worker.name)

@@ -1,0 +1,82 @@
+"""Writes to the journal beside the control loop, so that a stop never waits for the database."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+
+from rig.control.clock import Clock
+from rig.journal.batch import Batch
+from rig.journal.database import Database, JournalError
+from rig.journal.queries import Entry
+
+_TICKS_PER_WRITE = 5
+
+
+class Recorder:
+    """Events are committed at once and in order. Telemetry rides along, or goes twice a second."""
+
+    def __init__(
+        self, database: Database, controller_id: int, clock: Clock, on_failure: Callable[[JournalError], None]
+    ) -> None:
+        self.batch = Batch()
+        self._database = database
+        self._controller_id = controller_id
+        self._clock = clock
+        self._on_failure = on_failure
+        self._wake = asyncio.Event()
+        self._waiting: list[asyncio.Future[bool]] = []
+        self._closing = False
+
+    def record(self, entry: Entry) -> None:
+        self.batch.entries.append(entry)
+        self._wake.set()
+
+    def answer(self, command_id: int, done: bool, answer: str) -> None:
+        self.batch.answers[command_id] = done, answer
+        self._wake.set()
+
+    async def commit(self) -> bool:
+        """Whether everything recorded so far is now safely written."""
+        written: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
+        self._waiting.append(written)
+        self._wake.set()
+        return await written
+
+    def close(self) -> None:
+        """Have `run` make one last write."""
+        self._closing = True
+        self._wake.set()
+
+    async def run(self) -> None:
+        """What cannot be written is kept and tried again. If the last write fails, this raises."""
+        ticking = asyncio.create_task(self._tick())
+        try:
+            last = False
+            while not last:
+                await self._wake.wait()
+                self._wake.clear()
+                last = self._closing
+                await self._write(last)
+        finally:
+            ticking.cancel()
+
+    async def _write(self, last: bool) -> None:
+        batch, self.batch = self.batch, Batch()
+        waiting, self._waiting = self._waiting, []
+        written = True
+        try:
+            await self._clock.offload(partial(batch.write, self._database, self._controller_id, last=last))
+        except JournalError as error:
+            if last:
+                raise JournalError(f"{error} The last {len(batch.entries)} events are in the log only.") from None
+            written, self.batch = False, batch.then(self.batch)
+            self._on_failure(error)
+        for waiter in waiting:
+            if not waiter.done():
+                waiter.set_result(written)
+
+    async def _tick(self) -> None:
+        while True:
+            for _ in range(_TICKS_PER_WRITE):
+                await self._clock.tick()
+            self._wake.set()

@@ -1,0 +1,113 @@
+"""Runs one campaign: gives out its specimens, runs the sequential test, and ends it."""
+
+import asyncio
+import math
+from collections.abc import Callable, Sequence
+
+from analysis.lives import Life
+from analysis.sequential import Plan
+from rig import events
+from rig.control.worker import Worker
+from rig.events import Event, Specimen
+from rig.files.campaign import Campaign
+from rig.record import Record, life_of
+from rig.station.messages import Assign, EndCampaign
+from rig.station.state import MAY_BE_MOVING, Phase
+
+_FRESH_COUNTS_WITHIN_S = 0.25  # so that a dead line does not delay a verdict
+
+
+class Scheduler:
+    def __init__(
+        self,
+        campaign: Campaign,
+        queue: Sequence[Specimen],
+        record: Record,
+        workers: Sequence[Worker],
+        log: Callable[[Event], None],
+    ) -> None:
+        self.campaign = campaign
+        self.record = record
+        self._queue = queue
+        self._workers = workers
+        self._log = log
+        self._plan = campaign.sequential.plan() if campaign.sequential else None
+        self._stops_at_verdict = campaign.sequential is not None and campaign.sequential.on_verdict == "stop"
+        self._log_ratios: dict[int, float] = {}  # of the specimens that have ended
+        self._wake = asyncio.Event()
+
+    def wake(self) -> None:
+        self._wake.set()
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            tested = self.record.tested.outcomes if self.record.tested else 0
+            if self._plan and not self.record.decided and tested < len(self.record.outcomes):
+                await self._test(self._plan)
+                continue
+            if reason := self._reason_to_end_early():
+                # Mounted specimens first, so that none is held for a cabinet job that is being called off.
+                for worker in sorted(self._workers, key=lambda w: not (w.station.job and w.station.job.mounted)):
+                    worker.tell(EndCampaign(reason))
+            else:
+                self._give_out_specimens()
+            all_empty = all(worker.is_empty for worker in self._workers)
+            if all_empty and not self._wake.is_set() and (reason or self._next_specimen() is None):
+                self._log(events.CampaignEnded(reason or "every specimen has been tested"))
+                return
+            await self._wake.wait()
+
+    def _reason_to_end_early(self) -> str | None:
+        if self._stops_at_verdict and self.record.tested and self.record.decided:
+            return f"the verdict is {self.record.tested.verdict}"
+        last = self.campaign.end_at_failure
+        if last and sum(life.failed for life in self.record.lives.values()) >= last:
+            return f"failure {last} was to be the last"
+        return None
+
+    def _give_out_specimens(self) -> None:
+        for worker in self._workers:
+            if worker.is_empty and worker.station.phase is Phase.IDLE and (specimen := self._next_specimen()):
+                worker.tell(Assign(specimen))
+
+    def _next_specimen(self) -> Specimen | None:
+        cut_off = self._plan.max_specimens if self._plan and self._stops_at_verdict else None
+        if cut_off and len(self.record.on_test) >= cut_off:
+            return None
+        given_out = {*self.record.on_test, *self.record.outcomes}
+        return next((specimen for specimen in self._queue if specimen.number not in given_out), None)
+
+    async def _test(self, plan: Plan) -> None:
+        """Specimens still on their stations count as censored: the weak break first, and alone would condemn a lot."""
+        if polls := [worker.poll_now() for worker in self._workers if worker.station.phase in MAY_BE_MOVING]:
+            await asyncio.wait(polls, timeout=_FRESH_COUNTS_WITHIN_S)
+        sample = self.record.on_test[: plan.max_specimens]
+        ended = [number for number in sample if number in self.record.outcomes]
+        for number in ended:
+            if number not in self._log_ratios:
+                outcome = self.record.outcomes[number]
+                life = life_of(outcome.label, outcome.steps, outcome.failed)
+                assert life, "a specimen without a life is not on test"
+                self._log_ratios[number] = float(plan.log_ratios([life])[0])
+        running = self._running_lives(set(sample))
+        llr = sum([*(self._log_ratios[number] for number in ended), *plan.log_ratios(running).tolist()], 0.0)
+        decision = plan.decide(llr, len(ended))
+        self._log(
+            events.Tested(
+                outcomes=len(self.record.outcomes),
+                verdict=decision.verdict,
+                llr=decision.llr if math.isfinite(decision.llr) else None,
+                reason=decision.reason,
+                truncated=decision.truncated,
+                running=tuple((life.specimen, int(life.total)) for life in running),
+            )
+        )
+
+    def _running_lives(self, sample: set[int]) -> list[Life]:
+        lives = [
+            life_of(job.specimen.label, job.steps_at(worker.station.tally.cycles), failed=False)
+            for worker in self._workers
+            if (job := worker.station.job) and job.specimen.number in sample
+        ]
+        return [life for life in lives if life]

@@ -1,0 +1,185 @@
+"""Joins one station to its machine: polls it, and carries out the station's actions."""
+
+import asyncio
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from drivers.errors import DriverError, LinkError
+from drivers.machine import Machine, Reading
+from rig import events
+from rig.control.clock import Clock
+from rig.control.recorder import Recorder
+from rig.events import Event
+from rig.station import messages as m
+from rig.station.readings import NOT_STOPPING, START_WITHIN_S
+from rig.station.state import AT_REST, Phase, Station
+from rig.station.transitions import advance, next_look_s
+from rig.station.turn import Cabinet, Setup
+
+_SHORTEST_WAIT_S = 1e-6
+
+
+@dataclass(eq=False)
+class Worker:
+    name: str
+    campaign_id: int
+    station: Station
+    setup: Setup
+    machine: Machine
+    clock: Clock
+    recorder: Recorder
+    poll_s: float
+    sample_s: float
+    cabinet: Callable[["Worker"], Cabinet]
+    on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
+    _action: m.Action | None = None
+    _acting: bool = False
+    _sampled_at: float = -math.inf
+    _wake: asyncio.Event = field(default_factory=asyncio.Event)
+    _awaiting_poll: list[asyncio.Future[None]] = field(default_factory=list)
+    _awaiting_result: list[asyncio.Future[Station]] = field(default_factory=list)
+
+    @property
+    def is_empty(self) -> bool:
+        """No specimen, at rest, and unloaded."""
+        return self.station.job is None and self.station.phase in AT_REST and not (self._action or self._acting)
+
+    def tell(self, message: m.Message) -> None:
+        """Takes effect at once, whatever request is on the wire. Raises Refused for a command that won't do."""
+        before = self.station
+        turn = advance(before, message, self.setup, self.cabinet(self), self.clock.now())
+        self.station = after = turn.station
+        if turn.action:
+            self._action = turn.action
+            is_retry = after.phase is before.phase and isinstance(message, m.Polled | m.NoAnswer)
+            if not is_retry:
+                self._wake.set()
+        self.recorder.batch.stations[self.campaign_id, self.name] = self._as_seen()
+        if self._awaiting_result and (self._is_settled() or events.Running() in turn.events):
+            _release(self._awaiting_result, after)
+        if turn.events or after.phase is not before.phase or after.unreachable != before.unreachable:
+            self.on_change(self, before, turn.events)
+
+    def result(self) -> asyncio.Future[Station]:
+        """The station once the start or stop under way has been read back, or has plainly failed."""
+        self._awaiting_result.append(result := asyncio.get_running_loop().create_future())
+        if self._is_settled():
+            _release(self._awaiting_result, self.station)
+        return result
+
+    def poll_now(self) -> asyncio.Future[None]:
+        self._awaiting_poll.append(polled := asyncio.get_running_loop().create_future())
+        self._wake.set()
+        return polled
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            if action := self._action:
+                self._action, self._acting = None, True
+                await self._carry_out(action)
+                self._acting = False
+                if self.is_empty:
+                    self.on_change(self, self.station, ())
+            asked_at = self.clock.now()
+            if self._action is None:
+                await self._poll(asked_at)
+            if not self._wake.is_set():
+                await self._wait(asked_at)
+
+    async def _carry_out(self, action: m.Action) -> None:
+        try:
+            match action:
+                case m.Stop():
+                    await self.machine.stop()
+                    self.tell(m.StopSent())
+                case m.Prepare(setting):
+                    await self.machine.prepare(setting)
+                    reading = await self.machine.read()
+                    if self._action is None:
+                        self.tell(m.Prepared(reading))
+                case m.Start(stop_at_count):
+                    await self._start(stop_at_count)
+                case m.Unload():
+                    await self.machine.unload()
+        except DriverError as error:
+            # Only a prepare or a stop is safe to repeat. A start may have arrived: the next reading will show.
+            repeatable = isinstance(error, LinkError) and not isinstance(action, m.Unload)
+            self.tell(m.NoAnswer(str(error)) if repeatable else m.Trouble(str(error)))
+
+    async def _start(self, stop_at_count: int) -> None:
+        try:
+            committed = await asyncio.wait_for(self.recorder.commit(), START_WITHIN_S)
+        except TimeoutError:
+            committed = False
+        if not committed:
+            self.tell(m.Trouble("the start could not be written to the journal"))
+        elif self.station.phase is Phase.STARTING:  # and not held meanwhile
+            self.tell(m.StartSent())
+            await self.machine.start(stop_at_count)
+
+    async def _poll(self, asked_at: float) -> None:
+        awaiting, self._awaiting_poll = self._awaiting_poll, []
+        try:
+            reading = await self.machine.read()
+        except DriverError as error:
+            self.tell(m.NoAnswer(str(error)))
+        else:
+            # A reading from before the latest action says nothing of its effect.
+            if self._action is None:
+                self.tell(m.Polled(reading, asked_at))
+                self._sample(reading, asked_at)
+        _release(awaiting, None)
+
+    async def _wait(self, asked_at: float) -> None:
+        due_s = next_look_s(self.station, self.setup) or self.poll_s
+        if self.station.phase is Phase.RUNNING:
+            due_s = min(due_s, max(self._sampled_at + self.sample_s - asked_at, self.poll_s))
+        spent_s = self.clock.now() - asked_at
+        soonest_s = max(min(self.poll_s, due_s) - spent_s, _SHORTEST_WAIT_S)
+        await self.clock.until_poll(self.name, self._wake, soonest_s, due_s - spent_s)
+
+    def _is_settled(self) -> bool:
+        station = self.station
+        return station.phase in (*AT_REST, Phase.RUNNING) or station.unreachable or station.fault == NOT_STOPPING
+
+    def _sample(self, reading: Reading, asked_at: float) -> None:
+        job = self.station.job
+        if job and self.station.phase is Phase.RUNNING and asked_at >= self._sampled_at + self.sample_s:
+            self._sampled_at = asked_at
+            self.recorder.batch.samples.append(
+                {
+                    "campaign_id": self.campaign_id,
+                    "station": self.name,
+                    "at": self.clock.utc(),
+                    "specimen": job.specimen.number,
+                    "cycles": self.station.tally.cycles,
+                    "speed_rpm": reading.speed_rpm,
+                    "current_a": reading.current_a,
+                    "peak_kpa": reading.peak_kpa,
+                }
+            )
+
+    def _as_seen(self) -> dict[str, Any]:
+        station, job = self.station, self.station.job
+        return {
+            "state": station.state,
+            "number": job and job.specimen.number,
+            "specimen": job and job.specimen.label,
+            "step": job and job.steps_begun,
+            "steps": job and len(job.specimen.steps),
+            "stress": job and job.stress,
+            "cycles": station.tally.cycles if job else 0,
+            "step_end": job and job.step_end,
+            "prompt": station.prompt and station.prompt.text,
+            "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
+            "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
+        }
+
+
+def _release(waiting: list[asyncio.Future[Any]], result: object) -> None:
+    while waiting:
+        if not (future := waiting.pop()).done():
+            future.set_result(result)

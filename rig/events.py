@@ -1,0 +1,189 @@
+"""What the journal records. These names and fields are a stored format: add to them, and never change them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Reason = Literal["broke", "run-out", "removed", "campaign ended"]
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    stress: float
+    cycles: int
+
+
+@dataclass(frozen=True, slots=True)
+class Specimen:
+    """A specimen in the queue, with the steps planned for it."""
+
+    number: int
+    label: str
+    steps: tuple[Step, ...]
+    survives_as: Reason = "run-out"
+
+
+@dataclass(frozen=True, slots=True)
+class StepRun:
+    """The cycles really run at one stress. Up to `uncounted` more may have been run while the counter was at fault."""
+
+    stress: float
+    cycles: int
+    uncounted: int = 0
+
+
+@dataclass(frozen=True)
+class Event:
+    pass
+
+
+@dataclass(frozen=True)
+class Assigned(Event):
+    specimen: Specimen
+
+
+@dataclass(frozen=True)
+class Withdrawn(Event):
+    """The specimen was never mounted, and goes back to the queue."""
+
+    number: int
+
+
+@dataclass(frozen=True)
+class Prompted(Event):
+    job: Literal["vent", "mount", "load"]
+    text: str
+
+
+@dataclass(frozen=True)
+class CabinetAsked(Event):
+    by: str
+
+
+@dataclass(frozen=True)
+class Paused(Event):
+    reason: str
+
+
+@dataclass(frozen=True)
+class Mounted(Event):
+    label: str
+    diameter_mm: float | None
+    by: str
+
+
+@dataclass(frozen=True)
+class StepBegun(Event):
+    """Closes the step before, at `at_cycles` on the specimen. `by` is None where the machine sets the load."""
+
+    step: int
+    stress: float
+    at_cycles: int
+    mass_kg: float | None = None
+    by: str | None = None
+
+
+@dataclass(frozen=True)
+class Starting(Event):
+    """Committed before the run command is sent. `counter` is what the counter shows for the specimen's `cycles`."""
+
+    cycles: int
+    counter: int
+
+
+@dataclass(frozen=True)
+class Running(Event):
+    adopted: bool = False
+
+
+@dataclass(frozen=True)
+class Stopping(Event):
+    reason: str
+    cycles: int
+    counter: int
+
+
+@dataclass(frozen=True)
+class CountDoubted(Event):
+    """Counting is frozen at the last believed value until the machine is at rest."""
+
+    cycles: int
+    counter: int
+    stalled: bool
+
+
+@dataclass(frozen=True)
+class Stopped(Event):
+    """The machine is read back at rest."""
+
+    cycles: int
+    counter: int
+    uncounted: int = 0
+
+
+@dataclass(frozen=True)
+class Held(Event):
+    reason: str
+    by: str | None = None
+
+
+@dataclass(frozen=True)
+class Faulted(Event):
+    cause: str
+
+
+@dataclass(frozen=True)
+class Resumed(Event):
+    by: str
+
+
+@dataclass(frozen=True)
+class Ending(Event):
+    """The specimen's test is to end as soon as the machine is at rest."""
+
+    reason: Reason
+    note: str = ""
+    by: str | None = None
+
+
+@dataclass(frozen=True)
+class Outcome(Event):
+    """A failure or a censoring. It has no steps if the specimen never ran a cycle."""
+
+    number: int
+    label: str
+    reason: Reason
+    steps: tuple[StepRun, ...]
+    note: str = ""
+    by: str | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.reason == "broke"
+
+
+@dataclass(frozen=True)
+class Tested(Event):
+    """The sequential test, run once `outcomes` were logged. `llr` is None where it is infinite."""
+
+    outcomes: int
+    verdict: Literal["accept", "reject", "continue"]
+    llr: float | None
+    reason: str
+    truncated: bool
+    running: tuple[tuple[str, int], ...]  # each specimen still on test, and the cycles it was counted as censored at
+
+
+@dataclass(frozen=True)
+class ControllerStarted(Event):
+    version: str
+    bench_text: str
+
+
+@dataclass(frozen=True)
+class ControllerStopped(Event):
+    reason: str
+
+
+@dataclass(frozen=True)
+class CampaignEnded(Event):
+    reason: str

@@ -1,0 +1,209 @@
+"""The campaign file: what to test, how, and when to stop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import zip_longest
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from analysis import distributions
+from analysis.distributions import Distribution
+from analysis.errors import InputError, nearest_hint
+from analysis.laws import Acceleration
+from analysis.sequential import Plan, require_one_level
+from rig.events import Specimen, Step
+from rig.files.profiles import Profile
+from rig.files.toml import Count, Name, Number, Positive, Table, parse_toml, read_toml_text, validate
+
+Rig = Literal["rotating-bending", "pressure-cycling"]
+
+MAX_SPECIMENS = 10_000
+_PSI_KPA = 6.894757293168361
+_KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
+_CYCLE_KEYS: dict[Rig, set[str]] = {"rotating-bending": {"speed_rpm"}, "pressure-cycling": {"hold_s", "vent_s"}}
+
+
+class AccelerationTable(Table):
+    law: str
+    slope: Number
+    reference_stress: Positive
+
+    @model_validator(mode="after")
+    def _is_a_law(self) -> Self:
+        self.built()
+        return self
+
+    def built(self) -> Acceleration:
+        return Acceleration(self.law, self.slope, self.reference_stress)
+
+
+class _LifeModel(Table):
+    distribution: str
+    acceleration: AccelerationTable | None = None
+
+    @field_validator("distribution")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in distributions.NAMES:
+            raise ValueError(f"'{name}' is not known. {nearest_hint(name, distributions.NAMES)}")
+        return name
+
+    @field_validator("acceptable", "rejectable", "life", check_fields=False)
+    @classmethod
+    def _fits_the_distribution(cls, parameters: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        if "distribution" in info.data:
+            distributions.distribution(info.data["distribution"], parameters)
+        return parameters
+
+
+class Sequential(_LifeModel):
+    acceptable: dict[str, Number]
+    rejectable: dict[str, Number]
+    producer_risk: Number
+    consumer_risk: Number
+    max_specimens: Count | None = None
+    accept_below: Number | None = None
+    reject_above: Number | None = None
+    final_cut: Number = 0.0
+    on_verdict: Literal["stop", "finish"] = "stop"
+
+    @model_validator(mode="after")
+    def _is_a_plan(self) -> Self:
+        self.plan()
+        return self
+
+    def plan(self) -> Plan:
+        return Plan(
+            distributions.distribution(self.distribution, self.acceptable),
+            distributions.distribution(self.distribution, self.rejectable),
+            self.producer_risk,
+            self.consumer_risk,
+            self.max_specimens,
+            self.accept_below,
+            self.reject_above,
+            self.final_cut,
+            self.acceleration.built() if self.acceleration else None,
+        )
+
+
+class Simulation(_LifeModel):
+    life: dict[str, Number]
+
+    def lives(self) -> Distribution:
+        return distributions.distribution(self.distribution, self.life)
+
+
+class Cycle(Table):
+    """Zero stands for a key that this kind of rig does not have."""
+
+    speed_rpm: Annotated[Positive, Field(ge=1, le=1e6)] = 0.0
+    hold_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
+    vent_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
+
+    @property
+    def per_second(self) -> float:
+        return self.speed_rpm / 60 or 1 / (self.hold_s + self.vent_s)
+
+
+class SpecimenTable(Table):
+    diameter_mm: Annotated[Positive, Field(ge=0.1, le=500)] | None = None
+    label_prefix: Annotated[Name, Field(max_length=40)] | None = None
+
+
+class Campaign(Table):
+    name: Name
+    rig: Rig
+    stress_unit: Literal["MPa", "N/mm2", "kPa", "bar", "psi", "ksi"]
+    stations: tuple[Name, ...] = ()
+    end_at_failure: Count | None = None
+    cycle: Cycle
+    specimen: SpecimenTable = SpecimenTable()
+    profile: tuple[Profile, ...] = Field(min_length=1)
+    sequential: Sequential | None = None
+    simulation: Simulation | None = None
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> Self:
+        needed, given = _CYCLE_KEYS[self.rig], set(self.cycle.model_dump(exclude_defaults=True))
+        if given != needed:
+            raise ValueError(f"cycle: a {self.rig} campaign has {' and '.join(sorted(needed))} here, and nothing else.")
+        if self.rig == "rotating-bending" and self.specimen.diameter_mm is None:
+            raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
+        total = sum(profile.specimens for profile in self.profile)
+        if total > MAX_SPECIMENS:
+            raise ValueError(f"profile: {total:,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
+        if self.end_at_failure and self.end_at_failure > total:
+            raise ValueError(f"end_at_failure: there are only {total} specimens. Lower it, or add specimens.")
+        if self.sequential:
+            stresses = [step.stress for profile in self.profile for step in profile.expanded]
+            require_one_level(self.sequential.plan(), stresses)
+        return self
+
+    def warnings(self) -> list[str]:
+        found = []
+        cut_off = self.sequential and self.sequential.max_specimens
+        if cut_off and cut_off > len(self.queue):
+            found.append(f"max_specimens is {cut_off} and there are {len(self.queue)}, so it may end undecided.")
+        elif cut_off:
+            found.append(f"cutting the test off at {cut_off} specimens can raise its risks far above the stated ones.")
+        return found
+
+    @property
+    def unit_kpa(self) -> float:
+        return _KILOPASCALS_IN[self.stress_unit]
+
+    @cached_property
+    def queue(self) -> tuple[Specimen, ...]:
+        """Specimens take the profiles in turn, so that an early verdict has seen them all."""
+        rounds = zip_longest(*([profile.expanded] * profile.specimens for profile in self.profile))
+        in_turn = (steps for round_ in rounds for steps in round_ if steps)
+        prefix = self.specimen.label_prefix or ""
+        return tuple(Specimen(number, f"{prefix}{number}", steps) for number, steps in enumerate(in_turn, start=1))
+
+
+def distinct_profiles(queue: Sequence[Specimen]) -> list[tuple[Step, ...]]:
+    """Specimens of one profile share its steps, which may be thousands long."""
+    return list({id(specimen.steps): specimen.steps for specimen in queue}.values())
+
+
+def highest_stress(queue: Sequence[Specimen]) -> float:
+    return max(step.stress for steps in distinct_profiles(queue) for step in steps)
+
+
+class PlanOnly(Table):
+    name: Name | None = None
+    sequential: Sequential
+
+
+@dataclass(frozen=True)
+class CampaignFile:
+    source: str
+    text: str
+    campaign: Campaign
+
+
+def read_campaign(path: Path) -> CampaignFile:
+    return parse_campaign(read_toml_text(path), str(path))
+
+
+def parse_campaign(text: str, source: str) -> CampaignFile:
+    data = parse_toml(text, source)
+    if is_plan_only(data):
+        raise InputError(f"{source}: this is a plan alone. To run it, add name, rig, [cycle] and a [[profile]].")
+    return CampaignFile(source, text, validate(Campaign, data, source))
+
+
+def read_plan(path: Path) -> Sequential:
+    """The [sequential] table of a campaign, or of a file that has nothing else."""
+    data = parse_toml(read_toml_text(path), path)
+    sequential = (validate(PlanOnly, data, path) if is_plan_only(data) else validate(Campaign, data, path)).sequential
+    if sequential is None:
+        raise InputError(f"{path}: it has no [sequential] table. Add one, with the two lots and the two risks.")
+    return sequential
+
+
+def is_plan_only(data: dict[str, Any]) -> bool:
+    return "sequential" in data and not data.keys() & {"rig", "cycle", "profile"}

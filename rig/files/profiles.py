@@ -1,0 +1,66 @@
+"""Step-stress profiles: steps, repeated blocks and ramps."""
+
+from functools import cached_property
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from rig.events import Step
+from rig.files.toml import Count, Positive, Table
+
+MAX_STEPS = 10_000
+
+_FORMS = {
+    "a step": {"stress", "cycles"},
+    "a block": {"repeat", "steps"},
+    "a ramp": {"from", "to", "levels", "cycles_each"},
+}
+
+
+class StepEntry(Table):
+    stress: Positive | None = None
+    cycles: Count | None = None
+    repeat: Count | None = None
+    steps: tuple["StepEntry", ...] = ()
+    start: Positive | None = Field(None, alias="from")
+    to: Positive | None = None
+    levels: Count | None = None
+    cycles_each: Count | None = None
+
+    @model_validator(mode="after")
+    def _is_one_form(self) -> Self:
+        given = set(self.model_dump(by_alias=True, exclude_defaults=True))
+        if given not in _FORMS.values():
+            form, keys = max(_FORMS.items(), key=lambda item: len(item[1] & given))
+            mend = f"Add {', '.join(sorted(keys - given))}" if keys - given else f"Take out {', '.join(given - keys)}"
+            raise ValueError(f"{form} has the keys {', '.join(sorted(keys))}. {mend}.")
+        if self.levels == 1:
+            raise ValueError("a ramp has at least 2 levels. Write a plain step for one.")
+        return self
+
+    @property
+    def length(self) -> int:
+        return self.levels or (self.repeat or 1) * (sum(entry.length for entry in self.steps) or 1)
+
+    def expanded(self) -> list[Step]:
+        if self.stress and self.cycles:
+            return [Step(self.stress, self.cycles)]
+        if self.start and self.to and self.levels and self.cycles_each:
+            rise = (self.to - self.start) / (self.levels - 1)
+            return [Step(float(f"{self.start + level * rise:.10g}"), self.cycles_each) for level in range(self.levels)]
+        return [step for entry in self.steps for step in entry.expanded()] * (self.repeat or 1)
+
+
+class Profile(Table):
+    specimens: Count
+    steps: tuple[StepEntry, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _is_not_too_long(self) -> Self:
+        if (length := sum(entry.length for entry in self.steps)) > MAX_STEPS:
+            raise ValueError(f"it has {length:,} steps, past the limit of {MAX_STEPS:,}. Use fewer, longer steps.")
+        return self
+
+    @cached_property
+    def expanded(self) -> tuple[Step, ...]:
+        return tuple(step for entry in self.steps for step in entry.expanded())

@@ -1,0 +1,66 @@
+"""Operator commands, left in the journal for the controller."""
+
+import time
+from typing import Any
+
+from sqlmodel import col, select, update
+
+from rig.journal.database import Database
+from rig.journal.ownership import live_controller
+from rig.journal.tables import CommandRow
+
+EXPIRES_S = 5.0
+_LOOK_EVERY_S = 0.05
+_TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
+
+
+class NotCarriedOut(Exception):
+    pass
+
+
+def send(database: Database, verb: str, station: str | None, arguments: dict[str, Any]) -> str:
+    """Wait until the controller has carried the command out, and return its answer."""
+    with database.session(write=True) as session:
+        if (controller := live_controller(session)) is None:
+            raise NotCarriedOut(
+                f"no controller is running on {database.path}. Start it with rig run. "
+                "If a machine is moving, stop it at the machine."
+            )
+        command = CommandRow(
+            controller_id=controller.id, issued_at=time.time(), station=station, verb=verb, arguments=arguments
+        )
+        session.add(command)
+    deadline = time.monotonic() + EXPIRES_S
+    while True:
+        time.sleep(_LOOK_EVERY_S)
+        with database.session() as session:
+            command = session.get_one(CommandRow, command.id)
+            alive = (now_running := live_controller(session)) is not None and now_running.id == controller.id
+        if command.state == "done":
+            return command.answer
+        if command.state in ("refused", "expired"):
+            raise NotCarriedOut(command.answer)
+        if command.state == "taken" and not alive:
+            raise NotCarriedOut("the controller went away while carrying this out. Look at the machine.")
+        if command.state == "pending" and (time.monotonic() > deadline or not alive):
+            _expire(database, command.id)
+
+
+def take(database: Database, controller_id: int) -> list[CommandRow]:
+    """The fresh commands, marked so that their senders can no longer withdraw them."""
+    pending = select(CommandRow).where(CommandRow.controller_id == controller_id, CommandRow.state == "pending")
+    with database.session() as session:
+        if session.exec(pending).first() is None:
+            return []
+    with database.session(write=True) as session:
+        commands = list(session.exec(pending.order_by(col(CommandRow.id))))
+        for command in commands:
+            fresh = abs(time.time() - command.issued_at) <= EXPIRES_S
+            command.state, command.answer = ("taken", "") if fresh else ("expired", _TOO_LATE)
+    return [command for command in commands if command.state == "taken"]
+
+
+def _expire(database: Database, command_id: int) -> None:
+    still_pending = update(CommandRow).where(col(CommandRow.id) == command_id, col(CommandRow.state) == "pending")
+    with database.transaction() as connection:
+        connection.execute(still_pending.values(state="expired", answer=_TOO_LATE))

@@ -1,0 +1,55 @@
+"""Reading the journal."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlmodel import Session, col, select
+
+from analysis.errors import nearest_hint
+from rig.events import CampaignEnded, Event
+from rig.journal.codec import decode
+from rig.journal.database import Database, JournalError
+from rig.journal.tables import CampaignRow, EventRow, StationRow
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    campaign_id: int
+    at: float
+    station: str | None
+    event: Event
+
+
+def campaigns(session: Session) -> list[CampaignRow]:
+    return list(session.exec(select(CampaignRow).order_by(col(CampaignRow.id))))
+
+
+def latest_campaigns(database: Database, name: str | None = None) -> list[CampaignRow]:
+    """The campaigns that the latest controller ran, or the latest of that name."""
+    with database.session() as session:
+        rows = campaigns(session)
+    if not rows:
+        raise JournalError(f"{database.path}: no campaign has been started in this journal. Start one with rig run.")
+    if name is None:
+        latest = max(row.controller_id for row in rows)
+        return [row for row in rows if row.controller_id == latest]
+    by_name = {row.name: row for row in rows}
+    if name not in by_name:
+        raise JournalError(f"{database.path}: it has no campaign '{name}'. {nearest_hint(name, by_name)}")
+    return [by_name[name]]
+
+
+def entries(session: Session, campaign_id: int, kinds: Collection[type[Event]] | None = None) -> list[Entry]:
+    query = select(EventRow).where(EventRow.campaign_id == campaign_id).order_by(col(EventRow.id))
+    if kinds:
+        query = query.where(col(EventRow.kind).in_([kind.__name__ for kind in kinds]))
+    return [Entry(campaign_id, row.at, row.station, decode(row.kind, row.data)) for row in session.exec(query)]
+
+
+def has_ended(session: Session, campaign: CampaignRow) -> bool:
+    return bool(entries(session, campaign.id, [CampaignEnded]))
+
+
+def stations(session: Session, campaign: CampaignRow) -> list[StationRow]:
+    rows = session.exec(select(StationRow).where(StationRow.campaign_id == campaign.id))
+    return sorted(rows, key=lambda row: campaign.stations.index(row.name))

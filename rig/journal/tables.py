@@ -1,0 +1,101 @@
+"""The journal's tables. A change here needs a migration. Times are seconds since 1970, UTC."""
+
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, Index
+from sqlmodel import Field, SQLModel
+
+
+class ControllerRow(SQLModel, table=True):
+    """One run of the controller."""
+
+    __tablename__ = "controller"
+
+    id: int = Field(default=None, primary_key=True)
+    host: str
+    pid: int
+    alive_at: float
+    ended: bool = False
+
+
+class CampaignRow(SQLModel, table=True):
+    __tablename__ = "campaign"
+
+    id: int = Field(default=None, primary_key=True)
+    controller_id: int = Field(foreign_key="controller.id")  # the latest to run it
+    name: str
+    text: str  # the campaign file as it was at the start
+    stress_unit: str
+    specimens: int
+    has_plan: bool
+    stations: list[str] = Field(sa_type=JSON)
+    simulated: bool
+    virtual_clock: bool
+    started_at: float
+
+
+class EventRow(SQLModel, table=True):
+    """Appended, and never changed."""
+
+    __tablename__ = "event"
+    __table_args__ = (Index("event_by_kind", "campaign_id", "kind"),)
+
+    id: int = Field(default=None, primary_key=True)
+    campaign_id: int = Field(foreign_key="campaign.id")
+    at: float
+    station: str | None
+    kind: str
+    data: dict[str, Any] = Field(sa_type=JSON)
+
+
+class SampleRow(SQLModel, table=True):
+    """Telemetry."""
+
+    __tablename__ = "sample"
+    __table_args__ = (Index("sample_by_station", "campaign_id", "station", "at"),)
+
+    id: int = Field(default=None, primary_key=True)
+    campaign_id: int = Field(foreign_key="campaign.id")
+    station: str
+    at: float
+    specimen: int
+    cycles: int = Field(sa_type=BigInteger)
+    speed_rpm: float | None
+    current_a: float | None
+    peak_kpa: float | None
+
+
+class StationRow(SQLModel, table=True):
+    """A station as last seen, overwritten as it changes."""
+
+    __tablename__ = "station"
+
+    campaign_id: int = Field(foreign_key="campaign.id", primary_key=True)
+    name: str = Field(primary_key=True)
+    state: str = "idle"
+    number: int | None = None
+    specimen: str | None = None
+    step: int | None = None
+    steps: int | None = None
+    stress: float | None = None
+    cycles: int = Field(default=0, sa_type=BigInteger)
+    step_end: int | None = Field(default=None, sa_type=BigInteger)
+    prompt: str | None = None
+    cause: str | None = None
+    counted_at: float
+
+
+class CommandRow(SQLModel, table=True):
+    """Addressed to one run of the controller, so that a later one can never carry it out."""
+
+    __tablename__ = "command"
+    __table_args__ = (Index("command_by_state", "state"),)
+
+    id: int = Field(default=None, primary_key=True)
+    controller_id: int = Field(foreign_key="controller.id")
+    issued_at: float
+    station: str | None  # None is every station
+    verb: str
+    arguments: dict[str, Any] = Field(sa_type=JSON)
+    state: str = "pending"  # then taken and done or refused; or expired
+    answer: str = ""

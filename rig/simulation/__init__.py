@@ -1,0 +1,1 @@
+"""Joins the controller to simulated machines."""

@@ -1,0 +1,40 @@
+"""The specimens that a simulated bench is given: drawn from the campaign's model, or scripted by a life table."""
+
+import math
+from collections.abc import Sequence
+
+from analysis.errors import InputError
+from analysis.lives import Life
+from rig.files.campaign import MAX_SPECIMENS, CampaignFile
+from rig.files.profiles import MAX_STEPS
+from simulators.specimens import Lot
+
+MAX_CYCLES = 10**10
+
+
+def lot_for(file: CampaignFile, seed: int, scripted: Sequence[Life] = ()) -> Lot:
+    """A scripted specimen breaks at its total cycles, or never if it was censored."""
+    model = file.campaign.simulation
+    if model is None and not scripted:
+        raise InputError(
+            f"{file.source}: it has no [simulation] table to draw lives from. Add one with distribution and life, "
+            'such as distribution = "weibull" and life = { shape = 2, scale = 50000 }.'
+        )
+    lives = [life.total if life.failed else math.inf for life in scripted]
+    acceleration = model.acceleration.built() if model and model.acceleration else None
+    return Lot(lives, model.lives() if model else None, acceleration, seed)
+
+
+def require_cycles(lives: Sequence[Life], source: str) -> None:
+    if len(lives) > MAX_SPECIMENS:
+        raise InputError(f"{source}: {len(lives):,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
+    for life in lives:
+        place = f"{source}: specimen {life.specimen}"
+        if life.total > MAX_CYCLES or len(life.steps) > MAX_STEPS:
+            raise InputError(f"{place}: it is past the limit of {MAX_CYCLES:,} cycles or {MAX_STEPS:,} steps.")
+        for step in life.steps:
+            if step.life != int(step.life):
+                raise InputError(
+                    f"{place}: a life of {step.life:g} is not a whole number of cycles, so no machine can run it. "
+                    "For lives in hours, use rig analyze sequential."
+                )

@@ -1,0 +1,84 @@
+"""A whole campaign in this process: the real controller and drivers, on a simulated bench and a virtual clock."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+from rig import events
+from rig.control.controller import Controller
+from rig.control.startup import Enrolment
+from rig.control.wiring import Wiring
+from rig.events import Specimen
+from rig.files.bench import parse_bench
+from rig.files.campaign import CampaignFile, distinct_profiles
+from rig.journal.database import Database
+from rig.journal.queries import Entry
+from rig.simulation.bench import Layout, SimulatedBench
+from rig.simulation.clock import VirtualClock
+from rig.station.messages import Confirm, Refused
+from simulators.specimens import Lot
+from simulators.virtual_time import VirtualLoop
+from simulators.wires import InProcessPort
+
+OPERATOR = "a simulated operator"
+_OPERATOR_S = 90.0  # to answer a prompt; on an ideal bench, no time
+_SAMPLES_PER_RUN_OUT = 50
+
+
+def run_offline(
+    database: Database,
+    file: CampaignFile,
+    queue: Sequence[Specimen],
+    lot: Lot,
+    layout: Layout,
+    speed: float | None = None,
+    attend: Callable[[Controller], AbstractContextManager[object]] = nullcontext,
+) -> Controller:
+    """`attend` is entered inside the event loop, to watch or interrupt the controller. Returns it once it has ended."""
+    loop = VirtualLoop(speed)
+    # The layout says how many stations there are, whichever the campaign names on a real bench.
+    anywhere = replace(file, campaign=file.campaign.model_copy(update={"stations": ()}))
+
+    async def run() -> Controller:
+        bench = SimulatedBench(file.campaign, queue, lot, layout, loop.time)
+        longest = max(sum(step.cycles for step in steps) for steps in distinct_profiles(queue))
+        sample_s = min(max(round(longest / file.campaign.cycle.per_second / _SAMPLES_PER_RUN_OUT), 1), 10**9)
+        controller = Controller(database, wire_in_process(bench, sample_s), VirtualClock(loop, bench.machines))
+        controller.observers.append(_Operator(controller, 0 if layout.ideal else _OPERATOR_S).notice)
+        with attend(controller):
+            await controller.run([Enrolment(anywhere, queue)])
+        return controller
+
+    with asyncio.Runner(loop_factory=lambda: loop) as runner:
+        return runner.run(run())
+
+
+def wire_in_process(bench: SimulatedBench, sample_s: float) -> Wiring:
+    text = bench.file_text({line: {"serial": f"simulated {line}"} for line in bench.lines}, sample_s)
+    ports = {line: InProcessPort(units, "rtu") for line, units in bench.lines.items()}
+    return Wiring(parse_bench(text, "the simulated bench"), ports)
+
+
+class _Operator:
+    """Does what each prompt says. It cannot mend a fault, so it ends the run instead of leaving it waiting."""
+
+    def __init__(self, controller: Controller, delay_s: float) -> None:
+        self._controller = controller
+        self._delay_s = delay_s
+
+    def notice(self, entry: Entry) -> None:
+        if isinstance(entry.event, events.Prompted):
+            loop = asyncio.get_running_loop()
+            loop.call_later(self._delay_s, self._confirm, str(entry.station), entry.event)
+        elif isinstance(entry.event, events.Faulted):
+            self._controller.interrupt(f"a fault on simulated station {entry.station}: {entry.event.cause}")
+        elif isinstance(entry.event, events.Held) and entry.event.by is None:
+            self._controller.interrupt(entry.event.reason)
+
+    def _confirm(self, station: str, prompt: events.Prompted) -> None:
+        if self._controller.workers[station].station.prompt is prompt:
+            try:
+                self._controller.desk.give(Confirm(OPERATOR), station).close()
+            except Refused as refusal:
+                self._controller.interrupt(str(refusal))

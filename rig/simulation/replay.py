@@ -1,0 +1,77 @@
+"""Turns recorded lives into a campaign that runs them again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from analysis.errors import InputError
+from analysis.lives import Life
+from analysis.sequential import require_one_level
+from analysis.text import printable
+from rig.events import Reason, Specimen, Step
+from rig.files.campaign import CampaignFile, is_plan_only, parse_campaign, read_campaign, read_plan
+from rig.files.toml import MAX_NAME, parse_toml, read_toml_text
+
+_NOMINAL_STRESS = 100  # for a table without stresses, replayed without a campaign
+
+
+def replay_campaign(path: Path | None, recorded_text: str | None, lives: Sequence[Life], source: str) -> CampaignFile:
+    """The campaign given; or else the journal's own or a plain bending one, with the plan given."""
+    if path and not is_plan_only(parse_toml(read_toml_text(path), path)):
+        return read_campaign(path)
+    plan = read_plan(path) if path else None
+    reference = plan.acceleration.reference_stress if plan and plan.acceleration else _NOMINAL_STRESS
+    data = parse_toml(recorded_text, source) if recorded_text else _plain_campaign(lives, reference, source)
+    if plan:
+        data["sequential"] = plan.model_dump(exclude_unset=True)
+    return parse_campaign(tomli_w.dumps(data), str(path or source))
+
+
+def _plain_campaign(lives: Sequence[Life], stress: float, source: str) -> dict[str, Any]:
+    step = {"stress": stress, "cycles": int(max(life.total for life in lives))}
+    return {
+        "name": printable(Path(source).stem)[:MAX_NAME] or "replay",
+        "rig": "rotating-bending",
+        "stress_unit": "MPa",
+        "cycle": {"speed_rpm": 3500},
+        "specimen": {"diameter_mm": 6.0},
+        "profile": [{"specimens": len(lives), "steps": [step]}],
+    }
+
+
+def replay_queue(lives: Sequence[Life], file: CampaignFile, source: str) -> tuple[list[Specimen], list[str]]:
+    """Each life's own steps where it has stresses, and otherwise the campaign's profiles. With warnings."""
+    queue, warnings = [], []
+    for number, (life, planned) in enumerate(zip(lives, cycle(file.campaign.queue)), start=1):
+        own = [Step(step.stress, int(step.life)) for step in life.steps if step.stress]
+        run_out = sum(step.cycles for step in planned.steps)
+        if own and life.failed:  # it must be the specimen that ends its last step, and not the schedule
+            own[-1] = replace(own[-1], cycles=own[-1].cycles + 1)
+        steps = tuple(own) or (planned.steps if life.failed else _cut(planned.steps, int(life.total)))
+        if not own and life.total > run_out:
+            warnings.append(
+                f"Specimen {life.specimen} outlives the campaign's run-out, and is censored at {run_out:,}."
+            )
+        if life.last_intact is not None:
+            warnings.append(f"Specimen {life.specimen} failed between two counts, and is replayed to the later one.")
+        ends_as: Reason = "removed" if not life.failed and life.total < run_out else "run-out"
+        queue.append(Specimen(number, printable(life.specimen), steps, ends_as))
+    if file.campaign.sequential:
+        try:
+            require_one_level(file.campaign.sequential.plan(), [step.stress for each in queue for step in each.steps])
+        except InputError as error:
+            raise InputError(f"{source}, with {file.source}: {error}") from None
+    return queue, warnings
+
+
+def _cut(steps: Sequence[Step], cycles: int) -> tuple[Step, ...]:
+    cut = []
+    for step in steps:
+        if cycles > 0:
+            cut.append(replace(step, cycles=min(step.cycles, cycles)))
+        cycles -= step.cycles
+    return tuple(cut)

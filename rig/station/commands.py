@@ -1,0 +1,148 @@
+"""What a station does when a person, or the scheduler, tells it something."""
+
+from dataclasses import replace
+
+from rig import events
+from rig.events import Ending
+from rig.station.loading import DeadWeights, Load
+from rig.station.messages import (
+    Assign,
+    CabinetChanged,
+    Confirm,
+    EndCampaign,
+    Hold,
+    Refused,
+    Remove,
+    Resume,
+    Stop,
+    TakeUp,
+    Unload,
+)
+from rig.station.resting import carry_on, next_load
+from rig.station.state import AT_REST, MAY_BE_MOVING, Phase
+from rig.station.turn import Turn
+
+PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
+
+
+def assign(turn: Turn, assign: Assign) -> None:
+    turn.log(events.Assigned(assign.specimen))
+    carry_on(turn)
+
+
+def confirm(turn: Turn, confirm: Confirm) -> None:
+    prompt, job = turn.station.prompt, turn.job
+    assert prompt
+    _refuse_needless_values(turn, confirm, prompt.job)
+    if prompt.job == "vent":
+        turn.log(events.CabinetAsked(confirm.by))
+        carry_on(turn)
+        return
+    diameter_mm = confirm.diameter_mm or job.diameter_mm or turn.setup.loading.campaign.specimen.diameter_mm
+    load = _load_really_applied(turn, confirm, diameter_mm)
+    if prompt.job == "mount":
+        turn.log(events.Mounted(confirm.label or job.specimen.label, diameter_mm, confirm.by))
+    turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
+    carry_on(turn)
+
+
+def hold(turn: Turn, hold: Hold) -> None:
+    if turn.station.phase in MAY_BE_MOVING:
+        turn.stop("held")
+    if turn.station.hold is None:
+        turn.log(events.Held(hold.reason, hold.by))
+
+
+def resume(turn: Turn, resume: Resume) -> None:
+    if turn.station.unreachable:
+        raise Refused(f"it still does not answer ({turn.station.fault}).")
+    turn.log(events.Resumed(resume.by))
+    carry_on(turn)
+
+
+def remove(turn: Turn, remove: Remove) -> None:
+    job = turn.station.job
+    if job and job.mounted:
+        _end(turn, Ending("broke" if remove.broken else "removed", remove.reason, remove.by))
+    elif job and turn.station.phase in (Phase.HELD, Phase.FAULT):
+        turn.log(events.Withdrawn(job.specimen.number))  # so that another station can take it
+    else:
+        raise Refused("no specimen is mounted.")
+
+
+def end_campaign(turn: Turn, end: EndCampaign) -> None:
+    job = turn.station.job
+    if job and not job.mounted:
+        turn.log(events.Withdrawn(job.specimen.number))
+    elif job and not job.ending:
+        _end(turn, Ending("campaign ended", end.reason))
+
+
+def reconsider(turn: Turn, _: CabinetChanged) -> None:
+    carry_on(turn)
+
+
+def vent_if_claimed(turn: Turn, _: CabinetChanged) -> None:
+    if turn.cabinet.claimed:
+        turn.stop("its cabinet is needed for another station")
+
+
+def take_up(turn: Turn, take_up: TakeUp) -> None:
+    """Only a machine found still running goes on without a person."""
+    station = turn.station
+    tally = station.tally
+    gained = max(take_up.cycles - tally.cycles, 0) if station.phase in MAY_BE_MOVING and not tally.doubt else 0
+    tally = replace(tally, cycles=tally.cycles + gained).rebased(tally.counter + gained, take_up.sure_at)
+    turn.note(tally=replace(tally, doubt=station.tally.doubt), since=turn.now)
+    if station.phase in (Phase.STARTING, Phase.RUNNING):
+        turn.note(phase=Phase.RECONCILING)
+        return
+    if station.phase is Phase.STOPPING:
+        turn.action = Stop()
+    if station.phase is not Phase.WAITING and station.job and station.job.mounted and not station.fault:
+        hold(turn, Hold(None, "the controller was restarted"))
+    if turn.station.phase in AT_REST:
+        if station.job is None:
+            turn.action = Unload()
+        carry_on(turn)
+
+
+def _end(turn: Turn, ending: Ending) -> None:
+    turn.log(ending)
+    if turn.station.phase in MAY_BE_MOVING:
+        turn.stop(ending.reason)
+    else:
+        carry_on(turn)
+
+
+def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:
+    loading = turn.setup.loading
+    if confirm.label is not None and job != "mount":
+        raise Refused("a label is given when mounting. Leave out --label.")
+    if confirm.diameter_mm is not None and (job != "mount" or loading.campaign.rig != "rotating-bending"):
+        raise Refused("a diameter is given when mounting a bending specimen. Leave out --diameter.")
+    if confirm.mass_kg is not None and not isinstance(loading, DeadWeights):
+        raise Refused("this station has no dead weights. Leave out --mass.")
+
+
+def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None) -> Load:
+    loading, job, load = turn.setup.loading, turn.job, next_load(turn)
+    nominal_mm, planned = loading.campaign.specimen.diameter_mm, load.stress
+    mass_kg = confirm.mass_kg or load.mass_kg
+    if (
+        isinstance(loading, DeadWeights)
+        and mass_kg
+        and (confirm.mass_kg or diameter_mm != (job.diameter_mm or nominal_mm))
+    ):
+        load = loading.load_of(mass_kg, diameter_mm)
+    if not confirm.force:
+        again = "Check it, and add --force if it is right."
+        if confirm.diameter_mm and nominal_mm and abs(confirm.diameter_mm / nominal_mm - 1) > PLAUSIBLE:
+            raise Refused(f"{confirm.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {again}")
+        if abs(load.stress / planned - 1) > PLAUSIBLE:
+            raise Refused(f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}. {again}")
+    # A thick specimen needs more force at every later step too.
+    later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]
+    if why := loading.past_limit(max(each.stress for each in (load, *later)), diameter_mm):
+        raise Refused(f"{why}.")
+    return load

@@ -1,0 +1,124 @@
+"""What a station is told, and what it asks its machine to do."""
+
+from dataclasses import dataclass
+
+from drivers.machine import Reading, Setting
+from rig.events import Specimen
+
+
+class Refused(Exception):
+    """A command that the station will not carry out. Nothing has changed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Polled:
+    reading: Reading
+    asked_at: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The machine has its setting, and this is how it reads."""
+
+    reading: Reading
+
+
+@dataclass(frozen=True)
+class StartSent:
+    pass
+
+
+@dataclass(frozen=True)
+class StopSent:
+    pass
+
+
+@dataclass(frozen=True)
+class NoAnswer:
+    cause: str
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """Something that rules out going on."""
+
+    cause: str
+
+
+@dataclass(frozen=True)
+class Assign:
+    specimen: Specimen
+
+
+@dataclass(frozen=True)
+class EndCampaign:
+    reason: str
+
+
+@dataclass(frozen=True)
+class CabinetChanged:
+    pass
+
+
+@dataclass(frozen=True)
+class TakeUp:
+    """A controller has started. The station's count was last known to be whole at `sure_at`."""
+
+    cycles: int
+    sure_at: float
+
+
+@dataclass(frozen=True)
+class Confirm:
+    by: str
+    label: str | None = None
+    diameter_mm: float | None = None
+    mass_kg: float | None = None
+    force: bool = False
+
+
+@dataclass(frozen=True)
+class Hold:
+    by: str | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Resume:
+    by: str
+
+
+@dataclass(frozen=True)
+class Remove:
+    by: str
+    reason: str = ""
+    broken: bool = False
+
+
+Command = Confirm | Hold | Resume | Remove
+Message = (
+    Polled | Prepared | StartSent | StopSent | NoAnswer | Trouble | Assign | EndCampaign | CabinetChanged | TakeUp
+) | Command
+
+
+@dataclass(frozen=True)
+class Prepare:
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class Start:
+    stop_at_count: int
+
+
+@dataclass(frozen=True)
+class Stop:
+    pass
+
+
+@dataclass(frozen=True)
+class Unload:
+    pass
+
+
+Action = Prepare | Start | Stop | Unload

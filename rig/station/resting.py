@@ -1,0 +1,87 @@
+"""What a station does next, each time it is at rest."""
+
+from drivers.machine import Setting
+from rig import events
+from rig.events import Ending
+from rig.station.loading import Load
+from rig.station.messages import Prepare, Unload
+from rig.station.state import Phase
+from rig.station.turn import Turn
+
+
+def carry_on(turn: Turn) -> None:
+    station, job = turn.station, turn.station.job
+    if job is None:
+        return
+    step_done = station.tally.cycles >= job.step_end
+    ran_out = step_done and job.next_step is None
+    if job.ending and (job.ending.by or not ran_out):
+        log_outcome(turn, job.ending, station.tally.cycles)
+    elif ran_out:
+        log_outcome(turn, Ending(job.specimen.survives_as), station.tally.cycles)
+    elif station.fault or station.hold:
+        return
+    elif not job.mounted:
+        _ask_to_mount(turn)
+    elif step_done and turn.setup.loading.by_hand:
+        instruction = turn.setup.loading.instruction(next_load(turn))
+        place = f"Specimen {job.specimen.label}, step {job.steps_begun + 1} of {len(job.specimen.steps)}"
+        _prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm."))
+    elif turn.cabinet.claimed:
+        _pause(turn, "its cabinet is needed for another station")
+    else:
+        if step_done:
+            turn.log(events.StepBegun(job.steps_begun + 1, next_load(turn).stress, station.tally.cycles))
+        prepare(turn)
+
+
+def next_load(turn: Turn) -> Load:
+    step = turn.job.next_step
+    assert step
+    return turn.setup.loading.load_for(step.stress, turn.job.diameter_mm)
+
+
+def prepare(turn: Turn) -> None:
+    station, job = turn.station, turn.job
+    assert job.stress
+    turn.note(phase=Phase.PREPARING)
+    turn.action = Prepare(
+        Setting(
+            load=turn.setup.loading.machine_load(job.stress, job.diameter_mm),
+            specimen=job.specimen.number,
+            diameter_mm=job.diameter_mm,
+            new_specimen=not job.started,
+            clear_counter=not job.started or station.tally.counter >= turn.setup.clear_counter_at,
+            clear_faults=station.has_leave,
+        )
+    )
+
+
+def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> None:
+    job = turn.job
+    steps = tuple(step for step in job.steps_at(cycles, uncounted) if step.cycles or step.uncounted)
+    turn.log(events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by))
+    if turn.station.phase is not Phase.STOPPING:
+        turn.action = Unload()
+
+
+def _ask_to_mount(turn: Turn) -> None:
+    label, loading = turn.job.specimen.label, turn.setup.loading
+    if not turn.cabinet.under_pressure:
+        load = f" and {loading.instruction(next_load(turn))}" if loading.by_hand else ""
+        _prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm."))
+    elif turn.station.claims_cabinet:
+        _pause(turn, "do not open the cabinet yet: its other channels are venting")
+    else:
+        text = f"Do NOT open the cabinet: other channels are under pressure. Confirm to vent them for specimen {label}."
+        _prompt(turn, events.Prompted("vent", text))
+
+
+def _prompt(turn: Turn, prompt: events.Prompted) -> None:
+    if turn.station.prompt != prompt:
+        turn.log(prompt)
+
+
+def _pause(turn: Turn, reason: str) -> None:
+    if turn.station.phase is not Phase.PAUSED:
+        turn.log(events.Paused(reason))

@@ -1,0 +1,147 @@
+"""A station's state, which is what its events add up to."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from rig import events
+from rig.events import Ending, Event, Prompted, Specimen, Step, StepRun
+from rig.station.tally import Tally
+
+
+class Phase(StrEnum):
+    IDLE = "idle"
+    WAITING = "waiting"  # for a person
+    PAUSED = "paused"  # for its cabinet
+    HELD = "held"
+    FAULT = "fault"
+    PREPARING = "preparing"  # the machine is being set, at rest
+    STARTING = "starting"
+    RUNNING = "running"
+    STOPPING = "stopping"
+    RECONCILING = "reconciling"  # it was running when the last controller went away
+
+
+AT_REST = frozenset({Phase.IDLE, Phase.WAITING, Phase.PAUSED, Phase.HELD, Phase.FAULT})
+MAY_BE_MOVING = frozenset({Phase.STARTING, Phase.RUNNING, Phase.STOPPING, Phase.RECONCILING})
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A specimen's progress on its station."""
+
+    specimen: Specimen
+    mounted: bool = False
+    started: bool = False
+    diameter_mm: float | None = None
+    past_steps: tuple[StepRun, ...] = ()
+    stress: float | None = None  # really applied in the present step
+    step_from: int = 0  # the cycles on the specimen when that step began
+    uncounted: int = 0
+    ending: Ending | None = None
+
+    @property
+    def steps_begun(self) -> int:
+        return len(self.past_steps) + (self.stress is not None)
+
+    @property
+    def step_end(self) -> int:
+        """The cycles on the specimen at which the present step is done."""
+        return self.step_from + self.specimen.steps[self.steps_begun - 1].cycles if self.steps_begun else 0
+
+    @property
+    def next_step(self) -> Step | None:
+        return self.specimen.steps[self.steps_begun] if self.steps_begun < len(self.specimen.steps) else None
+
+    def steps_at(self, cycles: int, uncounted: int = 0) -> tuple[StepRun, ...]:
+        if self.stress is None:
+            return ()
+        return (*self.past_steps, StepRun(self.stress, cycles - self.step_from, self.uncounted + uncounted))
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    phase: Phase = Phase.IDLE
+    job: Job | None = None
+    tally: Tally = Tally()  # noqa: RUF009 - frozen
+    prompt: Prompted | None = None
+    hold: str | None = None
+    fault: str | None = None
+    pause: str | None = None  # why it was last paused
+    has_leave: bool = False  # a person has acted since the last start, so latched faults may be cleared
+    claims_cabinet: bool = False
+    # The rest is known only to the running controller, and is not in the events.
+    since: float = 0.0  # when the last run or stop command was due
+    stop_sent: bool = False
+    failed_polls: int = 0
+    silent_since: float = 0.0
+    unreachable: bool = False
+
+    @property
+    def state(self) -> str:
+        """The word that people and scripts see."""
+        if self.fault:
+            return Phase.FAULT
+        return Phase.STARTING if self.phase in (Phase.PREPARING, Phase.RECONCILING) else self.phase
+
+
+def apply(station: Station, event: Event) -> Station:
+    job, tally = station.job, station.tally
+    match event:
+        case events.Assigned(specimen):
+            return replace(station, job=Job(specimen), tally=replace(tally, cycles=0))
+        case events.Withdrawn():
+            return _emptied(station)
+        case events.Prompted():
+            return replace(station, phase=Phase.WAITING, prompt=event, claims_cabinet=event.job == "mount")
+        case events.CabinetAsked():
+            return replace(station, claims_cabinet=True)
+        case events.Paused(reason):
+            return replace(station, phase=Phase.PAUSED, prompt=None, pause=reason)
+        case events.Mounted(label, diameter_mm) if job:
+            job = replace(job, specimen=replace(job.specimen, label=label), mounted=True, diameter_mm=diameter_mm)
+            return replace(station, job=job, has_leave=True, claims_cabinet=False)
+        case events.StepBegun(stress=stress, at_cycles=cycles) if job:
+            job = replace(job, past_steps=job.steps_at(cycles), stress=stress, step_from=cycles, uncounted=0)
+            leave = station.has_leave or event.by is not None
+            return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
+        case events.Starting(cycles, counter) if job:
+            tally = replace(tally, cycles=cycles, counter=counter)
+            return replace(station, phase=Phase.STARTING, job=replace(job, started=True), tally=tally, has_leave=False)
+        case events.Running():
+            return replace(station, phase=Phase.RUNNING)
+        case events.Stopping(cycles=cycles, counter=counter):
+            tally = replace(tally, cycles=cycles, counter=counter)
+            return replace(station, phase=Phase.STOPPING, tally=tally, prompt=None)
+        case events.CountDoubted(cycles, counter, stalled):
+            tally = replace(tally, cycles=cycles, counter=counter, doubt="stalled" if stalled else "jumped")
+            return replace(station, tally=tally)
+        case events.Stopped(cycles, counter, uncounted):
+            job = job and replace(job, uncounted=job.uncounted + uncounted)
+            tally = replace(tally, cycles=cycles, counter=counter, doubt=None)
+            return _at_rest(replace(station, job=job, tally=tally))
+        case events.Held(reason):
+            return _interrupted(replace(station, hold=reason))
+        case events.Faulted(cause):
+            return _interrupted(replace(station, fault=cause))
+        case events.Resumed():
+            return _at_rest(replace(station, hold=None, fault=None, has_leave=True))
+        case events.Ending() if job:
+            return replace(station, job=replace(job, ending=event))
+        case events.Outcome():
+            # Whoever takes a specimen off has dealt with the hold or the fault. Nothing starts without a new confirm.
+            return _emptied(replace(station, hold=None, fault=None) if event.by else station)
+    return station
+
+
+def _emptied(station: Station) -> Station:
+    station = replace(station, job=None, prompt=None, claims_cabinet=False)
+    return station if station.phase in MAY_BE_MOVING else _at_rest(station)
+
+
+def _interrupted(station: Station) -> Station:
+    station = replace(station, prompt=None, has_leave=False, claims_cabinet=False)
+    return station if station.phase in MAY_BE_MOVING else _at_rest(station)
+
+
+def _at_rest(station: Station) -> Station:
+    return replace(station, phase=Phase.FAULT if station.fault else Phase.HELD if station.hold else Phase.IDLE)

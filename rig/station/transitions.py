@@ -1,0 +1,71 @@
+"""The station's transition table."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+from rig.station import commands, readings
+from rig.station import messages as m
+from rig.station.state import AT_REST, Phase, Station
+from rig.station.turn import Cabinet, Setup, Turn
+
+_ANY = frozenset(Phase)
+
+# A message, the phases in which it applies, and what it does.
+# In any other phase a person's command is refused, and anything else is out of date and ignored.
+TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] = [
+    (m.Assign,         {Phase.IDLE},                     commands.assign),
+    (m.Confirm,        {Phase.WAITING},                  commands.confirm),
+    (m.Prepared,       {Phase.PREPARING},                readings.prepared),
+    (m.StartSent,      {Phase.STARTING},                 readings.start_sent),
+    (m.Polled,         {Phase.STARTING},                 readings.polled_starting),
+    (m.Polled,         {Phase.RUNNING},                  readings.polled_running),
+    (m.StopSent,       {Phase.STOPPING},                 readings.stop_sent),
+    (m.Polled,         {Phase.STOPPING},                 readings.polled_stopping),
+    (m.Polled,         AT_REST,                          readings.polled_at_rest),
+    (m.NoAnswer,       _ANY,                             readings.no_answer),
+    (m.Trouble,        _ANY,                             readings.trouble),
+    (m.Hold,           _ANY,                             commands.hold),
+    (m.Resume,         {Phase.HELD, Phase.FAULT},        commands.resume),
+    (m.Remove,         _ANY,                             commands.remove),
+    (m.EndCampaign,    _ANY,                             commands.end_campaign),
+    (m.CabinetChanged, {Phase.WAITING, Phase.PAUSED},    commands.reconsider),
+    (m.CabinetChanged, {Phase.STARTING, Phase.RUNNING},  commands.vent_if_claimed),
+    (m.TakeUp,         _ANY,                             commands.take_up),
+    (m.Polled,         {Phase.RECONCILING},              readings.polled_reconciling),
+]  # fmt: skip
+
+_HANDLERS = {(kind, phase): handler for kind, phases, handler in TRANSITIONS for phase in phases}
+
+
+def advance(station: Station, message: m.Message, setup: Setup, cabinet: Cabinet, now: float) -> Turn:
+    """The next state, with the events to record and the action to take. Raises Refused for a command that won't do."""
+    turn = Turn(station, setup, cabinet, now)
+    if station.failed_polls and isinstance(message, m.Polled | m.Prepared):
+        turn.note(failed_polls=0, unreachable=False)
+    if handler := _HANDLERS.get((type(message), station.phase)):
+        handler(turn, message)
+    elif isinstance(message, m.Confirm | m.Resume):
+        raise m.Refused(_why_not(station, message))
+    return turn
+
+
+def next_look_s(station: Station, setup: Setup) -> float:
+    """How long the machine could go unread, were nothing to happen on it. Zero asks for steady polling."""
+    if station.failed_polls or station.phase not in (*AT_REST, Phase.RUNNING):
+        return 0.0
+    if station.phase is not Phase.RUNNING or station.job is None or setup.stops_at_preset:
+        return math.inf
+    # Reckoned at the top rate, each look falls short of the mark, and the last lands on it.
+    tally = station.tally
+    return min(station.job.step_end - tally.cycles, setup.clear_counter_at - tally.counter) / setup.top_rate
+
+
+def _why_not(station: Station, command: m.Confirm | m.Resume) -> str:
+    if station.phase is Phase.STOPPING:
+        return "it has not yet been read back at rest." + (f" The fault: {station.fault}." if station.fault else "")
+    if isinstance(command, m.Resume):
+        return f"it is {station.state}, not held." + (" Use confirm." if station.prompt else "")
+    return f"it is not waiting for anyone; its state is {station.state}." + (
+        " Use resume." if station.hold or station.fault else ""
+    )

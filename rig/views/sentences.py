@@ -1,0 +1,57 @@
+"""Events in plain words."""
+
+from rig import events
+from rig.events import Event
+
+
+def sentence(event: Event, stress_unit: str) -> str | None:
+    """None for an event that the next one says better."""
+    match event:
+        case events.Prompted(text=text):
+            return f"WAITING. {text}"
+        case events.Withdrawn(number):
+            return f"specimen {number} was not mounted, and is back in the queue"
+        case events.CabinetAsked(by):
+            return f"{by} asked for the cabinet"
+        case events.Paused(reason):
+            return f"paused: {reason}"
+        case events.Mounted(label, diameter_mm, by):
+            return f"specimen {label}{f' ({diameter_mm:g} mm)' if diameter_mm else ''} mounted by {by}"
+        case events.StepBegun(step, stress, _, mass_kg):
+            return f"step {step} at {stress:g} {stress_unit}" + (f", {round(mass_kg, 3):g} kg" if mass_kg else "")
+        case events.Running(adopted):
+            return "found still running, and taken up" if adopted else "running"
+        case events.Stopping(reason):
+            return f"stopping: {reason}"
+        case events.Stopped(cycles, _, uncounted):
+            return f"at rest at {cycles:,} cycles{_and_uncounted(uncounted)}"
+        case events.Held(reason, by):
+            return f"HELD{f' by {by}' if by else ''}: {reason}"
+        case events.Faulted(cause):
+            return f"FAULT: {cause}"
+        case events.Resumed(by):
+            return f"resumed by {by}"
+        case events.Outcome(label=label, reason=reason, steps=steps, note=note, by=by):
+            life = f"{sum(s.cycles for s in steps):,} cycles{_and_uncounted(sum(s.uncounted for s in steps))}"
+            what = f"FAILED at {life}" if event.failed else f"censored at {life} ({reason})"
+            return f"specimen {label} {what}{f', says {by}' if by else ''}{f': {note}' if note else ''}"
+        case events.Tested(verdict=verdict, reason=reason):
+            return f"{verdict.upper()}: {reason}"
+        case events.ControllerStarted(version):
+            return f"controller {version} started"
+        case events.ControllerStopped(reason):
+            return f"controller stopped: {reason}"
+        case events.CampaignEnded(reason):
+            return f"campaign ended: {reason}"
+    return None
+
+
+def _and_uncounted(uncounted: int) -> str:
+    return f", and up to {uncounted:,} uncounted" if uncounted else ""
+
+
+def duration(seconds: float) -> str:
+    for unit, size, upto in (("s", 1, 120), ("min", 60, 120), ("h", 3600, 72)):
+        if seconds / size < upto:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 86400:,.1f} days"
