@@ -6,8 +6,9 @@ from drivers.device import Device
 from drivers.errors import NotReady
 from drivers.machine import Reading, Setting, WatchdogRule
 
+_SUPPLY_LOST = 1
 _FAULTS = {
-    1: "the air supply was lost",
+    _SUPPLY_LOST: "the air supply was lost",
     2: "the cabinet door was opened",
     3: "the PLC stopped hearing from the controller",
     4: "the channel did not reach its pressure",
@@ -21,9 +22,11 @@ class PressureChannel:
     vent_s: float
     watchdog: WatchdogRule
     _heartbeat: int = 0
+    _told_to_stop: bool = False
 
     async def read(self) -> Reading:
-        await self._beat()
+        if not self._told_to_stop:  # so that the watchdog finishes a stop that did not take
+            await self._beat()
         status = await self.plc.read(
             "cycling", "vented", "burst", "door_open", "supply_low", "fault_code", "count", "pressure_kpa", "peak_kpa"
         )
@@ -31,7 +34,7 @@ class PressureChannel:
             count=round(status["count"]),
             driven=bool(status["cycling"]),
             moving=bool(status["cycling"] or not status["vented"]),
-            broken=bool(status["burst"]),
+            broken=bool(status["burst"]) and status["fault_code"] != _SUPPLY_LOST,
             trouble=_trouble(status),
             peak_kpa=status["peak_kpa"],
         )
@@ -51,10 +54,12 @@ class PressureChannel:
 
     async def start(self, stop_at_count: int) -> None:
         await self.plc.set(preset=stop_at_count)
+        self._told_to_stop = False
         await self._beat()
         await self.plc.command("run")
 
     async def stop(self) -> None:
+        self._told_to_stop = True
         await self.plc.command("stop", urgent=True)
 
     async def unload(self) -> None:

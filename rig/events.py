@@ -147,7 +147,7 @@ class Ending(Event):
 
 @dataclass(frozen=True)
 class Outcome(Event):
-    """A failure or a censoring. It has no steps if the specimen never ran a cycle."""
+    """A failure or a censoring. A specimen censored before its first cycle has no steps."""
 
     number: int
     label: str

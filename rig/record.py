@@ -14,6 +14,7 @@ from rig.station.state import Station, apply
 class Record:
     outcomes: dict[int, Outcome] = field(default_factory=dict)  # by specimen number, in the order they ended
     on_test: list[int] = field(default_factory=list)  # in the order given out, less any that ended without a life
+    labels: set[str] = field(default_factory=set)  # of every specimen mounted
     tested: Tested | None = None
     ended: str | None = None
 
@@ -30,6 +31,8 @@ class Record:
                 self.on_test.append(specimen.number)
             case events.Withdrawn(number):
                 self.on_test.remove(number)
+            case events.Mounted(label):
+                self.labels.add(label)
             case Outcome(number):
                 self.outcomes[number] = event
                 if life_of(event.label, event.steps, event.failed) is None and number in self.on_test:

@@ -8,11 +8,11 @@ from simulators.specimens import Lot
 
 ARM_MM = 50.0  # from a support to its load point
 RATED_HZ = 60.0
+COAST_S = 0.8  # from rated speed to rest
 COUNTER_MODULUS = 1_000_000
 WATCHDOG_FAULT = 99  # made up: no table of the drive's fault numbers was found
 
 _RAMP_S = 0.5  # between rest and rated speed
-_COAST_S = 0.8
 _ACTUATOR_S = 0.3
 
 
@@ -29,7 +29,7 @@ class BendingMachine(SimulatedMachine):
         self.fault_code = 0
         self.watchdog_action = 2  # as the drive's parameter 09-02: 1 ramps down, 2 coasts, 0 and 3 run on
         self.count = 0
-        self.counter_stalled = False
+        self.counted_share = 1.0  # of the pulses: 0 is a stalled counter
         self._rated_speed = rated_rpm / 60
         self._ideal = ideal
         self._speed = 0.0  # turns a second
@@ -76,7 +76,7 @@ class BendingMachine(SimulatedMachine):
         self._loaded_at = self._time + (0 if self._ideal else _ACTUATOR_S)
 
     def quiet_s(self) -> float:
-        if self._speed != self._target_speed or (self.running and self.counter_stalled):
+        if self._speed != self._target_speed or (self.running and self.counted_share < 1):
             return 0.0
         return self._turns_to_break() / self._speed if self._speed else math.inf
 
@@ -102,7 +102,7 @@ class BendingMachine(SimulatedMachine):
     def _turn(self, until: float) -> None:
         """Turn at one acceleration, up to the end of the ramp, the fracture or `until`, whichever comes first."""
         speed, gap = self._speed, self._target_speed - self._speed
-        rate = math.copysign(self._rated_speed / (_COAST_S if self._coasting else _RAMP_S), gap) if gap else 0.0
+        rate = math.copysign(self._rated_speed / (COAST_S if self._coasting else _RAMP_S), gap) if gap else 0.0
         ramp_s = gap / rate if gap else math.inf
         seconds = min(until - self._time, ramp_s)
         turns = speed * seconds + rate * seconds**2 / 2
@@ -114,8 +114,7 @@ class BendingMachine(SimulatedMachine):
             whole, self._part_turn = int(self._part_turn + turns), (self._part_turn + turns) % 1
         if whole and not self.specimen.broken:  # the break switch inhibits the counter
             self.specimen.run(whole, self._stress)
-            if not self.counter_stalled:
-                self.count = (self.count + whole) % COUNTER_MODULUS
+            self.count = (self.count + int(whole * self.counted_share)) % COUNTER_MODULUS
         self._speed = self._target_speed if seconds == ramp_s else speed + rate * seconds
         self._time = self._time + seconds if breaks or seconds == ramp_s else until
         if self.specimen.broken:

@@ -96,7 +96,7 @@ class PressureChannel(SimulatedMachine):
 
     def _enter(self, stage: _Stage) -> None:
         self._pressure_then, self._valve_moved_at = self.pressure_kpa, self._time
-        if self._valve_open:
+        if self._valve_open and stage is not _Stage.HOLDING:
             self.peak_kpa = self._pressure_then
         self._stage = stage
 

@@ -27,8 +27,8 @@ def read_life_table(path: str | Path, decimal: DecimalMark | None = None) -> Lif
     text = read_text(Path(path), MAX_MEGABYTES)
     try:
         grid = find_grid(text)
-        summaries = [row for row in grid.rows if words.plain(row["specimen"]) in words.SUMMARY_LABELS]
-        grid = replace(grid, rows=[row for row in grid.rows if row not in summaries])
+        summaries = list(filter(_is_summary, grid.rows))
+        grid = replace(grid, rows=[row for row in grid.rows if not _is_summary(row)])
         lives = _lives(grid, decimal or decimal_mark(grid))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -36,8 +36,13 @@ def read_life_table(path: str | Path, decimal: DecimalMark | None = None) -> Lif
     return LifeTable(lives, tuple(warnings))
 
 
+def _is_summary(row: Row) -> bool:
+    return words.plain(row["specimen"]) in words.SUMMARY_LABELS and not words.status_named(row["status"])
+
+
 def _lives(grid: Grid, decimal: DecimalMark) -> tuple[Life, ...]:
     lives: list[Life] = []
+    labels = {row["specimen"] for row in grid.rows}
     has_stresses = any(row["stress"] for row in grid.rows)
     for rows in _rows_by_specimen(grid):
         last = rows[-1]
@@ -54,6 +59,8 @@ def _lives(grid: Grid, decimal: DecimalMark) -> tuple[Life, ...]:
         label = unguarded(rows[0]["specimen"])
         for copy in range(1, int(alike) + 1):
             name = (label if alike == 1 else f"{label}-{copy}") if label else str(len(lives) + 1)
+            while (not label or alike > 1) and name in labels:
+                name += "*"
             lives.append(Life(name, steps, failed, last_intact))
     if not lives:
         raise InputError("it has a header and no specimens. Add a row for each specimen.")

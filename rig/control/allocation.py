@@ -45,7 +45,8 @@ def check_limits(file: CampaignFile, queue: Sequence[Specimen], bench: BenchFile
         station = bench.bench.stations[name]
         loading = loading_of(campaign, station)
         mend = f"on station {name} in {bench.source}. Lower it, or use another machine."
-        if why := loading.past_limit(loading.load_for(highest, None).stress, None):
+        nearest = loading.load_for(highest, None).stress
+        if why := loading.past_limit(highest, None) or loading.past_limit(nearest, None):
             raise InputError(f"{file.source}: profile: a stress of {why} {mend}")
         if isinstance(station, BendingStation) and campaign.cycle.speed_rpm > station.max_rpm:
             why = f"{campaign.cycle.speed_rpm:g} rpm is past the limit of {station.max_rpm:g} rpm (max_rpm)"

@@ -106,6 +106,7 @@ class Controller:
     def _set_up(self, each: Enrolment) -> None:
         assert each.row
         bench, campaign, stations = self._wiring.file.bench, each.file.campaign, stations_of(each.history)
+        record = Record.of(each.history)
         for name in each.stations:
             self.workers[name] = Worker(
                 name=name,
@@ -117,6 +118,7 @@ class Controller:
                 recorder=self._recorder,
                 poll_s=bench.poll_s,
                 sample_s=bench.sample_s,
+                labels_in_use=record.labels,
                 cabinet=self._cabinets.around,
                 on_change=self._station_changed,
             )
@@ -124,7 +126,7 @@ class Controller:
                 self._cabinets.add(station.cabinet_name, self.workers[name])
         workers = [self.workers[name] for name in each.stations]
         log_event = partial(self._log, each.row.id, None)
-        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, Record.of(each.history), workers, log_event)
+        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event)
         log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
 
     def _take_up(self, each: Enrolment) -> None:

@@ -47,6 +47,7 @@ class Wiring:
             stops_at_preset=is_plc,
             clear_counter_at=int(self.file.profiles[counter.profile].full_scale * _CLEAR_AT),
             settle_s=0 if is_plc else _COAST_SETTLE_S,
+            coast_s=0 if isinstance(station, PressureStation) else station.coast_s,
             stop_within_s=station.stop_within_s,
         )
 

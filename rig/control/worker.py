@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +32,7 @@ class Worker:
     recorder: Recorder
     poll_s: float
     sample_s: float
+    labels_in_use: Container[str]
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
     _action: m.Action | None = None
@@ -49,7 +50,7 @@ class Worker:
     def tell(self, message: m.Message) -> None:
         """Takes effect at once, whatever request is on the wire. Raises Refused for a command that won't do."""
         before = self.station
-        turn = advance(before, message, self.setup, self.cabinet(self), self.clock.now())
+        turn = advance(before, message, self.setup, self.cabinet(self), self.labels_in_use, self.clock.now())
         self.station = after = turn.station
         if turn.action:
             self._action = turn.action

@@ -64,6 +64,7 @@ class BendingStation(_Station):
     max_stress_mpa: Positive
     loading: Literal["four-point", "cantilever"]
     arm_mm: Positive
+    coast_s: Positive = 10.0
     weights: Weights | None = None
     actuator: DeviceAddress | None = None
     max_force_n: Positive | None = None
@@ -73,6 +74,8 @@ class BendingStation(_Station):
     def _has_one_load(self) -> Self:
         if (self.weights is None) == (self.actuator is None):
             raise ValueError("give either weights or actuator, and not both.")
+        if self.coast_s >= self.stop_within_s:
+            raise ValueError("stop_within_s must be longer than coast_s. Raise it.")
         if self.actuator and self.max_force_n is None:
             raise ValueError("a station with an actuator needs max_force_n. Add it.")
         return self

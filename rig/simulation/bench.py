@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from rig.events import Specimen
 from rig.files.bench import MAX_STATIONS
 from rig.files.campaign import Campaign, highest_stress
-from simulators.bending import ARM_MM, RATED_HZ, BendingMachine
+from simulators.bending import ARM_MM, COAST_S, RATED_HZ, BendingMachine
 from simulators.bending_devices import AutonicsCt, DeltaVfdB, Hands, LoadActuator
 from simulators.machine import SimulatedMachine
 from simulators.modbus import ServedDevice
@@ -85,6 +85,7 @@ class SimulatedBench:
                 "max_stress_mpa": self._limit_kpa / 1000,
                 "loading": "four-point",
                 "arm_mm": ARM_MM,
+                "coast_s": COAST_S,
                 "drive": attach(DeltaVfdB(machine), "delta-vfd-b"),
                 "counter": attach(AutonicsCt(machine), "autonics-ct"),
                 "simulated_hands": attach(Hands(machine), "simulated-hands"),

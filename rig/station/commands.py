@@ -41,7 +41,9 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
     diameter_mm = confirm.diameter_mm or job.diameter_mm or turn.setup.loading.campaign.specimen.diameter_mm
     load = _load_really_applied(turn, confirm, diameter_mm)
     if prompt.job == "mount":
-        turn.log(events.Mounted(confirm.label or job.specimen.label, diameter_mm, confirm.by))
+        if (label := confirm.label or job.specimen.label) in turn.labels_in_use:
+            raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
+        turn.log(events.Mounted(label, diameter_mm, confirm.by))
     turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
     carry_on(turn)
 

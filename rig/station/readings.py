@@ -11,9 +11,12 @@ from rig.station.turn import Turn
 
 START_WITHIN_S = 5.0
 STALL_S = 5.0  # beyond three cycles' time
+PACE_S, PACE_CYCLES = 10.0, 50  # the count is compared with the speed over this long, and this many cycles more
+SLOWEST_PACE = 0.8  # leaves room for a motor's slip
+_AT_SPEED = 0.98
 SILENCE_S = 2.0
 SILENT_POLLS = 3
-NOT_STOPPING = "THE MACHINE HAS NOT STOPPED. Press its emergency stop"
+NOT_STOPPING = "IT DID NOT STOP WHEN TOLD. If it is still moving, press its emergency stop"
 
 
 def polled_at_rest(turn: Turn, polled: Polled) -> None:
@@ -46,7 +49,7 @@ def prepared(turn: Turn, prepared: Prepared) -> None:
 
 
 def start_sent(turn: Turn, _: StartSent) -> None:
-    turn.note(since=turn.now, tally=replace(turn.station.tally, shown_since=turn.now))
+    turn.note(since=turn.now, at_speed=None, tally=replace(turn.station.tally, shown_since=turn.now))
 
 
 def polled_starting(turn: Turn, polled: Polled) -> None:
@@ -85,16 +88,40 @@ def polled_running(turn: Turn, polled: Polled) -> None:
     elif not reading.driven:
         turn.fault("the machine stopped by itself, and the specimen is not broken")
     elif polled.asked_at - tally.shown_since > STALL_S + 3 / setup.cycles_per_s:
-        turn.note(tally=replace(tally, sure_at=tally.moved_after))
-        turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
-        turn.fault("the count stands still while the machine runs. Check the sensor and the coupling")
+        _lost_counts(turn, tally.moved_after, "the count stands still while the machine runs")
+    elif reading.speed_rpm is not None:
+        _compare_count_with_speed(turn, polled.asked_at, reading.speed_rpm / 60)
+
+
+def _compare_count_with_speed(turn: Turn, asked_at: float, turns_per_s: float) -> None:
+    """A counter's input filter, or a loose sensor, can drop pulses without stopping the count."""
+    cycles, rate = turn.station.tally.cycles, turn.setup.cycles_per_s
+    if turns_per_s < _AT_SPEED * rate:
+        turn.note(at_speed=None)
+        return
+    if turn.station.at_speed:
+        since, cycles_then = turn.station.at_speed
+        expected = (asked_at - since) * rate
+        if expected < PACE_CYCLES + PACE_S * rate:
+            return
+        if cycles - cycles_then < SLOWEST_PACE * expected:
+            _lost_counts(turn, since, f"the counter counted {cycles - cycles_then} of about {expected:.0f} turns")
+    turn.note(at_speed=(turn.now, cycles))
+
+
+def _lost_counts(turn: Turn, since: float, sign: str) -> None:
+    tally = turn.station.tally
+    turn.note(tally=replace(tally, sure_at=since))
+    turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
+    turn.fault(f"{sign}. Check the sensor, the coupling and the counter's speed limit")
 
 
 def polled_stopping(turn: Turn, polled: Polled) -> None:
     _count(turn, polled)
     _broke(turn, polled)
     reading, station = polled.reading, turn.station
-    still = polled.asked_at - station.tally.shown_since >= turn.setup.settle_s or not turn.setup.settle_s
+    still_for_s = turn.setup.coast_s if reading.broken or station.tally.doubt else turn.setup.settle_s
+    still = not still_for_s or polled.asked_at - station.tally.shown_since >= still_for_s
     if station.stop_sent and not reading.moving and still:
         _come_to_rest(turn, polled)
         return

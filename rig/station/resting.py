@@ -60,6 +60,8 @@ def prepare(turn: Turn) -> None:
 def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> None:
     job = turn.job
     steps = tuple(step for step in job.steps_at(cycles, uncounted) if step.cycles or step.uncounted)
+    if ending.reason == "broke" and not steps and job.stress:
+        steps = (events.StepRun(job.stress, 0, uncounted=1),)  # within its first cycle: the worst a lot can do
     turn.log(events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by))
     if turn.station.phase is not Phase.STOPPING:
         turn.action = Unload()

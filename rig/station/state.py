@@ -72,6 +72,7 @@ class Station:
     # The rest is known only to the running controller, and is not in the events.
     since: float = 0.0  # when the last run or stop command was due
     stop_sent: bool = False
+    at_speed: tuple[float, int] | None = None  # a time since which the motor has been at speed, and the cycles then
     failed_polls: int = 0
     silent_since: float = 0.0
     unreachable: bool = False

@@ -1,7 +1,7 @@
 """The station's transition table."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Container
 from typing import Any
 
 from rig.station import commands, readings
@@ -38,9 +38,11 @@ TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] =
 _HANDLERS = {(kind, phase): handler for kind, phases, handler in TRANSITIONS for phase in phases}
 
 
-def advance(station: Station, message: m.Message, setup: Setup, cabinet: Cabinet, now: float) -> Turn:
+def advance(
+    station: Station, message: m.Message, setup: Setup, cabinet: Cabinet, labels_in_use: Container[str], now: float
+) -> Turn:
     """The next state, with the events to record and the action to take. Raises Refused for a command that won't do."""
-    turn = Turn(station, setup, cabinet, now)
+    turn = Turn(station, setup, cabinet, labels_in_use, now)
     if station.failed_polls and isinstance(message, m.Polled | m.Prepared):
         turn.note(failed_polls=0, unreachable=False)
     if handler := _HANDLERS.get((type(message), station.phase)):

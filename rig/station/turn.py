@@ -1,5 +1,6 @@
 """One turn of the state machine: what it is given, and what it has decided so far."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ class Setup:
     stops_at_preset: bool
     clear_counter_at: int
     settle_s: float  # how long the count must stand still before a stopped machine is at rest
+    coast_s: float  # the same, where the counter is inhibited or at fault and cannot show the shaft turning
     stop_within_s: float
 
     @property
@@ -41,6 +43,7 @@ class Turn:
     station: Station
     setup: Setup
     cabinet: Cabinet
+    labels_in_use: Container[str]
     now: float
     events: list[Event] = field(default_factory=list)
     action: Action | None = None  # replaces any action not yet carried out

@@ -1,0 +1,84 @@
+"""demo, init and check; and what rig run refuses before anything moves."""
+
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.samples import CONFIG, bending, plan, pressure, written
+
+BENDING_BENCH = (CONFIG / "bench-bending.toml").read_text()
+
+
+def test_the_demo_takes_both_rigs_to_a_verdict_and_leaves_no_file(rig):
+    assert [each["verdict"] for each in rig("demo", "--json").json["campaigns"]] == ["accept", "reject"]
+    assert list(Path().iterdir()) == []
+
+
+def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
+    assert rig("init", "lab").code == rig("init", "lab").code == 0
+    kinds = [rig("check", path, "--json").json["kind"] for path in sorted(Path("lab").iterdir())]
+    assert kinds == ["bench", "bench", "campaign", "campaign", "campaign"]
+    for campaign, bench in (("steel-steps", "bending"), ("blocks-and-ramp", "bending"), ("pet-bottles", "pressure")):
+        assert "valid campaign" in rig("check", f"lab/{campaign}.toml", "--bench", f"lab/bench-{bench}.toml").out
+    written("lab/pet-bottles.toml", "mine")
+    assert "pet-bottles.toml" in rig("init", "lab").refusal
+    assert Path("lab/pet-bottles.toml").read_text() == "mine"
+
+
+def test_check_shows_masses_and_durations(rig):
+    answer = rig("check", written("c.toml", bending(specimens=3)), "--bench", CONFIG / "bench-bending.toml", "--json")
+    assert [step["mass_kg"] for step in answer.json["profiles"][0]["steps"]] == [{"RB1": 2.16}, {"RB1": 1.73}]
+    assert answer.json["longest_machine_s"] == 180
+    exponential = pressure([(600, 10**6)], hold_s=30, vent_s=15) + plan(shape=1)
+    expected_s = rig("check", written("p.toml", exponential), "--json").json["expected_machine_s"]
+    assert expected_s == pytest.approx(2000 * 45, rel=0.001)
+    assert "accept at LLR -2.251" in rig("check", written("plan.toml", plan())).out
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+@pytest.mark.parametrize(
+    ("campaign", "bench", "named"),
+    [
+        (bending([(250, 9), (950, 9)]), "bending", "950 MPa is past the limit of 900 MPa"),
+        (bending([(800, 9)]).replace("6.0", "8.0"), "bending", "16.40 kg, past the limit of 10 kg"),
+        (bending([(520, 9)], top='stations = ["RB2"]').replace("6.0", "8.0"), "bending", "limit of 1000 N"),
+        (bending().replace("3000", "4000"), "bending", "4000 rpm is past the limit"),
+        (bending(top='stations = ["RB3"]'), "bending", "has no rotating-bending 'RB3'"),
+        (pressure([(11, 9)]).replace("kPa", "bar"), "pressure", "11 bar is past the limit of 1000 kPa"),
+        (pressure(), "bending", "no pressure-cycling station"),
+    ],
+    ids=lambda value: value if len(value) < 70 else "",
+)
+def test_a_campaign_past_the_machines_limits_is_refused(rig, command, campaign, bench, named):
+    assert named in rig(command, written("c.toml", campaign), "--bench", CONFIG / f"bench-{bench}.toml").refusal
+
+
+def test_a_missing_serial_port_is_named(rig):
+    bench = written("b.toml", BENDING_BENCH.replace("/dev/ttyUSB0", "no-such-port"))
+    refusal = rig("run", written("c.toml", bending()), "--bench", bench).refusal
+    assert "b.toml: link.rs485: the serial port no-such-port does not exist" in refusal
+    assert "no campaign has been started" in rig("status").refusal
+
+
+def test_a_closed_tcp_port_is_named(rig):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        port = ours.getsockname()[1]
+        bench = written("b.toml", (CONFIG / "bench-pressure.toml").read_text().replace("502", str(port)))
+        assert (
+            f"cannot connect to 127.0.0.1:{port}" in rig("run", written("c.toml", pressure()), "--bench", bench).refusal
+        )
+
+
+def test_simulate_does_not_overwrite_a_real_bench(rig):
+    bench = written("b.toml", BENDING_BENCH)
+    assert "not a simulated bench" in rig("simulate", CONFIG / "pet-bottles.toml", "--write-bench", bench).refusal
+    assert Path(bench).read_text() == BENDING_BENCH
+
+
+def test_stop_and_status_do_not_wait_for_heavy_libraries():
+    code = "import sys, rig.cli.main; print([name for name in ('numpy', 'scipy', 'alembic') if name in sys.modules])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,0 +1,84 @@
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlmodel import SQLModel
+
+from rig.journal import mailbox
+from rig.journal.database import SCHEMA_VERSION, Database, JournalError
+from rig.journal.ownership import owned, this_controller
+from rig.journal.tables import CommandRow
+from tests.samples import DATA, written
+
+
+@pytest.fixture
+def journal(tmp_path):
+    with Database(str(tmp_path / "j.db"), create=True) as database:
+        with database.session(write=True) as session:
+            session.add(this_controller())
+        yield database
+
+
+def test_the_migrations_build_the_tables_that_the_code_uses(journal):
+    with journal.transaction() as connection:
+        context = MigrationContext.configure(connection, opts={"version_table": "journal_version"})
+        assert context.get_current_revision() == SCHEMA_VERSION
+        assert compare_metadata(context, SQLModel.metadata) == []
+        assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
+        assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 2  # FULL
+
+
+def test_a_journal_of_the_first_format_opens_whole(rig):
+    with closing(sqlite3.connect("rig.db")) as connection:
+        connection.executescript((DATA / "journal-0001.sql").read_text(encoding="utf-8"))
+    assert rig("export").out == (DATA / "journal-0001.csv").read_text(encoding="utf-8")
+    assert rig("status", "--json").json["verdict"] == "reject"
+    assert rig("analyze", "sequential", "rig.db", "--json").json["steps"]
+
+
+def test_a_later_format_is_refused(journal):
+    with journal.transaction() as connection:
+        connection.exec_driver_sql("UPDATE journal_version SET version_num = '9999'")
+    with pytest.raises(JournalError, match="later release"):
+        Database(str(journal.path))
+
+
+def test_another_file_is_left_as_it_is(rig):
+    written("notes.db", "weeks of notes\n" * 100)
+    with closing(sqlite3.connect("other.db")) as connection:
+        connection.execute("CREATE TABLE invoices (amount)")
+    for name in ("notes.db", "other.db"):
+        before = Path(name).read_bytes()
+        assert name in rig("replay", DATA / "pet-bottles.csv", "--db", name).refusal
+        assert Path(name).read_bytes() == before
+
+
+def test_reading_makes_no_journal_and_shows_no_password(rig):
+    assert "no journal here" in rig("status").refusal
+    assert "secret" not in rig("status", "--db", "postgresql://lab:secret@127.0.0.1/rig").refusal
+    assert list(Path().iterdir()) == []
+
+
+def test_a_second_controller_is_refused_by_name(journal):
+    refused = pytest.raises(JournalError, match=r"another controller .*process \d+")
+    with owned(str(journal.path)), refused, owned(f"sqlite:///{journal.path}"):
+        pytest.fail("two controllers")
+
+
+def test_a_command_that_was_not_taken_in_time_is_never_carried_out(journal, monkeypatch):
+    monkeypatch.setattr(mailbox, "EXPIRES_S", 0.1)
+    with pytest.raises(mailbox.NotCarriedOut, match="expired"):
+        mailbox.send(journal, "resume", "RB1", {})
+    monkeypatch.undo()
+    with journal.session(write=True) as session:  # as if their senders were killed
+        for age_s, station in ((60, "stale"), (0, "fresh")):
+            session.add(
+                CommandRow(controller_id=1, issued_at=time.time() - age_s, station=station, verb="resume", arguments={})
+            )
+    assert mailbox.take(journal, controller_id=2) == []
+    assert [command.station for command in mailbox.take(journal, 1)] == ["fresh"]
+    assert mailbox.take(journal, 1) == []

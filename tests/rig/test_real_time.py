@@ -1,0 +1,146 @@
+"""rig simulate in one process and rig run in another, on the real clock."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.samples import bending, pressure, written
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals and signals")
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited a minute"
+        time.sleep(0.05)
+    return result
+
+
+class Room:
+    def __init__(self, rig):
+        self.rig, self.processes = rig, []
+
+    def spawn(self, *arguments):
+        command = [sys.executable, "-c", "from rig.cli.main import main; main()", *map(str, arguments)]
+        self.processes.append(subprocess.Popen(command))
+        return self.processes[-1]
+
+    def open(self, campaign, lives, link="tcp"):
+        files = ("--lives", written("lives.csv", lives), "--write-bench", "bench.toml", "--state", "truth.json")
+        self.simulator = self.spawn("simulate", written("c.toml", campaign), "--stations", 2, "--link", link, *files)
+        until(Path("bench.toml").exists)
+        return self.control()
+
+    def control(self):
+        controller = self.spawn("run", "c.toml", "--bench", "bench.toml")
+        until(lambda: self.status().get("controller") == "running")
+        return controller
+
+    def status(self):
+        answer = self.rig("status", "--json")
+        return answer.json if answer.code == 0 else {}
+
+    def states(self):
+        return [station["state"] for station in self.status()["stations"]]
+
+    def start_both(self):
+        until(lambda: self.states() == ["waiting", "waiting"])
+        for station in self.status()["stations"]:
+            assert self.rig("confirm", station["name"].lower()).out == f"{station['name']}: running\n"
+        until(lambda: self.truth("running") == [True, True])
+
+    def truth(self, key):
+        return [station[key] for station in json.loads(Path("truth.json").read_text())["stations"]]
+
+    def lives(self, *options):
+        lives = {}
+        for row in csv.DictReader(io.StringIO(self.rig("export", *options).out)):
+            lives[row["specimen"]] = (lives.get(row["specimen"], (0,))[0] + int(row["life"]), row["status"])
+        return list(lives.values())
+
+
+@pytest.fixture
+def room(rig):
+    room = Room(rig)
+    yield room
+    for process in room.processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.mark.parametrize("link", ["tcp", "rtu"])
+@pytest.mark.parametrize(
+    ("campaign", "lives"),
+    [
+        (bending([(250, 40), (200, 100)], specimens=3), [25, 120]),
+        (pressure([(600, 4), (700, 8)], specimens=3, hold_s=0.1, vent_s=0.05), [3, 9]),
+    ],
+    ids=["bending", "pressure"],
+)
+def test_a_campaign_driven_by_confirm_records_the_true_lives(room, rig, campaign, lives, link):
+    controller = room.open(campaign, "\n".join(map(str, lives)), link)
+    third_on = []
+
+    def attend():
+        for index, station in enumerate(room.status()["stations"]):
+            if station["state"] == "waiting":
+                third_on.extend([index] * (station["specimen"] == "3"))
+                assert rig("confirm", station["name"]).code == 0
+        return controller.poll() is not None
+
+    until(attend)
+    assert controller.returncode == 0
+    assert room.lives() == [*((life, "failed") for life in lives), (room.truth("cycles")[third_on[0]], "censored")]
+    assert (room.truth("running"), room.status()["controller"]) == ([False, False], "stopped")
+    assert "Nothing to do" in rig("run", "c.toml", "--bench", "bench.toml").err
+
+
+def test_operator_commands(room, rig):
+    controller = room.open(bending([(250, 10**6)], specimens=2), "999999\n")
+    room.start_both()
+    assert "Did you mean 'RB1'" in rig("hold", "RB11").refusal
+    assert "--mass" in rig("confirm", "RB1", "--mass", "heavy").refusal
+    assert rig("confirm", "RB1").code == 1
+    assert "another controller" in rig("run", "c.toml", "--bench", "bench.toml").refusal
+    assert (rig("hold", "RB1").code, room.states()) == (0, ["held", "running"])
+    assert (rig("resume", "RB1").code, room.states()) == (0, ["running", "running"])
+    assert (rig("stop").code, room.states()) == (0, ["held", "held"])
+    assert room.truth("running") == [False, False]
+    true_lives = [(cycles, "censored") for cycles in room.truth("cycles")]
+    assert (room.lives(), room.lives("--running")) == ([], true_lives)
+    assert [rig("remove", name, "--reason", "scratched").code for name in ("RB1", "RB2")] == [0, 0]
+    assert (controller.wait(60), room.lives()) == (0, true_lives)
+    no_controller = rig("stop")
+    assert no_controller.code == 1 and "no controller is running" in no_controller.err
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGKILL"])
+def test_machines_stop_however_the_controller_goes_and_the_counts_are_taken_up(room, name):
+    controller = room.open(bending([(250, 10**6)], specimens=2), "999999\n")
+    room.start_both()
+    controller.send_signal(number := signal.Signals[name])
+    assert controller.wait(60) == (-number if name == "SIGKILL" else 128 + number)
+    assert room.status()["controller"] == "stopped"
+    assert room.truth("running") == [name == "SIGKILL"] * 2
+    until(lambda: room.truth("running") == [False, False])
+    room.control()
+    until(lambda: room.states() == ["held", "held"])
+    assert [station["cycles"] for station in room.status()["stations"]] == room.truth("cycles")
+
+
+def test_a_stop_that_cannot_reach_the_machines_says_so(room, rig):
+    room.open(pressure([(600, 10**6)], specimens=2), "999999\n", "rtu")
+    room.start_both()
+    room.simulator.kill()
+    room.simulator.wait()
+    answer = rig("stop")
+    assert (answer.code, answer.err.count("NOT CONFIRMED"), room.lives()) == (1, 2, [])

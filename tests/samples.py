@@ -1,0 +1,65 @@
+"""Files and campaigns that several tests use."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"
+CONFIG = Path(__file__).parents[1] / "config"
+
+BENDING = """
+name = "steel"
+rig = "rotating-bending"
+stress_unit = "MPa"
+{top}
+[cycle]
+speed_rpm = 3000
+[specimen]
+diameter_mm = 6.0
+[[profile]]
+specimens = {specimens}
+steps = [{steps}]
+"""
+PRESSURE = """
+name = "bottles"
+rig = "pressure-cycling"
+stress_unit = "kPa"
+{top}
+[cycle]
+hold_s = {hold_s}
+vent_s = {vent_s}
+[[profile]]
+specimens = {specimens}
+steps = [{steps}]
+"""
+
+
+def _steps(steps):
+    return ", ".join(f"{{ stress = {stress}, cycles = {cycles} }}" for stress, cycles in steps)
+
+
+def bending(steps=((250, 1000), (200, 2000)), specimens=1, top=""):
+    return BENDING.format(steps=_steps(steps), specimens=specimens, top=top)
+
+
+def pressure(steps=((600, 100),), specimens=1, top="", hold_s=1, vent_s=0.5):
+    return PRESSURE.format(steps=_steps(steps), specimens=specimens, top=top, hold_s=hold_s, vent_s=vent_s)
+
+
+def plan(good=2000, bad=1200, shape=2, more=""):
+    return f"""
+[sequential]
+distribution = "weibull"
+acceptable = {{ shape = {shape}, scale = {good} }}
+rejectable = {{ shape = {shape}, scale = {bad} }}
+producer_risk = 0.05
+consumer_risk = 0.10
+{more}
+"""
+
+
+def simulation(scale=2000, shape=2):
+    return f'\n[simulation]\ndistribution = "weibull"\nlife = {{ shape = {shape}, scale = {scale} }}\n'
+
+
+def written(name, text):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
