@@ -89,7 +89,7 @@ def polled_running(turn: Turn, polled: Polled) -> None:
         turn.fault("the machine stopped by itself, and the specimen is not broken")
     elif polled.asked_at - tally.shown_since > STALL_S + 3 / setup.cycles_per_s:
         _lost_counts(turn, tally.moved_after, "the count stands still while the machine runs")
-    elif reading.speed_rpm is not None:
+    elif reading.speed_rpm is not None and tally.shown_since == turn.now:  # a full stall is timed more closely above
         _compare_count_with_speed(turn, polled.asked_at, reading.speed_rpm / 60)
 
 

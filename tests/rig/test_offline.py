@@ -60,7 +60,7 @@ def test_the_rth_failure_ends_the_campaign(rig):
 @pytest.mark.parametrize(("on_verdict", "specimens"), [("stop", 3), ("finish", 6)])
 def test_a_cut_off_test_takes_its_first_specimens_however_many_stations(rig, on_verdict, specimens):
     more = f'max_specimens = 3\non_verdict = "{on_verdict}"'
-    answer = replayed(rig, [1700, 1600, 1650, 5, 5, 5], pressure([(600, 9000)]) + plan(more=more), 6)
+    answer = replayed(rig, [1500, 1560, 1600, 5, 5, 5], pressure([(600, 9000)]) + plan(more=more), 6)
     in_order = rig("analyze", "sequential", "lives.csv", "--plan", "c.toml", "--json").json
     assert (answer["verdict"], answer["truncated"], answer["specimens"]) == ("accept", True, specimens)
     assert answer["llr"] == pytest.approx(in_order["steps"][2]["llr"])
