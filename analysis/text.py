@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has no long runs of accented letters, nor the byte pairs of damaged UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 
 
@@ -30,7 +32,7 @@ def read_text(path: Path, max_megabytes: int) -> str:
         raise InputError(f"{path}: it is larger than the limit of {max_megabytes} MB. Is it the right file?")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: this is a workbook or an archive. Save it as plain text (a table as CSV).")
-    text = _decode(data).rstrip("\x00\x1a")
+    text = _decode(data, path).rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text in UTF-8.")
     return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff"))
@@ -41,7 +43,7 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text).strip()
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
@@ -52,4 +54,7 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
+        if b"\x00" not in data and (foreign := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, foreign.start()) + 1
+            raise InputError(f"{path}: line {line}: its encoding cannot be told. Save the file as UTF-8.") from None
         return data.decode("cp1252", errors="replace")

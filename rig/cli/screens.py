@@ -38,7 +38,7 @@ def counts_line(each: CampaignStatus) -> Text:
     line.append(
         f": {summary['failures']} failed, {summary['censored']} censored, of {each.campaign.specimens} specimens."
     )
-    return line.append(f" Ended: {each.record.ended}." if each.record.ended else "")
+    return line.append(f"\nEnded: {each.record.ended}." if each.record.ended else "")
 
 
 def verdict_line(each: CampaignStatus) -> Text:

@@ -102,6 +102,8 @@ def test_rows_of_one_specimen_are_its_steps(read):
         ("life,last_intact\n5,9\n", "between 0 and the life"),
         ("life,count\n5,1e9\n", "limit of 200,000"),
         ("life,count\n5,1.5\n", "whole number"),
+        ("id,life\n\u041e\u0431\u0440\u0430\u0437\u0435\u0446,5\n".encode("cp1251"), "line 2: its encoding"),
+        ("id,life\naço,5\n".encode() + b"\xff,6\n", "Save the file as UTF-8"),
         (b"PK\x03\x04....", "workbook"),
     ],
 )

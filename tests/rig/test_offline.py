@@ -6,6 +6,8 @@ import math
 
 import pytest
 
+from simulators.bending import BendingMachine
+from simulators.pressure import PressureChannel
 from tests.samples import CONFIG, DATA, bending, plan, pressure, simulation, written
 
 STEEL = (CONFIG / "steel-steps.toml").read_text()
@@ -96,6 +98,18 @@ def test_a_seed_repeats_a_run_and_its_journal_replays_to_the_same_lives(rig):
     rig("replay", "a.db", "--campaign", written("plain.toml", bending()), "--db", "d.db")
     assert rig("export", "--db", "d.db").out == first[1]
     assert rig("replay", "a.db", "--db", "e.db", "--json").json["verdict"] == first[0]["verdict"]
+
+
+@pytest.mark.parametrize("campaign", [pressure, bending])
+def test_the_polls_that_the_virtual_clock_skips_would_have_changed_nothing(rig, monkeypatch, campaign):
+    def lives(db):
+        replayed(rig, [90, 40, 500, 141], campaign([(300, 60), (200, 90)]), 2, "--db", db)
+        return rig("export", "--db", db).out
+
+    skipping = lives("a.db")
+    for machine in (BendingMachine, PressureChannel):
+        monkeypatch.setattr(machine, "quiet_s", lambda self: 0)
+    assert lives("b.db") == skipping != ""
 
 
 def test_a_journal_replays_under_a_plan_alone(rig):
