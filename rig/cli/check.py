@@ -14,7 +14,7 @@ def check(
     bench: Annotated[Path | None, typer.Option(metavar="FILE", help="Check it against this bench's limits.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Validate files, and show the steps, masses and expected duration. Moves nothing."""
+    """Validate, and show steps, masses and duration. Moves nothing."""
     from rig.cli.preview import preview, preview_screen
 
     answer = preview(campaign, bench)

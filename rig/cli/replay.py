@@ -23,7 +23,7 @@ def replay(
     name: RecordedName = None,
     as_json: Json = False,
 ) -> None:
-    """Run recorded specimens again, in order, on ideal simulated machines."""
+    """Run recorded specimens again, on ideal simulated machines."""
     from rig.cli.offline import layout_for, run_and_answer
     from rig.simulation.lots import lot_for, require_cycles
     from rig.simulation.replay import replay_campaign, replay_queue

@@ -25,8 +25,8 @@ def status_screen(status: Status) -> RenderableType:
         parts += [counts_line(each)]
         if not each.record.ended:
             if not status.controller_running:
-                stale = "NO CONTROLLER IS RUNNING. These are the last states it saw. Take it up with rig run."
-                parts.append(Text(stale, "bold red"))
+                parts.append(Text("NO CONTROLLER IS RUNNING. These are the last states it saw.", "bold red"))
+                parts += [] if each.campaign.virtual_clock else [Text("Take the campaign up with the same rig run.")]
             parts += [Text(), _stations_table(each), Text(), *map(_needs_a_person, filter(_has_words, each.stations))]
         parts += [verdict_line(each)]
     return Group(*parts)

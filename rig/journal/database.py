@@ -21,15 +21,13 @@ class JournalError(InputError):
 
 def journal_path(location: str) -> Path:
     """`location` is a path, or a URL such as sqlite:///rig.db."""
-    scheme, is_url, _ = location.partition("://")
+    scheme, is_url, rest = location.partition("://")
     if not is_url:
         return Path(location)
-    if scheme.partition("+")[0] != "sqlite":
+    if scheme.partition("+")[0] != "sqlite" or not rest.startswith("/") or rest in ("/", "/:memory:"):
         # The rest of a URL may hold a password, and is not shown.
-        raise JournalError(f"--db {scheme}://...: journals are kept in SQLite. Give a path, or sqlite:///PATH.")
-    if (database := sa.make_url(location).database) in (None, "", ":memory:"):
-        raise JournalError(f"--db {location}: a journal needs a file. Give a path, or sqlite:///PATH.")
-    return Path(str(database))
+        raise JournalError(f"--db {scheme}://...: a journal is an SQLite file. Give a path, or sqlite:///PATH.")
+    return Path(rest[1:].partition("?")[0])
 
 
 def is_journal(location: str) -> bool:

@@ -59,6 +59,8 @@ def resume(turn: Turn, resume: Resume) -> None:
     if turn.station.unreachable:
         raise Refused(f"it still does not answer ({turn.station.fault}).")
     turn.log(events.Resumed(resume.by))
+    if turn.station.job is None:
+        turn.action = Unload()  # the fault may have been that it could not
     carry_on(turn)
 
 

@@ -16,7 +16,7 @@ from tests.rig.lab import in_lab
 from tests.samples import bending, plan, pressure
 
 LONG_BENDING = bending([(250, 9000)])
-DRIVE, COUNTER, PLC = 1, 2, 1
+DRIVE, COUNTER, ACTUATOR, PLC = 1, 2, 4, 1
 
 
 def on_machine(attribute):
@@ -66,6 +66,39 @@ def test_a_moment_of_silence_is_not_a_fault(tmp_path):
         lab.device(COUNTER).silent = False
         await lab.task
         assert (lab.journal(events.Faulted), lab.lives()) == ([], [("broke", 3000)])
+
+
+@pytest.mark.parametrize("dead", [1, 2, 3])
+def test_dead_machines_do_not_crowd_a_healthy_one_off_their_line(tmp_path, dead):
+    @in_lab(tmp_path, bending([(250, 4000)], specimens=4), stations=4)
+    async def _(lab):
+        for name in lab.names:
+            await lab.confirm(name)
+        for station in range(dead):
+            lab.device(DRIVE + 3 * station).silent = True
+            await asyncio.sleep(10)
+        await lab.until(lambda: lab.station("RB4").job is None or lab.station("RB4").fault)
+        assert lab.station("RB4").fault is None
+        assert 4000 < lab.machine("RB4").specimen.cycles < 4100
+        for station in range(dead):
+            lab.device(DRIVE + 3 * station).silent = False
+        await lab.finish(resume=True)
+        assert lab.lives() == [("run-out", lab.lot.taken[number].cycles) for number in (1, 2, 3, 4)]
+
+
+def test_an_actuator_that_could_not_be_unloaded_is_before_the_next_specimen(tmp_path):
+    @in_lab(tmp_path, bending(specimens=2), by_hand=False)
+    async def _(lab):
+        await lab.confirm()
+        await lab.give(Hold("tester", "scratched"))
+        lab.device(ACTUATOR).silent = True
+        await lab.give(Remove("tester"))
+        await lab.until_phase("fault")
+        lab.device(ACTUATOR).silent = False
+        await asyncio.sleep(10)
+        await lab.give(Resume("tester"))
+        await lab.until_phase("waiting")
+        assert lab.machine().force_n == 0
 
 
 def test_a_resume_is_refused_while_the_cause_remains(tmp_path):

@@ -59,7 +59,8 @@ def test_another_file_is_left_as_it_is(rig):
 
 def test_reading_makes_no_journal_and_shows_no_password(rig):
     assert "no journal here" in rig("status").refusal
-    assert "secret" not in rig("status", "--db", "postgresql://lab:secret@127.0.0.1/rig").refusal
+    for url in ("postgresql://lab:secret@127.0.0.1/rig", "sqlite://lab:secret@:x/", "sqlite://", "sqlite:///:memory:"):
+        assert "secret" not in rig("status", "--db", url).refusal
     assert list(Path().iterdir()) == []
 
 
