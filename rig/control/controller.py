@@ -63,7 +63,7 @@ class Controller:
         self._recorder = Recorder(self._database, controller_id, self._clock, self._hold_for_journal)
         recording = asyncio.create_task(self._recorder.run())
         tasks: list[asyncio.Task[object]] = []
-        reason = "an unexpected error"
+        reason = None
         try:
             for each in campaigns:
                 self._set_up(each)
@@ -83,12 +83,12 @@ class Controller:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
-            if reason == "an unexpected error":
+            if reason is None:
                 await asyncio.gather(*map(self._stop_directly, self.workers.values()))
             for name in self.not_confirmed_stopped:
                 log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
             for campaign_id in self.schedulers:
-                self._log(campaign_id, None, events.ControllerStopped(reason))
+                self._log(campaign_id, None, events.ControllerStopped(reason or "an unexpected error"))
             self._recorder.close()
             await recording
 
