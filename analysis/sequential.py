@@ -60,6 +60,21 @@ class Plan:
         wald = math.log((1 - self.consumer_risk) / self.producer_risk)
         return wald if self.reject_above is None else self.reject_above
 
+    def warnings(self) -> list[str]:
+        good, bad = (float(lot.quantile(0.5)) for lot in (self.acceptable, self.rejectable))
+        if bad <= good:
+            return []
+        return [
+            f"The rejectable lot outlives the acceptable one (median {bad:,.6g} against {good:,.6g}), so long lives "
+            "will reject. Check that the two are not swapped."
+        ]
+
+    def mixed_levels(self, stresses: Sequence[float]) -> str | None:
+        """In words, if these are several stress levels and the plan cannot carry them to one."""
+        if self.acceleration or not stresses or max(stresses) <= SAME_LEVEL * min(stresses):
+            return None
+        return f"the stresses run from {min(stresses):g} to {max(stresses):g}"
+
     def equivalent_life(self, life: Life) -> tuple[float, float]:
         """The least and the most that the life can be, at the reference stress."""
         factors = [
@@ -135,9 +150,15 @@ class SequentialResult:
     warnings: tuple[str, ...]
 
 
-def sequential_test(plan: Plan, lives: Sequence[Life]) -> SequentialResult:
-    """Take the specimens one at a time, in the order given, up to the verdict."""
-    warnings = [*_stress_warnings(plan, lives), *_order_warnings(plan, lives)]
+def sequential_test(plan: Plan, lives: Sequence[Life], *, as_one_level: bool = False) -> SequentialResult:
+    """Take the specimens one at a time, in the order given, up to the verdict.
+
+    Several stress levels need the plan's acceleration, unless `as_one_level` says that they were meant as one.
+    """
+    stresses = [step.stress for life in lives for step in life.steps if step.stress is not None]
+    if not as_one_level:
+        require_one_level(plan, stresses)
+    warnings = [*_stress_warnings(plan, stresses), *_order_warnings(plan, lives), *plan.warnings()]
     slope = _chart_slope(plan)
     llr, decision = 0.0, plan.decide(0.0, 0)
     steps: list[ChartPoint] = []
@@ -161,16 +182,14 @@ def sequential_test(plan: Plan, lives: Sequence[Life]) -> SequentialResult:
 
 def require_one_level(plan: Plan, stresses: Sequence[float]) -> None:
     """Refuse several stress levels unless the plan can carry them to one."""
-    if plan.acceleration is None and stresses and max(stresses) > SAME_LEVEL * min(stresses):
+    if spread := plan.mixed_levels(stresses):
         raise InputError(
-            f"the stresses run from {min(stresses):g} to {max(stresses):g}, and the plan cannot carry them to one "
-            "stress. Add [sequential.acceleration] with law, slope and reference_stress."
+            f"{spread}, and the plan cannot carry them to one stress. "
+            "Add [sequential.acceleration] with law, slope and reference_stress."
         )
 
 
-def _stress_warnings(plan: Plan, lives: Sequence[Life]) -> list[str]:
-    stresses = [step.stress for life in lives for step in life.steps if step.stress is not None]
-    require_one_level(plan, stresses)
+def _stress_warnings(plan: Plan, stresses: Sequence[float]) -> list[str]:
     if plan.acceleration and not stresses:
         reference = plan.acceleration.reference_stress
         return [f"The lives have no stresses, so they are taken as run at the reference stress of {reference:g}."]

@@ -93,6 +93,11 @@ def _positions(header: list[str], line: int) -> dict[str, int]:
     for index, cell in enumerate(header):
         if (column := words.column_named(cell)) is None:
             continue
+        if column == "life" and words.has_multiplier(cell):
+            raise InputError(
+                f"line {line}: '{cell}' gives the lives in multiples. Write them out in full, and head the column "
+                f"'{words.without_unit(cell)}'."
+            )
         if column in positions:
             other = header[positions[column]]
             raise InputError(f"line {line}: both '{other}' and '{cell}' could be the {column} column. Rename one.")

@@ -76,6 +76,11 @@ def _rows_by_specimen(grid: Grid) -> list[list[Row]]:
         key = row["specimen"] or (key if unfinished else row.line)
         specimens.setdefault(key, []).append(row)
         unfinished = _status(row, grid) == "survived"
+        if unfinished and isinstance(key, int):
+            raise InputError(
+                f"{row.place}: 'survived' marks a step that the same specimen went on from, and this row names no "
+                "specimen. Write 'censored' for a run-out, or add a 'specimen' column."
+            )
     return list(specimens.values())
 
 

@@ -34,6 +34,7 @@ YES = ("1", "1 0", "yes", "y", "true", "x", "sim", "verdadeiro")
 NO = ("0", "0 0", "no", "n", "false", "", "nao", "falso")
 SUMMARY_LABELS = ("total", "totals", "grand total", "sum", "mean", "average", "soma", "media")
 
+_MULTIPLIER = re.compile(r"10|1 000|\de\d|\b(k|m|mil|[km](cycles|ciclos))\b|thousand|million|milh|kilo|mega")
 _COLUMN_OF = {word: column for column, words in HEADERS.items() for word in words}
 _STATUS_OF = {word: status for status, words in STATUSES.items() for word in words}
 
@@ -46,6 +47,11 @@ def plain(text: str) -> str:
 
 def without_unit(header: str) -> str:
     return plain(re.sub(r"[(\[].*[)\]]", "", header))
+
+
+def has_multiplier(header: str) -> bool:
+    """As in 'cycles (x1000)', 'life [10^6]' or 'ciclos (milhares)'."""
+    return any(_MULTIPLIER.search(plain(unit)) for unit in re.findall(r"[(\[].*[)\]]", header))
 
 
 def column_named(header: str) -> str | None:

@@ -39,7 +39,7 @@ def sequential(
     if table is None:
         raise InputError(f"{file}: there is no plan to test it against. Name a file with [sequential] in --plan.")
     try:
-        result = sequential_test(table.plan(), given.lives)
+        result = sequential_test(table.plan(), given.lives, as_one_level=table == own_plan)
     except InputError as error:
         raise InputError(f"{file}, with {plan or 'its own plan'}: {error}") from None
     warnings = [*given.warnings, *result.warnings]

@@ -31,7 +31,9 @@ def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     if bench and is_bench:
         return answer | {"kind": "bench", "stations": list(bench.bench.stations)}
     if is_plan_only(data):
-        return answer | {"kind": "plan", "sequential": _limits(read_plan(path))}
+        sequential = read_plan(path)
+        answer["warnings"] += sequential.plan().warnings()
+        return answer | {"kind": "plan", "sequential": _limits(sequential)}
     file = read_campaign(path)
     answer["warnings"] += file.campaign.warnings()
     return answer | _campaign(file, bench, answer["warnings"])

@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
 from rig.cli.lives import given_lives
 from rig.cli.options import DEFAULT_DB, Db, Decimal, Json, RecordedName, Speed, Stations
 from rig.cli.output import warn
+from rig.journal.database import journal_path
 
 
 def replay(
@@ -25,6 +27,7 @@ def replay(
 ) -> None:
     """Run recorded specimens again, on ideal simulated machines."""
     from rig.cli.offline import layout_for, run_and_answer
+    from rig.files.campaign import parse_campaign
     from rig.simulation.lots import lot_for, require_cycles
     from rig.simulation.replay import replay_campaign, replay_queue
 
@@ -32,7 +35,10 @@ def replay(
     require_cycles(given.lives, file)
     recorded = given.recorded.campaign if given.recorded else None
     setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)
-    queue, warnings = replay_queue(given.lives, setting, file)
+    if recorded and journal_path(db).resolve() == journal_path(file).resolve():
+        raise InputError(f"{file}: a replay into the same journal would hide the original. Give another --db.")
+    its_own_plan = recorded and parse_campaign(recorded.text, file).campaign.sequential == setting.campaign.sequential
+    queue, warnings = replay_queue(given.lives, setting, file, as_one_level=bool(its_own_plan))
     warn([*given.warnings, *warnings])
     layout = layout_for(
         setting.campaign, len(recorded.stations) if recorded and stations is None else stations, ideal=True

@@ -143,7 +143,7 @@ class Campaign(Table):
         return self
 
     def warnings(self) -> list[str]:
-        found = []
+        found = self.sequential.plan().warnings() if self.sequential else []
         cut_off = self.sequential and self.sequential.max_specimens
         if cut_off and cut_off > len(self.queue):
             found.append(f"max_specimens is {cut_off} and there are {len(self.queue)}, so it may end undecided.")

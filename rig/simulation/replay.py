@@ -43,7 +43,9 @@ def _plain_campaign(lives: Sequence[Life], stress: float, source: str) -> dict[s
     }
 
 
-def replay_queue(lives: Sequence[Life], file: CampaignFile, source: str) -> tuple[list[Specimen], list[str]]:
+def replay_queue(
+    lives: Sequence[Life], file: CampaignFile, source: str, *, as_one_level: bool = False
+) -> tuple[list[Specimen], list[str]]:
     """Each life's own steps where it has stresses, and otherwise the campaign's profiles. With warnings."""
     queue, warnings = [], []
     for number, (life, planned) in enumerate(zip(lives, cycle(file.campaign.queue)), start=1):
@@ -60,7 +62,7 @@ def replay_queue(lives: Sequence[Life], file: CampaignFile, source: str) -> tupl
             warnings.append(f"Specimen {life.specimen} failed between two counts, and is replayed to the later one.")
         ends_as: Reason = "removed" if not life.failed and life.total < run_out else "run-out"
         queue.append(Specimen(number, printable(life.specimen), steps, ends_as))
-    if file.campaign.sequential:
+    if file.campaign.sequential and not as_one_level:
         try:
             require_one_level(file.campaign.sequential.plan(), [step.stress for each in queue for step in each.steps])
         except InputError as error:

@@ -134,3 +134,16 @@ def test_what_is_written_reads_back(read, lives):
 def test_a_label_is_never_a_formula():
     write_life_table([Life("=A1", (Exposure(None, 5),), True)], file := io.StringIO(), {"note": ["@x"]})
     assert file.getvalue().splitlines()[1] == "'=A1,,5,failed,'@x"
+
+
+@pytest.mark.parametrize("header", ["life,status\n", "life,status,specimen\n"])
+def test_survived_without_a_specimen_is_not_merged_into_the_next_row(read, header):
+    with pytest.raises(InputError, match=r"line 2.*Write 'censored' for a run-out"):
+        read(header + "500,survived\n300,failed\n")
+
+
+@pytest.mark.parametrize("header", ["cycles (x1000)", "life [10^6]", "ciclos (milhares)", "life (kcycles)", "Nf (1e3)"])
+def test_lives_in_multiples_are_not_read_as_plain_cycles(read, header):
+    with pytest.raises(InputError, match="in multiples"):
+        read(f"{header}\n12\n15\n")
+    assert [life.total for life in read("life (min)\n12\n15\n")] == [12, 15]

@@ -120,3 +120,9 @@ def test_splitting_a_step_changes_nothing(cycles, share, failed):
 def test_a_plan_that_cannot_work_is_refused(change):
     with pytest.raises(InputError):
         replace(SIMPLE, **change)
+
+
+def test_swapped_lots_draw_a_warning():
+    swapped = replace(SIMPLE, acceptable=SIMPLE.rejectable, rejectable=SIMPLE.acceptable)
+    assert SIMPLE.warnings() == []
+    assert "not swapped" in sequential_test(swapped, [Life("1", (Exposure(None, 900),), True)]).warnings[0]
