@@ -158,7 +158,7 @@ def sequential_test(plan: Plan, lives: Sequence[Life], *, as_one_level: bool = F
     stresses = [step.stress for life in lives for step in life.steps if step.stress is not None]
     if not as_one_level:
         require_one_level(plan, stresses)
-    warnings = [*_stress_warnings(plan, stresses), *_order_warnings(plan, lives), *plan.warnings()]
+    warnings = [*_stress_warnings(plan, stresses), *_order_warnings(plan, lives)]
     slope = _chart_slope(plan)
     llr, decision = 0.0, plan.decide(0.0, 0)
     steps: list[ChartPoint] = []

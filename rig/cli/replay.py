@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from analysis.errors import InputError
 from rig.cli.lives import given_lives
 from rig.cli.options import DEFAULT_DB, Db, Decimal, Json, RecordedName, Speed, Stations
 from rig.cli.output import warn
@@ -36,7 +35,7 @@ def replay(
     recorded = given.recorded.campaign if given.recorded else None
     setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)
     if recorded and journal_path(db).resolve() == journal_path(file).resolve():
-        raise InputError(f"{file}: a replay into the same journal would hide the original. Give another --db.")
+        warn([f"{file}: status and export will now show this replay. To keep the original in view, give another --db."])
     its_own_plan = recorded and parse_campaign(recorded.text, file).campaign.sequential == setting.campaign.sequential
     queue, warnings = replay_queue(given.lives, setting, file, as_one_level=bool(its_own_plan))
     warn([*given.warnings, *warnings])

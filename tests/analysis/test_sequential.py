@@ -125,4 +125,4 @@ def test_a_plan_that_cannot_work_is_refused(change):
 def test_swapped_lots_draw_a_warning():
     swapped = replace(SIMPLE, acceptable=SIMPLE.rejectable, rejectable=SIMPLE.acceptable)
     assert SIMPLE.warnings() == []
-    assert "not swapped" in sequential_test(swapped, [Life("1", (Exposure(None, 900),), True)]).warnings[0]
+    assert "not swapped" in swapped.warnings()[0]
