@@ -1,11 +1,14 @@
-"""A rotating-bending machine: a drive, a counter with the break switch on an input, and perhaps a load actuator."""
+"""A rotating-bending machine: a motor, a counter, a break switch, and perhaps a load actuator."""
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from drivers.device import Device
-from drivers.errors import NotReady
-from drivers.machine import Reading, Setting, WatchdogRule
+from drivers.device import Device, Poll
+from drivers.errors import DriverError, NotReady, PartlyRead
+from drivers.inputs import Surroundings, Switch
+from drivers.line import Wanted
+from drivers.machine import Reading, Setting
+from drivers.motors import Drive, HandStartedMotor
 
 _FORCE_TO_START = 0.01  # fractions of the setpoint
 _FORCE_TO_RUN = 0.05
@@ -13,86 +16,99 @@ _FORCE_RESOLUTION_N = 0.05
 _UNLOADED_N = 2.0
 _LOADING_S = 20.0
 _LOADING_POLL_S = 0.2
+_LOAD = ("setpoint_n", "force_n", "fault_code")
 
 
 @dataclass
 class BendingMachine:
-    drive: Device
+    motor: Drive | HandStartedMotor
     counter: Device
-    speed_rpm: float
-    rpm_per_hz: float
-    watchdog: WatchdogRule
+    break_switch: Switch
+    surroundings: Surroundings = field(default_factory=Surroundings)
     actuator: Device | None = None
     simulated_hands: Device | None = None
 
+    @property
+    def polls(self) -> list[Poll]:
+        load: list[Poll] = [(self.actuator, _LOAD)] if self.actuator else []
+        return [*self.motor.polls, *load, self.break_switch.poll, (self.counter, ("count",)), *self.surroundings.polls]
+
     async def read(self) -> Reading:
-        # A fracture also stops the drive and drops the load, so the switch is read after them.
-        # It freezes the counter too, so the count is read last.
-        drive = await self.drive.read("fault_code", "driven", "turning", "output_hz", "current_a")
-        trouble = f"the drive has tripped with fault code {drive['fault_code']:.0f}" if drive["fault_code"] else None
-        if self.actuator:
-            trouble = trouble or await self._load_trouble(self.actuator, _FORCE_TO_RUN)
-        broken = (await self.counter.read("break_switch"))["break_switch"]
+        return await self.look()  # any request feeds a drive's watchdog
+
+    async def look(self) -> Reading:
+        # A fracture also stops the drive and drops the load, so the switch is read after them. It freezes the counter,
+        # so the count comes next. An open guard could have tripped the switch, so the interlocks come last.
+        motion = await self.motor.read()
+        try:
+            load = await self.actuator.read(*_LOAD) if self.actuator else None
+            broken = await self.break_switch.is_on()
+            count = round(await self.counter.read_one("count"))
+            around = await self.surroundings.read()
+        except DriverError as error:
+            raise PartlyRead(str(error), motion.moving) from None
+        load_trouble = _load_trouble(load, _FORCE_TO_RUN) if load else None
+        overloaded = load and load["force_n"] > load["setpoint_n"]  # a crack can only lower the force
         return Reading(
-            count=await self._count(),
-            driven=bool(drive["driven"]),
-            moving=bool(drive["turning"] or drive["output_hz"]),
-            broken=bool(broken),
-            trouble=trouble,
-            speed_rpm=drive["output_hz"] * self.rpm_per_hz,
-            current_a=drive["current_a"],
+            count=count,
+            driven=motion.driven,
+            moving=motion.moving,
+            broken=broken,
+            break_doubt=around.open_interlock or (load_trouble if overloaded else None),
+            trouble=around.open_interlock or motion.trouble or load_trouble or around.sensor_fault,
+            set_load=load["setpoint_n"] if load else None,
+            speed_rpm=motion.speed_rpm,
+            current_a=motion.current_a,
+            temperature_c=around.temperature_c,
         )
 
-    async def check_watchdog(self) -> None:
-        values = await self.drive.read("watchdog_stops", "watchdog_s")
-        self.watchdog.check(self.drive, values["watchdog_s"] if values["watchdog_stops"] else 0)
+    async def check_inputs(self) -> None:
+        await self.surroundings.check_ranges()
 
-    async def prepare(self, setting: Setting) -> None:
-        await self.check_watchdog()
+    async def check_watchdog(self) -> float:
+        return await self.motor.check_watchdog() if isinstance(self.motor, Drive) else 0.0
+
+    async def prepare(self, setting: Setting) -> float:
+        watchdog_s = await self.check_watchdog()
+        await self.check_inputs()
         if self.simulated_hands:
             await self._tell_hands(self.simulated_hands, setting)
-        if setting.clear_faults and (await self.drive.read("fault_code"))["fault_code"]:
-            await self.stop()  # a reset must not find a run command waiting
-            await self.drive.command("reset")
+        if isinstance(self.motor, Drive):
+            await self.motor.prepare(setting.clear_faults)
         if setting.clear_counter:
-            await self.counter.command("clear")
-            if count := await self._count():
-                raise NotReady(f"{self.counter.name}: it shows {count} after being cleared. Is the shaft turning?")
-        await self.drive.set(command_hz=self.speed_rpm / self.rpm_per_hz)
+            await self.counter.clear_count()
         if self.actuator:
             await self._apply_load(self.actuator, setting.load)
+        return watchdog_s
 
-    async def start(self, stop_at_count: int) -> None:
-        await self.drive.command("run")
+    async def start(self, stop_at_count: int, only_if: Wanted) -> None:
+        if isinstance(self.motor, Drive):
+            await self.motor.start(only_if)
+        elif self.simulated_hands:
+            await self.simulated_hands.command("run", only_if=only_if)
 
     async def stop(self) -> None:
-        await self.drive.command("stop", urgent=True)
+        if isinstance(self.motor, Drive):
+            await self.motor.stop()
+        elif self.simulated_hands:
+            await self.simulated_hands.command("stop")
 
     async def unload(self) -> None:
         if self.actuator:
             await self._apply_load(self.actuator, 0)
 
-    async def _count(self) -> int:
-        return round((await self.counter.read("count"))["count"])
+    async def clear_counter(self) -> None:
+        await self.counter.command("clear")
 
     async def _apply_load(self, actuator: Device, force_n: float) -> None:
         await actuator.set(setpoint_n=force_n)
         deadline = asyncio.get_running_loop().time() + _LOADING_S
-        while trouble := await self._load_trouble(actuator, _FORCE_TO_START):
+        while trouble := _load_trouble(await actuator.read(*_LOAD), _FORCE_TO_START):
             if asyncio.get_running_loop().time() > deadline:
                 raise NotReady(trouble)
-            await self.drive.read("fault_code")  # keeps its watchdog fed
+            if (await self.motor.read()).moving:  # which also keeps its watchdog fed
+                raise NotReady("the machine was moving while its load was being changed")
             await asyncio.sleep(_LOADING_POLL_S)
-
-    @staticmethod
-    async def _load_trouble(actuator: Device, tolerance: float) -> str | None:
-        load = await actuator.read("setpoint_n", "force_n", "fault_code")
-        if load["fault_code"]:
-            return f"the load actuator reports fault code {load['fault_code']:.0f}"
-        allowed = tolerance * load["setpoint_n"] + _FORCE_RESOLUTION_N if load["setpoint_n"] else _UNLOADED_N
-        if abs(load["force_n"] - load["setpoint_n"]) > allowed:
-            return f"the load is {load['force_n']:.1f} N and should be {load['setpoint_n']:.1f} N"
-        return None
 
     async def _tell_hands(self, hands: Device, setting: Setting) -> None:
         """A simulated machine cannot see what a person has confirmed mounting and hanging, so it is told."""
@@ -101,3 +117,12 @@ class BendingMachine:
             await hands.write("diameter_mm", setting.diameter_mm or 0)
         if not self.actuator:
             await hands.write("force_n", setting.load)
+
+
+def _load_trouble(load: dict[str, float], tolerance: float) -> str | None:
+    if load["fault_code"]:
+        return f"the load actuator reports fault code {load['fault_code']:.0f}"
+    allowed = tolerance * load["setpoint_n"] + _FORCE_RESOLUTION_N if load["setpoint_n"] else _UNLOADED_N
+    if abs(load["force_n"] - load["setpoint_n"]) > allowed:
+        return f"the load is {load['force_n']:.1f} N and should be {load['setpoint_n']:.1f} N"
+    return None

@@ -1,122 +1,92 @@
-"""A Modbus device, read and written by the names in its profile."""
+"""A device in any protocol, read and written by the names that its role gives."""
 
 import asyncio
-import math
-import struct
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from pymodbus.pdu import ModbusPDU
-from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest, WriteSingleCoilRequest
-from pymodbus.pdu.register_message import (
-    ReadHoldingRegistersRequest,
-    ReadInputRegistersRequest,
-    WriteMultipleRegistersRequest,
-    WriteSingleRegisterRequest,
-)
-
 from drivers.errors import DriverError, NotReady
-from drivers.link import ModbusLink
-from drivers.profile import Profile, Signal, Table
+from drivers.line import Wanted
+from drivers.profile import Profile
 
-_READS: dict[Table, type[ModbusPDU]] = {
-    "coil": ReadCoilsRequest,
-    "discrete": ReadDiscreteInputsRequest,
-    "input": ReadInputRegistersRequest,
-    "holding": ReadHoldingRegistersRequest,
-}
-_FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
-_LARGEST_GAP = 1  # unused addresses that one read may span
+_LOOKS_AFTER_CLEARING = 4
+_LOOK_EVERY_S = 0.1
 
 
-@dataclass
-class _Block:
-    """Signals near enough to come in one request, and so from one instant."""
+@dataclass(frozen=True)
+class Inspected:
+    """A signal as read, for a person commissioning the device."""
 
-    table: Table
-    start: int
-    end: int
-    signals: dict[str, Signal]
+    value: float
+    place: str
+    raw: str
+    swapped: float | None = None  # the value, were its two words the other way round
 
 
-class Device:
-    def __init__(self, name: str, link: ModbusLink, unit: int, profile: Profile, channel: int = 1) -> None:
+@dataclass(frozen=True)
+class Traffic:
+    requests: int
+    characters: int
+
+
+class Device(ABC):
+    def __init__(self, name: str, profile: Profile) -> None:
         self.name = name
         self.profile = profile
-        self._link = link
-        self._unit = unit
-        self._offset = (channel - 1) * profile.channel_stride
-        self._blocks: dict[tuple[str, ...], list[_Block]] = {}
 
-    async def read(self, *names: str) -> dict[str, float]:
-        if names not in self._blocks:
-            self._blocks[names] = _blocks({name: self.profile.signals[name] for name in names})
-        values = {}
-        for block in self._blocks[names]:
-            reply = await self._ask(_READS[block.table](address=block.start, count=block.end - block.start))
-            for name, signal in block.signals.items():
-                at = signal.address - block.start
-                values[name] = self._decode(signal, (reply.registers or reply.bits)[at : at + signal.width])
-                if not math.isfinite(values[name]):
-                    raise NotReady(f"{self.name}: {name} reads {values[name]}, which is a sensor fault")
-        return values
+    @property
+    @abstractmethod
+    def signals(self) -> Collection[str]: ...
+
+    @abstractmethod
+    async def read(self, *names: str) -> dict[str, float]: ...
+
+    @abstractmethod
+    async def inspect(self, name: str) -> Inspected: ...
+
+    @abstractmethod
+    def traffic(self, *names: str) -> Traffic:
+        """What one read of these puts on the line."""
 
     async def write(self, name: str, value: float) -> None:
-        await self._write_words(self.profile.signals[name].address, self._encode(name, value))
+        raise NotReady(f"{self.name}: {name} cannot be written")
 
     async def set(self, **values: float) -> None:
         """Write each signal, and see that it reads back."""
         for name, value in values.items():
             await self.write(name, value)
         for name, held in (await self.read(*values)).items():
-            if self._encode(name, held) != self._encode(name, values[name]):
+            if not self._holds(name, held, values[name]):
                 raise NotReady(f"{self.name}: {name} was set to {values[name]:g} but reads {held:g}")
 
-    async def command(self, name: str, *, urgent: bool = False) -> None:
-        command = self.profile.commands[name]
-        if command.table == "coil":
-            await self._ask(WriteSingleCoilRequest(address=command.address, bits=[bool(command.value)]), urgent)
-        else:
-            await self._write_words(command.address, [command.value], urgent)
-        if command.pause_s:
-            await asyncio.sleep(command.pause_s)
+    async def command(self, name: str, *, urgent: bool = False, only_if: Wanted | None = None) -> None:
+        raise NotReady(f"{self.name}: it has no {name} command")
 
-    async def _write_words(self, address: int, words: list[int], urgent: bool = False) -> None:
-        kind = WriteSingleRegisterRequest if len(words) == 1 else WriteMultipleRegistersRequest
-        await self._ask(kind(address=address, registers=words), urgent)
+    async def read_one(self, name: str) -> float:
+        return (await self.read(name))[name]
 
-    async def _ask(self, request: ModbusPDU, urgent: bool = False) -> ModbusPDU:
-        request.dev_id = self._unit
-        request.address += self._offset
+    def those_it_has(self, *names: str) -> tuple[str, ...]:
+        return tuple(name for name in names if name in self.signals)
+
+    async def clear_count(self) -> None:
+        """At rest. The command goes once, and the device is given a moment to act on it."""
+        await self.command("clear")
+        for _ in range(_LOOKS_AFTER_CLEARING):
+            if not (count := await self.read_one("count")):
+                return
+            await asyncio.sleep(_LOOK_EVERY_S)
+        raise NotReady(f"{self.name}: it shows {count:.0f} after being cleared. Is the machine moving?")
+
+    def _holds(self, name: str, held: float, written: float) -> bool:
+        return held == written
+
+    @contextmanager
+    def _named_in_errors(self) -> Iterator[None]:
         try:
-            return await self._link.ask(request, urgent=urgent)
+            yield
         except DriverError as error:
             raise type(error)(f"{self.name}: {error}") from None
 
-    def _ordered(self, words: Sequence[int]) -> Sequence[int]:
-        return words if self.profile.word_order == "high-first" else words[::-1]
 
-    def _decode(self, signal: Signal, words: Sequence[int]) -> float:
-        (raw,) = struct.unpack(_FORMATS[signal.type], struct.pack(f">{len(words)}H", *self._ordered(words)))
-        if signal.mask:
-            raw = int(raw) & signal.mask
-        return float(raw * signal.scale if signal.true_when is None else raw in signal.true_when)
-
-    def _encode(self, name: str, value: float) -> list[int]:
-        signal = self.profile.signals[name]
-        raw = value / signal.scale
-        try:
-            packed = struct.pack(_FORMATS[signal.type], raw if signal.type == "float32" else round(raw))
-        except (struct.error, OverflowError):
-            raise NotReady(f"{self.name}: {value:g} does not fit its register for {name}") from None
-        return list(self._ordered(struct.unpack(f">{signal.width}H", packed)))
-
-
-def _blocks(signals: dict[str, Signal]) -> list[_Block]:
-    blocks: list[_Block] = []
-    for name, signal in sorted(signals.items(), key=lambda item: (item[1].table, item[1].address)):
-        if not blocks or blocks[-1].table != signal.table or signal.address > blocks[-1].end + _LARGEST_GAP:
-            blocks.append(_Block(signal.table, signal.address, signal.address, {}))
-        blocks[-1].end = max(blocks[-1].end, signal.address + signal.width)
-        blocks[-1].signals[name] = signal
-    return blocks
+Poll = tuple[Device, tuple[str, ...]]

@@ -9,5 +9,33 @@ class LinkError(DriverError):
     """No trustworthy answer came. The request may or may not have been carried out."""
 
 
+class NoReply(LinkError):
+    pass
+
+
+class BadReply(LinkError):
+    """Something came, and it was not the answer."""
+
+
+class PartlyRead(LinkError):
+    """The device that moves the machine answered, and another did not."""
+
+    def __init__(self, message: str, moving: bool) -> None:
+        super().__init__(message)
+        self.moving = moving
+
+
+class CalledOff(DriverError):
+    """A request was no longer wanted when its turn came, and was not sent."""
+
+
 class NotReady(DriverError):
     """The device answered, and its answer rules out going on."""
+
+
+class Refusal(NotReady):
+    """The device does not take this request."""
+
+
+class SensorFault(NotReady):
+    """The device answered with something that is not a measurement."""

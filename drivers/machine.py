@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from drivers.device import Device
-from drivers.errors import NotReady
-
-POLLS_PER_WATCHDOG = 3
+from drivers.device import Poll
+from drivers.line import Wanted
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,11 +12,16 @@ class Reading:
     count: int  # as the counter shows it
     driven: bool  # the machine is under a run command
     moving: bool  # it is driven, slowing down, or still under pressure
-    broken: bool = False  # positive evidence that the specimen has failed
-    trouble: str | None = None  # something wrong with the rig, in words
+    broken: bool = False  # the break switch has tripped, or the PLC has latched a burst
+    leaked: bool = False  # that burst was a slow loss of pressure
+    break_doubt: str | None = None  # something wrong with the rig that could itself show as a break
+    trouble: str | None = None  # anything wrong with the rig, in words
+    set_load: float | None = None  # what its actuator or regulator is set to
     speed_rpm: float | None = None
     current_a: float | None = None
     peak_kpa: float | None = None
+    highest_kpa: float | None = None  # of that peak and of every sensor's pressure now
+    temperature_c: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,38 +37,32 @@ class Setting:
 
 
 class Machine(Protocol):
+    @property
+    def polls(self) -> list[Poll]:
+        """The requests of one reading."""
+
     async def read(self) -> Reading:
         """Also feeds the machine's watchdog."""
 
-    async def check_watchdog(self) -> None:
-        """Raise NotReady unless the machine would stop without us."""
+    async def look(self) -> Reading:
+        """The same, without writing to any device."""
 
-    async def prepare(self, setting: Setting) -> None: ...
+    async def check_inputs(self) -> None:
+        """Raises NotReady if an input is not set up for its sensor."""
 
-    async def start(self, stop_at_count: int) -> None:
-        """A machine with a preset stops itself at that count."""
+    async def check_watchdog(self) -> float:
+        """Its time. Raises NotReady unless the machine would stop without us, or the bench waives that."""
+
+    async def prepare(self, setting: Setting) -> float:
+        """Returns the watchdog's time."""
+
+    async def start(self, stop_at_count: int, only_if: Wanted) -> None:
+        """A machine with a preset stops itself at that count. `only_if` is asked just before the run command."""
 
     async def stop(self) -> None: ...
 
     async def unload(self) -> None:
         """Take off any load that the machine applies itself."""
 
-
-@dataclass(frozen=True)
-class WatchdogRule:
-    poll_s: float
-    waived: bool = False
-
-    def check(self, device: Device, timeout_s: float) -> None:
-        """`timeout_s` is 0 for a watchdog that is off, or that would not stop the machine."""
-        if not timeout_s and not self.waived:
-            raise NotReady(
-                f"{device.name}: its watchdog is off, so it would run on if this computer died. "
-                f"{device.profile.watchdog_advice}, or give the reason for doing without in the station's "
-                "run_without_watchdog"
-            )
-        if 0 < timeout_s < POLLS_PER_WATCHDOG * self.poll_s:
-            raise NotReady(
-                f"{device.name}: its watchdog of {timeout_s:g} s is too short for a poll every {self.poll_s:g} s. "
-                f"Set it to {POLLS_PER_WATCHDOG * self.poll_s:g} s or more"
-            )
+    async def clear_counter(self) -> None:
+        """Sent once, and not read back."""

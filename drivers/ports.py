@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -95,9 +96,9 @@ class TcpPort(asyncio.Protocol):
 class SerialPort:
     """pyserial blocks, so each port has a thread of its own and delays no other."""
 
-    def __init__(self, name: str, baud: int = 9600, parity: str = "N", stop_bits: int = 2) -> None:
+    def __init__(self, name: str, baud: int = 9600, parity: str = "N", stop_bits: int = 2, data_bits: int = 8) -> None:
         self._serial = serial.Serial(
-            None, baud, 8, parity, stop_bits, timeout=_SERIAL_READ_S, write_timeout=1, exclusive=True
+            None, baud, data_bits, parity, stop_bits, timeout=_SERIAL_READ_S, write_timeout=1, exclusive=True
         )
         self._serial.port = name
         self._frame_gap_s = max(3.5 * 11 / baud, 0.00175)  # the silence by which RTU devices find a frame's start
@@ -142,7 +143,12 @@ class SerialPort:
 
 
 def _serial_advice(error: Exception) -> str:
-    match getattr(error, "errno", None):
+    code = getattr(error, "errno", None)
+    if os.name == "nt":  # pyserial gives only the text, and Windows denies access to a port that is in use
+        code = (
+            errno.ENOENT if "FileNotFoundError" in str(error) else errno.EBUSY if "Permission" in str(error) else code
+        )
+    match code:
         case errno.ENOENT:
             return "does not exist. Plug in the adapter, or correct the port in the bench file"
         case errno.EACCES:

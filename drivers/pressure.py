@@ -1,18 +1,48 @@
 """One channel of a pressure-cycling PLC, which times and counts the cycles, stops at a preset and latches a burst."""
 
-from dataclasses import dataclass
+import asyncio
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from drivers.device import Device
-from drivers.errors import NotReady
-from drivers.machine import Reading, Setting, WatchdogRule
+from drivers.device import Device, Poll
+from drivers.errors import DriverError, NotReady, PartlyRead, SensorFault
+from drivers.inputs import Gauge, Surroundings
+from drivers.line import Wanted
+from drivers.machine import Reading, Setting
+from drivers.watchdog import WatchdogRule
 
-_SUPPLY_LOST = 1
 _FAULTS = {
-    _SUPPLY_LOST: "the air supply was lost",
+    1: "the air supply was lost",
     2: "the cabinet door was opened",
     3: "the PLC stopped hearing from the controller",
     4: "the channel did not reach its pressure",
+    5: "the PLC's pressure sensor failed",
+    6: "the channel did not vent between cycles",
 }
+_FAULTS_LIKE_A_BURST = (1, 5)
+_FLAGS = ("cycling", "vented", "burst", "leaked", "door_open", "supply_low", "fault_code")
+_REGULATED_WITHIN = 0.03  # of the setpoint
+_REGULATING_S = 20.0
+_REGULATING_POLL_S = 0.2
+
+
+@dataclass(frozen=True)
+class Regulator:
+    """Sets the pressure that the PLC's valve lets in."""
+
+    device: Device
+    unit_kpa: float
+
+    async def setpoint_kpa(self) -> float:
+        return await self.device.read_one("setpoint") * self.unit_kpa
+
+    async def reach(self, kpa: float) -> None:
+        await self.device.set(setpoint=kpa / self.unit_kpa)
+        deadline = asyncio.get_running_loop().time() + _REGULATING_S
+        while abs((now_kpa := await self.device.read_one("pressure") * self.unit_kpa) / kpa - 1) > _REGULATED_WITHIN:
+            if asyncio.get_running_loop().time() > deadline:
+                raise NotReady(f"{self.device.name}: it gives {now_kpa:.0f} kPa and should give {kpa:.0f}")
+            await asyncio.sleep(_REGULATING_POLL_S)
 
 
 @dataclass
@@ -20,50 +50,110 @@ class PressureChannel:
     plc: Device
     hold_s: float
     vent_s: float
+    leak_share: float  # of the setpoint
+    vented_kpa: float  # on the transmitter
     watchdog: WatchdogRule
+    surroundings: Surroundings = field(default_factory=Surroundings)
+    transmitter: Gauge | None = None
+    regulator: Regulator | None = None
     _heartbeat: int = 0
     _told_to_stop: bool = False
+
+    @cached_property
+    def _status(self) -> tuple[str, ...]:
+        return self.plc.those_it_has(*_FLAGS, "count", "pressure_kpa", "peak_kpa")
+
+    @cached_property
+    def _comes_in_parts(self) -> bool:
+        return self.plc.traffic(*self._status).requests > 1
+
+    @property
+    def polls(self) -> list[Poll]:
+        polls: list[Poll] = [(self.plc, ("heartbeat",)), (self.plc, self._status), *self.surroundings.polls]
+        polls += [self.transmitter.poll] if self.transmitter else []
+        return polls + ([(self.regulator.device, ("setpoint",))] if self.regulator else [])
 
     async def read(self) -> Reading:
         if not self._told_to_stop:  # so that the watchdog finishes a stop that did not take
             await self._beat()
-        status = await self.plc.read(
-            "cycling", "vented", "burst", "door_open", "supply_low", "fault_code", "count", "pressure_kpa", "peak_kpa"
-        )
+        return await self.look()
+
+    async def look(self) -> Reading:
+        status = await self.plc.read(*self._status)
+        if self._comes_in_parts and (status["burst"] or not status["cycling"]):
+            status = await self.plc.read(*self._status)  # it may have stopped between the parts; now it stands still
+        moving = bool(status["cycling"] or not status["vented"])
+        measured_kpa = set_kpa = sensor_fault = None
+        try:
+            around = await self.surroundings.read()
+            try:
+                measured_kpa = await self.transmitter.read() if self.transmitter else None
+                set_kpa = await self.regulator.setpoint_kpa() if self.regulator else None
+            except SensorFault as fault:
+                sensor_fault = str(fault)
+        except DriverError as error:
+            raise PartlyRead(str(error), moving) from None
+        doubt = around.open_interlock or sensor_fault
+        pressures = [
+            kpa for kpa in (status.get("peak_kpa"), status.get("pressure_kpa"), measured_kpa) if kpa is not None
+        ]
         return Reading(
             count=round(status["count"]),
             driven=bool(status["cycling"]),
-            moving=bool(status["cycling"] or not status["vented"]),
-            broken=bool(status["burst"]) and status["fault_code"] != _SUPPLY_LOST,
-            trouble=_trouble(status),
-            peak_kpa=status["peak_kpa"],
+            moving=moving or (measured_kpa or 0) > self.vented_kpa,
+            broken=bool(status["burst"]),
+            leaked=bool(status.get("leaked")),
+            break_doubt=_trouble(status) if status["fault_code"] in _FAULTS_LIKE_A_BURST else doubt,
+            trouble=_trouble(status) or doubt or around.sensor_fault,
+            set_load=set_kpa,
+            peak_kpa=status.get("peak_kpa"),
+            highest_kpa=max(pressures, default=None),
+            temperature_c=around.temperature_c,
         )
 
-    async def check_watchdog(self) -> None:
-        self.watchdog.check(self.plc, (await self.plc.read("watchdog_s"))["watchdog_s"])
+    async def check_inputs(self) -> None:
+        await self.surroundings.check_ranges()
+        if self.transmitter:
+            await self.transmitter.check_range()
 
-    async def prepare(self, setting: Setting) -> None:
-        await self.check_watchdog()
-        await self.plc.set(specimen=setting.specimen, setpoint_kpa=setting.load, hold_s=self.hold_s, vent_s=self.vent_s)
+    async def check_watchdog(self) -> float:
+        return await self.watchdog.check(self.plc)
+
+    async def prepare(self, setting: Setting) -> float:
+        watchdog_s = await self.check_watchdog()
+        await self.check_inputs()
+        values = {
+            "specimen": setting.specimen,
+            "setpoint_kpa": setting.load,
+            "hold_s": self.hold_s,
+            "vent_s": self.vent_s,
+            "leak_kpa": setting.load * self.leak_share,
+        }
+        await self.plc.set(**{name: values[name] for name in self.plc.those_it_has(*values)})
         if setting.clear_faults:
             await self.plc.command("reset")
         if setting.clear_counter:
-            await self.plc.command("clear")
-            if count := (await self.plc.read("count"))["count"]:
-                raise NotReady(f"{self.plc.name}: it shows {count:.0f} cycles after being cleared")
+            await self.plc.clear_count()
+        if self.regulator:
+            await self.regulator.reach(setting.load)
+        return watchdog_s
 
-    async def start(self, stop_at_count: int) -> None:
+    async def start(self, stop_at_count: int, only_if: Wanted) -> None:
         await self.plc.set(preset=stop_at_count)
         self._told_to_stop = False
         await self._beat()
-        await self.plc.command("run")
+        await self.plc.command("run", only_if=only_if)
 
     async def stop(self) -> None:
         self._told_to_stop = True
         await self.plc.command("stop", urgent=True)
 
     async def unload(self) -> None:
-        """A stopped channel is already vented."""
+        if self.regulator:
+            await self.regulator.device.set(setpoint=0)
+
+    async def clear_counter(self) -> None:
+        await self.plc.command("clear")
 
     async def _beat(self) -> None:
         self._heartbeat = self._heartbeat % 0x7FFF + 1
@@ -73,6 +163,6 @@ class PressureChannel:
 def _trouble(status: dict[str, float]) -> str | None:
     if code := round(status["fault_code"]):
         return _FAULTS.get(code, f"the PLC reports fault code {code}")
-    if status["door_open"]:
+    if status.get("door_open"):
         return "the cabinet door is open"
-    return "the air supply is low" if status["supply_low"] else None
+    return "the air supply is low" if status.get("supply_low") else None

@@ -1,78 +1,191 @@
-"""A device profile: where a Modbus device keeps each signal of its role."""
+"""A device profile: where a device keeps each signal of its role."""
 
+import difflib
 import tomllib
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-Role = Literal["drive", "counter", "load-actuator", "pressure-plc", "simulated-hands"]
+Role = Literal[
+    "drive",
+    "counter",
+    "load-actuator",
+    "pressure-plc",
+    "digital-input",
+    "analog-input",
+    "sensor",
+    "regulator",
+    "simulated-hands",
+]
 Table = Literal["coil", "discrete", "input", "holding"]
+Whole = Annotated[int, Field(strict=True)]
 
-# What each role's profile must give: signals, then commands.
-_NEEDS: dict[Role, tuple[str, str]] = {
-    "drive": ("fault_code driven turning output_hz current_a command_hz watchdog_s watchdog_stops", "run stop reset"),
-    "counter": ("count break_switch", "clear"),
-    "load-actuator": ("setpoint_n force_n fault_code", ""),
-    "pressure-plc": (
-        "watchdog_s heartbeat specimen setpoint_kpa hold_s vent_s preset "
-        "cycling vented burst door_open supply_low fault_code count pressure_kpa peak_kpa",
-        "run stop reset clear",
+INFO = "info_"  # begins the name of a signal that is only shown
+
+
+@dataclass(frozen=True)
+class _Names:
+    """Separated by spaces. Of `a|b`, either will do."""
+
+    needed: str
+    optional: str = ""
+
+
+_SIGNALS: dict[Role, _Names] = {
+    "drive": _Names(
+        "fault_code driven output_hz command_hz|command_share",
+        "turning current_a current_decimals watchdog_s watchdog_stops watchdog_on",
     ),
-    "simulated-hands": ("specimen diameter_mm force_n", ""),
+    "counter": _Names("count", "break_switch"),
+    "load-actuator": _Names("setpoint_n force_n fault_code"),
+    "pressure-plc": _Names(
+        "watchdog_s heartbeat setpoint_kpa hold_s vent_s preset cycling vented burst fault_code count",
+        "specimen leak_kpa leaked door_open supply_low pressure_kpa peak_kpa",
+    ),
+    "digital-input": _Names("state"),
+    "analog-input": _Names("milliamps", "reads_current"),
+    "sensor": _Names("pressure_kpa|temperature_c"),
+    "regulator": _Names("setpoint pressure"),
+    "simulated-hands": _Names("specimen diameter_mm force_n"),
 }
+_COMMANDS: dict[Role, _Names] = {
+    "drive": _Names("run stop", "reset"),
+    "counter": _Names("clear"),
+    "pressure-plc": _Names("run stop reset clear"),
+    "simulated-hands": _Names("run stop"),
+}
+_WRITTEN = {
+    *("command_hz", "command_share", "setpoint_n", "setpoint", "setpoint_kpa"),
+    *("heartbeat", "hold_s", "vent_s", "preset", "specimen", "leak_kpa"),
+}
+_ROLE_OF_TEXT_PROTOCOL = {"cub5": "counter", "alicat": "regulator"}
 
 
 class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Signal(_Strict):
+class Register(_Strict):
     table: Table = "holding"
-    address: int = Field(ge=0, le=0xFFFF)  # as sent on the wire, from 0
+    address: Whole = Field(ge=0, le=0xFFFF)  # as sent on the wire, from 0
     type: Literal["uint16", "int16", "uint32", "int32", "float32"] = "uint16"
-    scale: float = Field(1.0, gt=0)
-    mask: int | None = Field(None, gt=0)  # keep only these bits
-    true_when: tuple[int, ...] | None = None  # the signal is 1 for these values, and 0 otherwise
 
     @property
     def width(self) -> int:
         return 2 if self.type.endswith("32") else 1
 
+    @model_validator(mode="after")
+    def _fits_its_table(self) -> Self:
+        if self.table in ("coil", "discrete") and self.type != "uint16":
+            raise ValueError(f"a {self.table} is one bit. Take out type.")
+        return self
 
-class Command(_Strict):
+
+class Signal(Register):
+    scale: float = Field(1.0, gt=0, strict=True)
+    mask: Whole | None = Field(None, gt=0)  # keep only these bits
+    true_when: tuple[Whole, ...] | None = None  # the signal is 1 for these values, and 0 otherwise
+
+    @model_validator(mode="after")
+    def _has_bits(self) -> Self:
+        if self.mask and self.type == "float32":
+            raise ValueError("a float32 has no bits to mask. Take out mask.")
+        return self
+
+
+class Write(Register):
     table: Literal["coil", "holding"] = "holding"
-    address: int = Field(ge=0, le=0xFFFF)
-    value: int = Field(ge=0, le=0xFFFF)
-    pause_s: float = Field(0.0, ge=0, le=10)  # how long the device wants to be left alone afterwards
+    value: Whole = Field(ge=0, le=0xFFFF)
+    pause_s: float = Field(0.0, ge=0, le=2)  # how long the device wants to be left alone afterwards
+
+    @model_validator(mode="after")
+    def _fits_its_type(self) -> Self:
+        if self.type == "int16" and self.value > 0x7FFF:
+            raise ValueError("the value does not fit an int16. Take out type.")
+        return self
+
+
+Writes = Annotated[
+    tuple[Write, ...], Field(min_length=1), BeforeValidator(lambda one: [one] if isinstance(one, dict) else one)
+]
 
 
 class Profile(_Strict):
+    extends: str | None = None  # a built-in profile, whose keys this one adds to or replaces
     role: Role
+    protocol: Literal["modbus", "cub5", "alicat"] = "modbus"
     word_order: Literal["high-first", "low-first"] = "high-first"
-    full_scale: int = Field(2**31 - 1, ge=999)  # the highest count
-    channels: int = Field(1, ge=1)
-    channel_stride: int = Field(0, ge=0)  # channel n's addresses are (n - 1) strides up
-    watchdog_advice: str = "Turn on its communication time-out"
-    signals: dict[str, Signal]
-    commands: dict[str, Command] = {}
+    full_scale: Whole = Field(2**31 - 1, ge=999)  # the highest count
+    channels: Whole = Field(1, ge=1)
+    channel_stride: Whole = Field(0, ge=0)  # channel n's addresses are (n - 1) strides up
+    read_gap: Whole = Field(0, ge=0, le=100)  # unused addresses that one read may span
+    largest_read: Whole = Field(29, ge=2, le=120)
+    reply_delay_s: float = Field(0.01, ge=0, le=2)  # for the estimate of a line's load
+    watchdog_advice: str = "Turn on its communication time-out, and name it in the profile's watchdog_s"
+    signals: dict[str, Signal] = {}
+    commands: dict[str, Writes] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherits(cls, data: dict[str, Any]) -> dict[str, Any]:
+        return _with_inherited(data)
 
     @model_validator(mode="after")
     def _fits_its_role(self) -> Self:
-        signals, commands = _NEEDS[self.role]
-        for kind, given, needed in (
-            ("signals", set(self.signals), signals),
-            ("commands", set(self.commands), commands),
-        ):
-            if missing := [name for name in needed.split() if name not in given]:
-                raise ValueError(f"a {self.role} needs these in [{kind}]: {', '.join(missing)}. Add them.")
+        if self.protocol != "modbus":
+            if self.role != (role := _ROLE_OF_TEXT_PROTOCOL[self.protocol]) or self.signals or self.commands:
+                raise ValueError(f"a {self.protocol} is a {role} with signals and commands of its own. Give no others.")
+            return self
+        self._check_names("signals", [name for name in self.signals if not name.startswith(INFO)], _SIGNALS[self.role])
+        self._check_names("commands", list(self.commands), _COMMANDS.get(self.role, _Names("")))
+        if self.role == "counter" and "full_scale" not in self.model_fields_set:
+            raise ValueError("a counter needs full_scale, the highest count that it shows. Add it.")
+        if self.channels > 1 and not self.channel_stride:
+            raise ValueError("its channels would all have the same addresses. Add channel_stride.")
+        for name, signal in self.signals.items():
+            if name in _WRITTEN and (signal.table != "holding" or signal.mask or signal.true_when):
+                raise ValueError(f"signals.{name}: rig writes this. Make it a holding register, with no mask.")
+        registers: list[Register] = [*self.signals.values(), *(w for writes in self.commands.values() for w in writes)]
+        if max(each.address + each.width for each in registers) + (self.channels - 1) * self.channel_stride > 0x10000:
+            raise ValueError("its addresses pass 65535. Lower channels, or the addresses.")
         return self
+
+    def _check_names(self, table: str, given: list[str], names: _Names) -> None:
+        known = f"{names.needed} {names.optional}".replace("|", " ").split()
+        for name in given:
+            if name not in known:
+                raise ValueError(f"{table}.{name}: a {self.role} has no such thing. {_hint(name, known)}")
+        if missing := [name for name in names.needed.split() if not {*name.split("|")} & {*given}]:
+            needed = ", ".join(missing).replace("|", " or ")
+            raise ValueError(f"a {self.role} needs these in [{table}]: {needed}. Add them.")
+
+
+def _hint(name: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(name, known, n=1)
+    return f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(known)}." if known else "Take it out."
+
+
+def _with_inherited(data: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(name := data.get("extends"), str):
+        return data
+    if name not in _built_in_files():
+        raise ValueError(f"extends: there is no built-in profile '{name}'. {_hint(name, list(_built_in_files()))}")
+    base = _with_inherited(_built_in_files()[name])
+    tables = (key for key in ("signals", "commands") if isinstance(data.get(key), dict))
+    return base | data | {key: base.get(key, {}) | data[key] for key in tables}
+
+
+@cache
+def _built_in_files() -> dict[str, dict[str, Any]]:
+    return {
+        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in sorted(files("drivers").joinpath("profiles").iterdir(), key=lambda file: file.name)
+    }
 
 
 @cache
 def built_in_profiles() -> dict[str, Profile]:
-    return {
-        file.name.removesuffix(".toml"): Profile.model_validate(tomllib.loads(file.read_text(encoding="utf-8")))
-        for file in sorted(files("drivers").joinpath("profiles").iterdir(), key=lambda file: file.name)
-    }
+    return {name: Profile.model_validate(data) for name, data in _built_in_files().items()}

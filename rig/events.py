@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Reason = Literal["broke", "run-out", "removed", "campaign ended"]
+LimitAction = Literal["warn", "hold", "stop-bench"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +51,14 @@ class Withdrawn(Event):
 
 @dataclass(frozen=True)
 class Prompted(Event):
-    job: Literal["vent", "mount", "load"]
+    """A job for a person. Starting or stopping a machine by hand needs no confirming, since the counter shows it."""
+
+    job: Literal["vent", "mount", "load", "start", "stop"]
     text: str
+
+    @property
+    def needs_confirming(self) -> bool:
+        return self.job not in ("start", "stop")
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,7 @@ class Starting(Event):
 
     cycles: int
     counter: int
+    watchdog_s: float = 0.0  # as read back; 0 if nothing would stop the machine without us
 
 
 @dataclass(frozen=True)
@@ -109,6 +117,30 @@ class CountDoubted(Event):
     cycles: int
     counter: int
     stalled: bool
+
+
+@dataclass(frozen=True)
+class CountBridged(Event):
+    """Counting goes on from a new value of the counter, with the machine still turning."""
+
+    cycles: int
+    counter: int
+    uncounted: int
+
+
+@dataclass(frozen=True)
+class Turned(Event):
+    """The counter changed at rest. `turns` of that were cycles; none, if it was reset."""
+
+    cycles: int
+    counter: int
+    turns: int
+
+
+@dataclass(frozen=True)
+class LimitPassed(Event):
+    words: str
+    action: LimitAction
 
 
 @dataclass(frozen=True)
@@ -162,6 +194,22 @@ class Outcome(Event):
 
 
 @dataclass(frozen=True)
+class Corrected(Event):
+    """A person's word on an outcome, which stays in the record. It replaces any earlier correction."""
+
+    number: int
+    label: str
+    status: Literal["failed", "censored", "invalid"]
+    steps: tuple[StepRun, ...]
+    by: str
+    note: str
+
+    @property
+    def failed(self) -> bool:
+        return self.status == "failed"
+
+
+@dataclass(frozen=True)
 class Tested(Event):
     """The sequential test, run once `outcomes` were logged. `llr` is None where it is infinite."""
 
@@ -177,6 +225,14 @@ class Tested(Event):
 class ControllerStarted(Event):
     version: str
     bench_text: str
+
+
+@dataclass(frozen=True)
+class Outage(Event):
+    """No controller ran for the `seconds` before this. `clean` if the last one logged its own end."""
+
+    seconds: float
+    clean: bool
 
 
 @dataclass(frozen=True)

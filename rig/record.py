@@ -5,18 +5,23 @@ from dataclasses import dataclass, field
 
 from analysis.lives import Exposure, Life
 from rig import events
-from rig.events import Event, Outcome, StepRun, Tested
+from rig.events import Corrected, Event, Outcome, StepRun, Tested
 from rig.journal.queries import Entry
 from rig.station.state import Station, apply
 
 
 @dataclass
 class Record:
-    outcomes: dict[int, Outcome] = field(default_factory=dict)  # by specimen number, in the order they ended
-    on_test: list[int] = field(default_factory=list)  # in the order given out, less any that ended without a life
+    """Specimens go by their numbers."""
+
+    outcomes: dict[int, Outcome] = field(default_factory=dict)  # as first logged, in the order they ended
+    corrections: dict[int, Corrected] = field(default_factory=dict)  # the latest of each specimen
+    given_out: list[int] = field(default_factory=list)
     labels: set[str] = field(default_factory=set)  # of every specimen mounted
     tested: Tested | None = None
+    test_due: bool = False
     ended: str | None = None
+    _lives: dict[int, Life] = field(default_factory=dict)
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Record":
@@ -28,17 +33,19 @@ class Record:
     def take(self, event: Event) -> None:
         match event:
             case events.Assigned(specimen):
-                self.on_test.append(specimen.number)
+                self.given_out.append(specimen.number)
             case events.Withdrawn(number):
-                self.on_test.remove(number)
+                self.given_out.remove(number)
             case events.Mounted(label):
                 self.labels.add(label)
             case Outcome(number):
                 self.outcomes[number] = event
-                if life_of(event.label, event.steps, event.failed) is None and number in self.on_test:
-                    self.on_test.remove(number)
+                self._settle(number)
+            case Corrected(number):
+                self.corrections[number] = event
+                self._settle(number)
             case Tested():
-                self.tested = event
+                self.tested, self.test_due = event, False
             case events.CampaignEnded(reason):
                 self.ended = reason
 
@@ -48,9 +55,36 @@ class Record:
 
     @property
     def lives(self) -> dict[int, Life]:
-        """By specimen number, in that order, which unlike the order of ending says nothing about the lives."""
-        lives = {number: life_of(o.label, o.steps, o.failed) for number, o in sorted(self.outcomes.items())}
-        return {number: life for number, life in lives.items() if life}
+        """As corrected, in the order of the numbers, which unlike the order of ending says nothing about the lives."""
+        return dict(sorted(self._lives.items()))
+
+    def result(self, number: int) -> Outcome | Corrected:
+        return self.corrections.get(number) or self.outcomes[number]
+
+    def sample(self, cut_off: int | None) -> list[int]:
+        """The specimens that the test takes: those given out first. One cut short leaves its place to another."""
+        sample, places = [], 0
+        for number in self.given_out:
+            if places == cut_off:
+                break
+            if number in self._lives or number not in self.outcomes:
+                sample.append(number)
+                places += not self.cut_short(number)
+        return sample
+
+    def cut_short(self, number: int) -> bool:
+        """Whether it was censored by a person or by the campaign's end, and so says less than was planned."""
+        outcome = self.outcomes.get(number)
+        if outcome is None or self.result(number).failed:
+            return False
+        return outcome.by is not None or outcome.reason == "campaign ended" or outcome.failed
+
+    def _settle(self, number: int) -> None:
+        result, self.test_due = self.result(number), True
+        self._lives.pop(number, None)
+        valid = not (isinstance(result, Corrected) and result.status == "invalid")
+        if valid and (life := life_of(result.label, result.steps, result.failed)):
+            self._lives[number] = life
 
 
 def stations_of(entries: Iterable[Entry]) -> dict[str, Station]:
@@ -63,9 +97,11 @@ def stations_of(entries: Iterable[Entry]) -> dict[str, Station]:
 
 def life_of(label: str, steps: Sequence[StepRun], failed: bool) -> Life | None:
     """None if no cycle was run. Uncounted cycles widen a failure into an interval, and add nothing to a censoring."""
-    uncounted = sum(step.uncounted for step in steps) if failed else 0
-    exposures = [Exposure(step.stress, step.cycles) for step in steps]
-    if uncounted:
-        exposures[-1] = Exposure(steps[-1].stress, steps[-1].cycles + uncounted)
-    run = tuple(exposure for exposure in exposures if exposure.life)
-    return Life(label, run, failed, steps[-1].cycles if uncounted else None) if run else None
+    run = [Exposure(step.stress, step.cycles) for step in steps if step.cycles]
+    doubtful = [step for step in steps if step.uncounted and failed]
+    if not doubtful:
+        return Life(label, tuple(run), failed) if run else None
+    # Only the last step can be an interval. At the highest stress they may have run at, they bound the life.
+    stress, uncounted = max(step.stress for step in (*doubtful, steps[-1])), sum(step.uncounted for step in doubtful)
+    last_intact = run.pop().life if run and run[-1].stress == stress else 0
+    return Life(label, (*run, Exposure(stress, last_intact + uncounted)), failed, last_intact)

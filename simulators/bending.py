@@ -9,7 +9,6 @@ from simulators.specimens import Lot
 ARM_MM = 50.0  # from a support to its load point
 RATED_HZ = 60.0
 COAST_S = 0.8  # from rated speed to rest
-COUNTER_MODULUS = 1_000_000
 WATCHDOG_FAULT = 99  # made up: no table of the drive's fault numbers was found
 
 _RAMP_S = 0.5  # between rest and rated speed
@@ -28,7 +27,8 @@ class BendingMachine(SimulatedMachine):
         self.run_command = False
         self.fault_code = 0
         self.watchdog_action = 2  # as the drive's parameter 09-02: 1 ramps down, 2 coasts, 0 and 3 run on
-        self.count = 0
+        self.switch_knocked = False  # tripped with the specimen whole
+        self.count = 0  # pulses since the counter was cleared
         self.counted_share = 1.0  # of the pulses: 0 is a stalled counter
         self._rated_speed = rated_rpm / 60
         self._ideal = ideal
@@ -40,6 +40,10 @@ class BendingMachine(SimulatedMachine):
     @property
     def running(self) -> bool:
         return self.run_command or self._speed > 0
+
+    @property
+    def switch_tripped(self) -> bool:
+        return self.specimen.broken or self.switch_knocked
 
     @property
     def output_hz(self) -> float:
@@ -60,7 +64,7 @@ class BendingMachine(SimulatedMachine):
         return self.command_hz / RATED_HZ * self._rated_speed if self.run_command else 0.0
 
     def start(self) -> None:
-        if not self.fault_code and not self.specimen.broken:
+        if not (self.fault_code or self.switch_tripped or self.guard_open):
             self.run_command, self._coasting = True, False
 
     def stop(self, *, coast: bool = False) -> None:
@@ -86,6 +90,8 @@ class BendingMachine(SimulatedMachine):
     def _advance(self, until: float) -> None:
         if self.actuator_setpoint_n is not None and until >= self._loaded_at:
             self.force_n = self.actuator_setpoint_n
+        if self.guard_open or self.switch_knocked:  # both are hard-wired to stop it
+            self.stop(coast=True)
         while True:
             if self._ideal:
                 self._speed = self._target_speed
@@ -114,7 +120,7 @@ class BendingMachine(SimulatedMachine):
             whole, self._part_turn = int(self._part_turn + turns), (self._part_turn + turns) % 1
         if whole and not self.specimen.broken:  # the break switch inhibits the counter
             self.specimen.run(whole, self._stress)
-            self.count = (self.count + int(whole * self.counted_share)) % COUNTER_MODULUS
+            self.count += 0 if self.switch_knocked else int(whole * self.counted_share)
         self._speed = self._target_speed if seconds == ramp_s else speed + rate * seconds
         self._time = self._time + seconds if breaks or seconds == ramp_s else until
         if self.specimen.broken:

@@ -16,6 +16,9 @@ class SimulatedMachine(ABC):
     def __init__(self, lot: Lot, now: Callable[[], float]) -> None:
         self.specimen = Specimen(math.inf)
         self.watchdog_s = WATCHDOG_S
+        self.guard_open = False
+        self.temperature_c = 25.0
+        self.coolant_flow = 4.0
         self._lot = lot
         self._now = now
         self._time = self._fed_at = now()

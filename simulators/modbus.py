@@ -1,4 +1,4 @@
-"""The server's side of Modbus RTU and Modbus TCP.
+"""A served device, and how it answers a Modbus request.
 
 It does not use pymodbus, so that the drivers meet an independent peer, and so that a missing unit is silent as on a
 real line.
@@ -6,9 +6,6 @@ real line.
 
 import struct
 from collections.abc import Sequence
-from typing import Literal
-
-Framing = Literal["rtu", "tcp"]
 
 BAD_FUNCTION, BAD_ADDRESS, BAD_VALUE = 1, 2, 3
 READ_COILS, READ_DISCRETE, READ_HOLDING, READ_INPUT, WRITE_COIL, WRITE_REGISTER, WRITE_REGISTERS = 1, 2, 3, 4, 5, 6, 16
@@ -23,6 +20,11 @@ class ServedDevice:
     """A device's tables. What it does not override, it refuses."""
 
     silent = False
+    refuses_with = 0  # an exception code for every request
+
+    def answer_text(self, unit: int | str, request: str) -> str:
+        """For a device with a protocol of its own. Empty for silence."""
+        return ""
 
     def read(self, function: int, address: int, count: int) -> Sequence[int]:
         raise Refusal(BAD_FUNCTION)
@@ -41,55 +43,18 @@ def pick(table: dict[int, int], address: int, count: int) -> list[int]:
         raise Refusal(BAD_ADDRESS) from None
 
 
-class Connection:
-    """One master's stream of bytes to a line of devices."""
-
-    def __init__(self, units: dict[int, ServedDevice], framing: Framing) -> None:
-        self._units = units
-        self._next_reply = self._next_rtu_reply if framing == "rtu" else self._next_tcp_reply
-        self._received = b""
-
-    def exchange(self, data: bytes) -> bytes:
-        """Take any part of any number of requests, and return the replies now due."""
-        self._received += data
-        replies = b""
-        while len(self._received) >= 8 and (reply := self._next_reply()) is not None:
-            replies += reply
-        return replies
-
-    def _next_tcp_reply(self) -> bytes | None:
-        transaction, protocol, length, unit = struct.unpack_from(">HHHB", self._received)
-        if protocol or not 2 <= length <= 254:
-            self._received = b""
-            return None
-        if len(self._received) < 6 + length:
-            return None
-        request, self._received = self._received[7 : 6 + length], self._received[6 + length :]
-        reply = self._answer(unit, request)
-        return reply and struct.pack(">HHHB", transaction, 0, len(reply) + 1, unit) + reply
-
-    def _next_rtu_reply(self) -> bytes | None:
-        length = 9 + self._received[6] if self._received[1] in (15, WRITE_REGISTERS) else 8
-        frame = self._received[:length]
-        if len(frame) < length and frame[6] <= 2 * frame[5]:
-            return None
-        if len(frame) < length or crc(frame[:-2]) != frame[-2:]:
-            self._received = self._received[1:]  # a damaged request gets no reply; hunt for the next
-            return b""
-        self._received = self._received[length:]
-        reply = self._answer(frame[0], frame[1:-2])
-        return reply and frame[:1] + reply + crc(frame[:1] + reply)
-
-    def _answer(self, unit: int, request: bytes) -> bytes:
-        device = self._units.get(unit)
-        if device is None or device.silent:
-            return b""
-        try:
-            return _carry_out(device, request)
-        except Refusal as refusal:
-            return bytes([request[0] | 0x80, refusal.code])
-        except struct.error:
-            return bytes([request[0] | 0x80, BAD_VALUE])
+def answer(device: ServedDevice | None, request: bytes) -> bytes:
+    """From the function code on. Empty for silence."""
+    if device is None or device.silent:
+        return b""
+    try:
+        if device.refuses_with:
+            raise Refusal(device.refuses_with)
+        return _carry_out(device, request)
+    except Refusal as refusal:
+        return bytes([request[0] | 0x80, refusal.code])
+    except struct.error:
+        return bytes([request[0] | 0x80, BAD_VALUE])
 
 
 def _carry_out(device: ServedDevice, request: bytes) -> bytes:
@@ -114,19 +79,3 @@ def _carry_out(device: ServedDevice, request: bytes) -> bytes:
         words = [number] if function == WRITE_REGISTER else struct.unpack(f">{number}H", request[6:])
         device.write_registers(address, words)
     return request[:5]
-
-
-def _crc_of_byte(value: int) -> int:
-    for _ in range(8):
-        value = value >> 1 ^ (0xA001 if value & 1 else 0)
-    return value
-
-
-_CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
-
-
-def crc(data: bytes) -> bytes:
-    value = 0xFFFF
-    for byte in data:
-        value = value >> 8 ^ _CRC_TABLE[(value ^ byte) & 0xFF]
-    return value.to_bytes(2, "little")

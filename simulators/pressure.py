@@ -18,6 +18,7 @@ class Fault(IntEnum):
     DOOR_OPENED = 2
     WATCHDOG = 3
     NO_PRESSURE = 4
+    SENSOR = 5
 
 
 class _Stage(Enum):
@@ -32,9 +33,13 @@ class PressureChannel(SimulatedMachine):
         super().__init__(lot, now)
         self.setpoint_kpa = self.hold_s = self.vent_s = 0.0
         self.preset = self.count = 0
-        self.burst = False
+        self.burst = self.leaked = False
+        self.leak_limit_kpa = 0.0
+        self.leak_kpa_per_s = 0.0  # from the present bottle
+        self.regulated_kpa: float | None = None  # by a regulator that the PLC does not set
+        self.regulator_gain = 1.0
         self.fault = Fault.NONE
-        self.door_open = self.supply_low = self.valve_stuck = False
+        self.door_open = self.supply_low = self.valve_stuck = self.sensor_failed = False
         self.peak_kpa = 0.0
         self._stage = _Stage.IDLE
         self._cycle_start = self._valve_moved_at = self._time
@@ -54,9 +59,31 @@ class PressureChannel(SimulatedMachine):
 
     @property
     def pressure_kpa(self) -> float:
-        target = self.setpoint_kpa if self._valve_open and not self.valve_stuck else 0.0
+        target = self._supplied_kpa if self._valve_open else 0.0
         elapsed = self._time - self._valve_moved_at
-        return target + (self._pressure_then - target) * math.exp(-elapsed / self._time_constant_s)
+        lost = self.leak_kpa_per_s * max(self._time - self._sealed_at, 0) if self._stage is _Stage.HOLDING else 0
+        return max(target + (self._pressure_then - target) * math.exp(-elapsed / self._time_constant_s) - lost, 0)
+
+    @property
+    def _supplied_kpa(self) -> float:
+        if self.valve_stuck or (self.specimen.broken and self._stage is _Stage.RISING and not self.burst):
+            return 0.0
+        return (self.setpoint_kpa if self.regulated_kpa is None else self.regulated_kpa) * self.regulator_gain
+
+    @property
+    def _reaches_pressure(self) -> bool:
+        return self._supplied_kpa >= _REACHED * self.setpoint_kpa
+
+    @property
+    def _sealed_at(self) -> float:
+        """The supply is shut off for the second half of the hold, so that a leak shows."""
+        return self._cycle_start + self.hold_s / 2
+
+    @property
+    def _leak_shows_s(self) -> float:
+        """Into the cycle."""
+        leaks = self.leak_kpa_per_s and self.leak_limit_kpa
+        return self.hold_s / 2 + self.leak_limit_kpa / self.leak_kpa_per_s if leaks else math.inf
 
     @property
     def _valve_open(self) -> bool:
@@ -74,7 +101,12 @@ class PressureChannel(SimulatedMachine):
     def _period_s(self) -> float:
         return self.hold_s + self.vent_s
 
+    def mount(self, number: int) -> None:
+        super().mount(number)
+        self.leak_kpa_per_s = 0.0
+
     def start(self) -> None:
+        self.peak_kpa = self.peak_kpa if self.cycling else 0.0
         blocked = self.cycling or self.burst or self.fault or self.door_open or self.supply_low
         if not blocked and self.count < self.preset and self.hold_s and self.vent_s:
             self._cycle_start = self._time
@@ -87,10 +119,10 @@ class PressureChannel(SimulatedMachine):
     def quiet_s(self) -> float:
         if not self.cycling:
             return math.inf if self.vented else 0.0
-        if self.valve_stuck:
+        if self.leak_kpa_per_s or not self._reaches_pressure:
             return 0.0
         counted = self._stage is not _Stage.RISING  # whether this cycle is already in the count
-        to_burst = (self.specimen.cycles_left(self.setpoint_kpa) - 1 + counted) * self._period_s + self._rise_s
+        to_burst = (self.specimen.cycles_left(self._supplied_kpa) - 1 + counted) * self._period_s + self._rise_s
         to_preset = (self.preset - self.count + counted) * self._period_s
         return self._cycle_start + min(to_burst, to_preset) - self._time
 
@@ -101,11 +133,13 @@ class PressureChannel(SimulatedMachine):
         self._stage = stage
 
     def _advance(self, until: float) -> None:
-        if self.cycling and (self.door_open or self.supply_low):
-            self.stop(Fault.DOOR_OPENED if self.door_open else Fault.SUPPLY_LOST)
+        if self.cycling and (self.door_open or self.supply_low or self.sensor_failed):
+            self.stop(Fault.DOOR_OPENED if self.door_open else Fault.SUPPLY_LOST if self.supply_low else Fault.SENSOR)
         while self.cycling:
-            rising = self._stage is _Stage.RISING and not self.valve_stuck
-            stage_s = self._rise_s if rising else self.hold_s if self._valve_open else self._period_s
+            if self._stage is _Stage.RISING:
+                stage_s = self._rise_s if self._reaches_pressure else self.hold_s / 2
+            else:
+                stage_s = min(self.hold_s, self._leak_shows_s) if self._valve_open else self._period_s
             stage_end, expiry = self._cycle_start + stage_s, self._watchdog_expiry
             if min(stage_end, expiry) > until:
                 break
@@ -117,12 +151,15 @@ class PressureChannel(SimulatedMachine):
         self._time = until
 
     def _end_stage(self, horizon: float) -> None:
-        if self._stage is _Stage.RISING and self.valve_stuck:
+        if self._stage is _Stage.RISING and not self._reaches_pressure:
             self.stop(Fault.NO_PRESSURE)
         elif self._stage is _Stage.RISING:
             self._count(1)
             self.burst = self.specimen.broken
             self._enter(_Stage.IDLE if self.burst else _Stage.HOLDING)
+        elif self._stage is _Stage.HOLDING and self._leak_shows_s < self.hold_s:
+            self.burst = self.leaked = self.specimen.broken = True
+            self._enter(_Stage.IDLE)
         elif self._stage is _Stage.HOLDING:
             self._enter(_Stage.VENTING)
         elif self.count >= self.preset:
@@ -133,12 +170,12 @@ class PressureChannel(SimulatedMachine):
             self._enter(_Stage.RISING)
 
     def _pass_uneventful_cycles(self, horizon: float) -> None:
-        last_eventful = min(self.specimen.cycles_left(self.setpoint_kpa), self.preset - self.count)
+        last_eventful = min(self.specimen.cycles_left(self._supplied_kpa), self.preset - self.count)
         cycles = int(min((horizon - self._time) // self._period_s, last_eventful - 1))
-        if cycles > 0 and not self.valve_stuck:
+        if cycles > 0 and self._reaches_pressure and not self.leak_kpa_per_s:
             self._count(cycles)
             self._time += cycles * self._period_s
 
     def _count(self, cycles: int) -> None:
         self.count += cycles
-        self.specimen.run(cycles, self.setpoint_kpa)
+        self.specimen.run(cycles, self._supplied_kpa)

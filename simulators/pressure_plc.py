@@ -1,18 +1,21 @@
-"""The registers of the pressure-cycling PLC, as docs/devices.md lays them out."""
+"""The registers of the pressure-cycling PLC, as docs/pressure-plc.md lays them out, in each make's memory."""
 
 import struct
 from collections.abc import Sequence
 
 from simulators import modbus
-from simulators.modbus import Refusal, ServedDevice, pick
+from simulators.modbus import Refusal, ServedDevice
 from simulators.pressure import Fault, PressureChannel
 
 _REGISTERS_PER_CHANNEL = 32
-_WRITABLE = 12  # command, heartbeat, and five values of two words
+_WRITABLE = 14  # command, heartbeat, and six values of two words
+_ONE_WORD = (0, 1, 16, 17, 24)
 _RUN, _STOP, _RESET, _CLEAR = 1, 2, 3, 4
 
 
 class PressurePlc(ServedDevice):
+    """The map from address 0, as a LOGO! 8 also has it in V memory."""
+
     def __init__(self, channels: Sequence[PressureChannel]) -> None:
         self._channels = channels
         self._written = [[0] * 16 for _ in channels]
@@ -20,10 +23,29 @@ class PressurePlc(ServedDevice):
     def read(self, function: int, address: int, count: int) -> Sequence[int]:
         if function != modbus.READ_HOLDING:
             raise Refusal(modbus.BAD_FUNCTION)
-        channel, written, offset = self._locate(address)
-        flags = (channel.cycling, channel.vented, channel.burst, channel.door_open, channel.supply_low)
+        places = [self._locate(at) for at in range(address, address + count)]
+        maps = {index: self._map(index) for index in {place[0] for place in places if place}}
+        return [maps[place[0]][place[1]] if place else 0 for place in places]
+
+    def write_registers(self, address: int, words: Sequence[int]) -> None:
+        changes = {place: word for at, word in enumerate(words, start=address) if (place := self._locate(at))}
+        if any(offset >= _WRITABLE for _, offset in changes):
+            raise Refusal(modbus.BAD_ADDRESS)
+        for index in {index for index, _ in changes}:
+            self._scan(index, {offset: word for (of, offset), word in changes.items() if of == index})
+
+    def _locate(self, address: int) -> tuple[int, int] | None:
+        """The channel's index and the offset in its map; or None for memory that the program does not use."""
+        if address >= len(self._channels) * _REGISTERS_PER_CHANNEL:
+            raise Refusal(modbus.BAD_ADDRESS)
+        return divmod(address, _REGISTERS_PER_CHANNEL)
+
+    def _map(self, index: int) -> list[int]:
+        channel = self._channels[index]
+        channel.catch_up()
+        flags = (channel.cycling, channel.vented, channel.burst, channel.door_open, channel.supply_low, channel.leaked)
         status = struct.pack(
-            ">HHIIIH",
+            ">HHIIIH14x",
             sum(flag << bit for bit, flag in enumerate(flags)),
             channel.fault,
             channel.count,
@@ -31,36 +53,55 @@ class PressurePlc(ServedDevice):
             round(channel.peak_kpa * 10),
             round(channel.watchdog_s * 10),
         )
-        return pick(dict(enumerate([*written, *struct.unpack(">9H", status)])), offset, count)
+        return [*self._written[index], *struct.unpack(">16H", status)]
 
-    def write_registers(self, address: int, words: Sequence[int]) -> None:
-        channel, written, offset = self._locate(address)
-        if offset + len(words) > _WRITABLE:
-            raise Refusal(modbus.BAD_ADDRESS)
-        heartbeat = written[1]
-        written[offset : offset + len(words)] = words
-        if written[1] != heartbeat:
+    def _scan(self, index: int, changes: dict[int, int]) -> None:
+        channel, written = self._channels[index], self._written[index]
+        channel.catch_up()
+        if changes.get(1, written[1]) != written[1]:
             channel.feed_watchdog()
+        for offset, word in changes.items():
+            written[offset] = word
         command, written[0] = written[0], 0
-        specimen, setpoint, hold_ms, vent_ms, preset = struct.unpack(">5I", struct.pack(">10H", *written[2:_WRITABLE]))
         if command == _STOP:
             channel.stop()
         if channel.cycling:
             return  # settings are taken, and latches cleared, only at rest
-        channel.setpoint_kpa, channel.preset = setpoint / 10, preset
+        settings = struct.unpack(">6I", struct.pack(">12H", *written[2:_WRITABLE]))
+        specimen, setpoint, hold_ms, vent_ms, channel.preset, leak = settings
+        channel.setpoint_kpa, channel.leak_limit_kpa = setpoint / 10, leak / 10
         channel.hold_s, channel.vent_s = hold_ms / 1000, vent_ms / 1000
         if command == _RUN:
             channel.feed_watchdog()
             channel.start()
         elif command == _RESET:
-            channel.fault = Fault.NONE
+            channel.fault, channel.burst, channel.leaked = Fault.NONE, False, False
         elif command == _CLEAR:
-            channel.count, channel.burst = 0, False
+            channel.count, channel.burst, channel.leaked = 0, False, False
             channel.mount(specimen)
 
-    def _locate(self, address: int) -> tuple[PressureChannel, list[int], int]:
-        index, offset = divmod(address, _REGISTERS_PER_CHANNEL)
-        if index >= len(self._channels):
+
+class _TwoMemories(PressurePlc):
+    """One-word and two-word values lie in memories of their own, in which every address answers."""
+
+    _words: range
+    _double_words: range
+    _low_word_first: bool
+
+    def _locate(self, address: int) -> tuple[int, int] | None:
+        if address in self._words:
+            index, offset = divmod(address - self._words.start, _REGISTERS_PER_CHANNEL)
+        elif address in self._double_words:
+            index, offset = divmod((address - self._double_words.start) ^ self._low_word_first, _REGISTERS_PER_CHANNEL)
+        else:
             raise Refusal(modbus.BAD_ADDRESS)
-        self._channels[index].catch_up()
-        return self._channels[index], self._written[index], offset
+        used = index < len(self._channels) and (offset in _ONE_WORD) == (address in self._words)
+        return (index, offset) if used else None
+
+
+class Click(_TwoMemories):
+    _words, _double_words, _low_word_first = range(4500), range(16384, 18384), True  # DS and DD
+
+
+class OpenPlc(_TwoMemories):
+    _words, _double_words, _low_word_first = range(1024, 2048), range(2048, 4096), False  # %MW and %MD

@@ -1,10 +1,13 @@
 import json
+import os
+import shutil
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
 from rig.cli.main import main
+from tests.served import in_thread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -39,3 +42,21 @@ def rig(capsys, tmp_path, monkeypatch):
         return Answer(exit_.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def serve():
+    with in_thread() as enter:
+        yield enter
+
+
+@pytest.fixture
+def program():
+    """The path of a system program. Without it a test is skipped, except in CI."""
+
+    def find(name):
+        if (path := shutil.which(name)) is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find

@@ -1,15 +1,12 @@
 """What surrounds a running controller: signals, its log, and a display of its progress."""
 
 import asyncio
-import logging
-import queue
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from logging.handlers import QueueHandler, QueueListener
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
@@ -17,7 +14,7 @@ from rig import events
 from rig.cli.output import NotDone, console, say
 from rig.control.controller import Controller
 from rig.journal.queries import Entry
-from rig.views.sentences import duration, sentence
+from rig.views.sentences import duration
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _SIGNALLED = "the controller got "
@@ -50,35 +47,11 @@ def interruptible(controller: Controller) -> Iterator[None]:
 
 
 def require_clean_end(controller: Controller, advice: str = "") -> None:
-    if stations := controller.not_confirmed_stopped:
+    if controller.interrupted and (stations := controller.not_confirmed_stopped):
         raise NotDone(f"NOT CONFIRMED STOPPED: {', '.join(stations)}. Stop them at the machine.")
     if why := controller.interrupted:
         code = 128 + signal.Signals[why.removeprefix(_SIGNALLED)] if why.startswith(_SIGNALLED) else 1
         raise NotDone(f"{why}, and stopped every machine. {advice}", code)
-
-
-@contextmanager
-def logged(controller: Controller) -> Iterator[None]:
-    """Plain lines on standard error, from another thread, so that a stuck terminal cannot stall control."""
-    lines: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
-    screen, handler, log = logging.StreamHandler(), QueueHandler(lines), logging.getLogger("rig")
-    screen.setFormatter(logging.Formatter("%(asctime)s  %(message)s", "%Y-%m-%d %H:%M:%S"))
-
-    def write(entry: Entry) -> None:
-        campaign = controller.schedulers[entry.campaign_id].campaign
-        if words := sentence(entry.event, campaign.stress_unit):
-            log.info("%s: %s", entry.station or campaign.name, words)
-
-    controller.observers.append(write)
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
-    listener = QueueListener(lines, screen)
-    listener.start()
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        listener.stop()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from rig.cli.output import console, print_json, warn
 
 
 def check(
-    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign; or a plan or a bench, alone.")],
+    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign; or a plan, a bench or a profile.")],
     bench: Annotated[Path | None, typer.Option(metavar="FILE", help="Check it against this bench's limits.")] = None,
     as_json: Json = False,
 ) -> None:

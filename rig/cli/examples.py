@@ -11,8 +11,10 @@ EXAMPLES = Path(__file__).parents[2] / "config"  # beside the package, in a chec
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it does not exist.")]) -> None:
-    """Write the example campaigns and benches."""
-    copies = {folder / example.name: example.read_bytes() for example in sorted(EXAMPLES.glob("*.toml"))}
+    """Write the example campaigns and benches, the PLC program and the service file."""
+    copies = {
+        folder / example.name: example.read_bytes() for example in sorted(filter(Path.is_file, EXAMPLES.iterdir()))
+    }
     try:
         if changed := [str(copy) for copy, text in copies.items() if copy.exists() and copy.read_bytes() != text]:
             raise InputError(

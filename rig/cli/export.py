@@ -37,8 +37,14 @@ def _details(specimens: list[RecordedLife]) -> dict[str, list[str]]:
         "station": [each.station for each in specimens],
         "end": [each.outcome.reason if each.outcome else "on test" for each in specimens],
         "at": [_utc(each.at) for each in specimens],
-        "note": [each.outcome.note if each.outcome else "" for each in specimens],
+        "note": list(map(_note, specimens)),
     }
+
+
+def _note(specimen: RecordedLife) -> str:
+    if correction := specimen.correction:
+        return f"corrected by {correction.by}: {correction.note}"
+    return specimen.outcome.note if specimen.outcome else ""
 
 
 def _utc(seconds: float) -> str:

@@ -8,7 +8,21 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from rig.cli import analyze, check, demo, examples, export, operate, replay, run, simulate, status
+from rig.cli import (
+    analyze,
+    check,
+    correct,
+    demo,
+    examples,
+    export,
+    journal,
+    operate,
+    probe,
+    replay,
+    run,
+    simulate,
+    status,
+)
 from rig.cli.output import NotDone, say
 
 app = typer.Typer(
@@ -19,8 +33,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(demo.demo, examples.init, check.check, run.run, simulate.simulate, replay.replay, status.status),
-    *(operate.confirm, operate.hold, operate.resume, operate.remove, operate.stop, export.export),
+    *(demo.demo, examples.init, check.check, probe.probe, run.run, simulate.simulate, replay.replay, status.status),
+    *(operate.confirm, operate.hold, operate.resume, operate.remove, operate.stop),
+    *(correct.correct, export.export, journal.log, journal.backup),
 ):
     app.command()(command)
 app.add_typer(analyze.app, name="analyze")

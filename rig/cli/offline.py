@@ -23,9 +23,10 @@ def layout_for(
     load: Load | None = None,
     shared_cabinet: bool = False,
     ideal: bool = False,
+    devices: Sequence[str] | None = None,
 ) -> Layout:
     count = (len(campaign.stations) or Layout.stations) if stations is None else stations
-    return Layout(count, None if load is None else load is Load.hand, shared_cabinet, ideal)
+    return Layout(count, None if load is None else load is Load.hand, shared_cabinet, ideal, tuple(devices or ()))
 
 
 def run_and_answer(

@@ -9,11 +9,12 @@ from analysis.errors import InputError, nearest_hint
 from analysis.table.numbers import parse_number
 from analysis.text import printable
 from rig.cli.options import DEFAULT_DB, Db, Json
-from rig.cli.output import NotDone, print_json
+from rig.cli.output import NotDone, print_json, warn
 from rig.journal import mailbox, queries
 from rig.journal.database import Database
+from rig.views.status import unattended_warnings
 
-_LONGEST_NAME, _LONGEST_REASON = 80, 500
+LONGEST_NAME, _LONGEST_REASON = 80, 500
 
 StationName = Annotated[str, typer.Argument(metavar="STATION", help="As rig status shows it.")]
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who is doing this. [default: the login name]")]
@@ -32,7 +33,7 @@ def confirm(
 ) -> None:
     """Say that the prompt's job is done. The machine then starts."""
     arguments = {
-        "label": None if label is None else _text("--label", label, _LONGEST_NAME) or None,
+        "label": None if label is None else typed_text("--label", label, LONGEST_NAME) or None,
         "diameter_mm": _measurement("--diameter", diameter, "mm"),
         "mass_kg": _measurement("--mass", mass, "kg"),
         "force": force,
@@ -42,7 +43,7 @@ def confirm(
 
 def hold(station: StationName, db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json = False) -> None:
     """Stop one machine. Its specimen stays in the test."""
-    _send(db, "hold", station, by, {"reason": _text("--reason", reason) or "a hold was asked for"}, as_json)
+    _send(db, "hold", station, by, {"reason": typed_text("--reason", reason) or "a hold was asked for"}, as_json)
 
 
 def resume(station: StationName, db: Db = DEFAULT_DB, by: By = None, as_json: Json = False) -> None:
@@ -55,20 +56,23 @@ def remove(
     db: Db = DEFAULT_DB,
     reason: Reason = "",
     broken: Annotated[bool, typer.Option("--broken", help="You can see that it broke: log a failure.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="The machine is dead, and you can see it is at rest.")] = False,
     by: By = None,
     as_json: Json = False,
 ) -> None:
     """End a specimen's test. It is logged as censored at its present cycles."""
-    _send(db, "remove", station, by, {"reason": _text("--reason", reason), "broken": broken}, as_json)
+    _send(
+        db, "remove", station, by, {"reason": typed_text("--reason", reason), "broken": broken, "force": force}, as_json
+    )
 
 
 def stop(db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json = False) -> None:
     """Hold every station. This is not an emergency stop."""
-    _send(db, "hold", None, by, {"reason": _text("--reason", reason) or "every station was stopped"}, as_json)
+    _send(db, "hold", None, by, {"reason": typed_text("--reason", reason) or "every station was stopped"}, as_json)
 
 
 def _send(db: str, verb: str, station: str | None, by: str | None, arguments: dict[str, Any], as_json: bool) -> None:
-    arguments["by"] = _text("--by", by or "", _LONGEST_NAME) or _login_name()
+    arguments["by"] = typed_text("--by", by or "", LONGEST_NAME) or _login_name()
     with Database(db) as database:
         if station is not None:
             names = {name.casefold(): name for row in queries.latest_campaigns(database) for name in row.stations}
@@ -77,6 +81,8 @@ def _send(db: str, verb: str, station: str | None, by: str | None, arguments: di
                     f"{database.path}: it has no station '{station}'. {nearest_hint(station, names.values())}"
                 )
             station = names[station.casefold()]
+        else:
+            warn(unattended_warnings(database))
         try:
             answer = mailbox.send(database, verb, station, arguments)
         except mailbox.NotCarriedOut as error:
@@ -94,7 +100,7 @@ def _login_name() -> str:
         return "an operator"
 
 
-def _text(option: str, text: str, longest: int = _LONGEST_REASON) -> str:
+def typed_text(option: str, text: str, longest: int = _LONGEST_REASON) -> str:
     if len(text) > longest:
         raise InputError(f"{option}: it is longer than the limit of {longest} characters. Shorten it.")
     return printable(text.encode(errors="replace").decode())

@@ -38,6 +38,13 @@ SimulatedLoad = Annotated[
     Load | None,
     typer.Option("--load", help="Who sets a simulated load. [default: hand for bending, machine for pressure]"),
 ]
+Trace = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Add every frame sent and received to this file; - for the screen.")
+]
+SimulatedDevices = Annotated[
+    list[str] | None,
+    typer.Option("--device", metavar="PROFILE", help="Fit this to each simulated station; or no-drive. Repeatable."),
+]
 SharedCabinet = Annotated[
     bool, typer.Option("--shared-cabinet", help="Put each four simulated channels in one cabinet.")
 ]

@@ -10,9 +10,10 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from rig.cli.screens import plain_table
+from rig.commissioning.line_load import slow_lines
 from rig.control.allocation import allocate, check_limits
 from rig.events import Step
-from rig.files.bench import BenchFile, read_bench
+from rig.files.bench import BenchFile, read_bench, read_profile
 from rig.files.campaign import Campaign, CampaignFile, Sequential, is_plan_only, read_campaign, read_plan
 from rig.files.toml import parse_toml, read_toml_text
 from rig.station.loading import DeadWeights, loading_of
@@ -25,6 +26,8 @@ _COARSE_WEIGHTS = 0.02
 
 def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     data = parse_toml(read_toml_text(path), path)
+    if "role" in data or "extends" in data:
+        return {"file": str(path), "kind": "profile", "role": read_profile(path).role, "warnings": []}
     is_bench = bool(data.keys() & {"link", "bending", "pressure"}) and "rig" not in data
     bench = read_bench(path) if is_bench else read_bench(bench_path) if bench_path else None
     answer: dict[str, Any] = {"file": str(path), "warnings": _bench_warnings(bench) if bench else []}
@@ -122,7 +125,7 @@ def _bench_warnings(file: BenchFile) -> list[str]:
         for name, station in file.bench.stations.items()
         if station.run_without_watchdog
     ]
-    return absent + unguarded
+    return absent + unguarded + slow_lines(file)
 
 
 def preview_screen(answer: dict[str, Any]) -> RenderableType:

@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analysis.errors import InputError
-from rig.cli.options import DEFAULT_DB, Db, Json, Seed, SharedCabinet, SimulatedLoad, Speed, Stations
+from rig.cli.options import (
+    DEFAULT_DB,
+    Db,
+    Json,
+    Seed,
+    SharedCabinet,
+    SimulatedDevices,
+    SimulatedLoad,
+    Speed,
+    Stations,
+    Trace,
+)
 from rig.cli.output import say, warn
 
 if TYPE_CHECKING:
@@ -24,9 +35,12 @@ def run(
     speed: Speed = None,
     load: SimulatedLoad = None,
     shared_cabinet: SharedCabinet = False,
+    device: SimulatedDevices = None,
+    trace: Trace = None,
     as_json: Json = False,
 ) -> None:
     """Run campaigns to their end, or take up unfinished ones."""
+    from rig.cli.logs import traced
     from rig.cli.offline import layout_for, run_and_answer
     from rig.files.campaign import read_campaign
     from rig.simulation.lots import lot_for
@@ -38,19 +52,22 @@ def run(
         if bench or len(files) > 1:
             raise InputError("--simulate runs one campaign on a bench of its own. Give one, and leave out --bench.")
         (file,) = files
-        layout = layout_for(file.campaign, stations, load, shared_cabinet)
-        run_and_answer(db, file, file.campaign.queue, lot_for(file, seed or 0), layout, speed, as_json)
+        layout = layout_for(file.campaign, stations, load, shared_cabinet, devices=device)
+        with traced(trace):
+            run_and_answer(db, file, file.campaign.queue, lot_for(file, seed or 0), layout, speed, as_json)
     elif bench is None:
         raise InputError("say which machines to use: --bench FILE for real ones, or --simulate.")
-    elif shared_cabinet or (stations, seed, speed, load) != (None,) * 4:
-        raise InputError("--stations, --seed, --speed, --load and --shared-cabinet go with --simulate. Leave them out.")
+    elif shared_cabinet or device or (stations, seed, speed, load) != (None,) * 4:
+        raise InputError("--stations, --seed, --speed, --load, --device and --shared-cabinet go with --simulate only.")
     else:
-        _run_on_bench(files, bench, db, as_json)
+        _run_on_bench(files, bench, db, trace, as_json)
 
 
-def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, as_json: bool) -> None:
-    from rig.cli.attend import interruptible, logged, require_clean_end
+def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, trace: Path | None, as_json: bool) -> None:
+    from rig.cli.attend import interruptible, require_clean_end
+    from rig.cli.logs import logged, traced
     from rig.cli.offline import answer
+    from rig.commissioning.line_load import slow_lines
     from rig.control.clock import Clock
     from rig.control.controller import Controller
     from rig.control.startup import Enrolment
@@ -60,7 +77,8 @@ def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, as_json: bo
     from rig.views.status import read_status
 
     wiring = Wiring(read_bench(bench))
-    with owned(db) as database:
+    warn(slow_lines(wiring.file))
+    with traced(trace), owned(db) as database:
         controller = Controller(database, wiring, Clock())
 
         async def control() -> None:

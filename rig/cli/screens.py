@@ -28,8 +28,9 @@ def status_screen(status: Status) -> RenderableType:
                 parts.append(Text("NO CONTROLLER IS RUNNING. These are the last states it saw.", "bold red"))
                 parts += [] if each.campaign.virtual_clock else [Text("Take the campaign up with the same rig run.")]
             parts += [Text(), _stations_table(each), Text(), *map(_needs_a_person, filter(_has_words, each.stations))]
+            parts += [Text(f"{row.name}: {row.warning}.", "bold yellow") for row in each.stations if row.warning]
         parts += [verdict_line(each)]
-    return Group(*parts)
+    return Group(*parts, *(Text(warning, "bold yellow") for warning in status.warnings))
 
 
 def counts_line(each: CampaignStatus) -> Text:
@@ -50,7 +51,14 @@ def verdict_line(each: CampaignStatus) -> Text:
     word = "UNDECIDED" if tested.verdict == "continue" and each.record.ended else tested.verdict.upper()
     counted = f" It counted {len(tested.running)} still on test as censored." if tested.running else ""
     after = f" after {tested.outcomes} specimen{'s' * (tested.outcomes != 1)}"
-    return Text.assemble((word, _VERDICT_STYLES[tested.verdict]), f"{after}: {tested.reason}{counted}")
+    line = Text.assemble((word, _VERDICT_STYLES[tested.verdict]), f"{after}: {tested.reason}{counted}")
+    if retested := each.retested:
+        if each.verdict_would_change:
+            line.append(f"\nWITH THE CORRECTIONS THE VERDICT WOULD BE {retested.verdict.upper()}", "bold red")
+        else:
+            line.append(f"\nWith the corrections it is still {retested.verdict}")
+        line.append(f": {retested.reason}")
+    return line
 
 
 def _stations_table(each: CampaignStatus) -> Table:
@@ -69,7 +77,7 @@ def _has_words(row: StationRow) -> bool:
 
 
 def _needs_a_person(row: StationRow) -> Text:
-    words = (
-        row.prompt or f"{row.state}: {row.cause}.{' Resume it when ready.' if row.state in ('held', 'fault') else ''}"
-    )
+    resumable = row.state in ("held", "fault") and "resume" not in str(row.cause) and not row.prompt
+    cause = row.cause and f"{row.state}: {row.cause}.{' Resume it when ready.' * resumable}"
+    words = " ".join(filter(None, (cause, row.prompt)))
     return Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words)

@@ -2,20 +2,33 @@
 
 import asyncio
 import time
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
 from rig.cli.lives import GivenLives, given_lives
-from rig.cli.options import CampaignPath, Decimal, RecordedName, Seed, SharedCabinet, SimulatedLoad, Stations
+from rig.cli.options import (
+    CampaignPath,
+    Decimal,
+    RecordedName,
+    Seed,
+    SharedCabinet,
+    SimulatedDevices,
+    SimulatedLoad,
+    Stations,
+)
 from rig.cli.output import say, warn
 
 
 class Link(StrEnum):
     tcp = "tcp"
     rtu = "rtu"
+    ascii = "ascii"
+    converter = "rtu-over-tcp"
 
 
 def simulate(
@@ -25,11 +38,16 @@ def simulate(
     lives: Annotated[
         str | None, typer.Option(metavar="FILE", help="A life table: specimen n gets its n-th life.")
     ] = None,
-    link: Annotated[Link, typer.Option(help="Modbus TCP on 127.0.0.1, or RTU on a pseudo-terminal.")] = Link.tcp,
+    link: Annotated[Link, typer.Option(help="rtu and ascii use a pseudo-terminal; the others, 127.0.0.1.")] = Link.tcp,
     state: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep the physical truth here, as JSON.")] = None,
     seed: Seed = None,
     load: SimulatedLoad = None,
     shared_cabinet: SharedCabinet = False,
+    device: SimulatedDevices = None,
+    noise: Annotated[
+        float, typer.Option(metavar="SHARE", help="This share of replies is late, lost, damaged or split.")
+    ] = 0.0,
+    echo: Annotated[bool, typer.Option("--echo", help="The serial adapters echo each request.")] = False,
     decimal: Decimal = None,
     name: RecordedName = None,
 ) -> None:
@@ -41,6 +59,10 @@ def simulate(
     from rig.simulation.lots import lot_for, require_cycles
     from rig.simulation.serve import serve
 
+    if not 0 <= noise <= 1:
+        raise InputError(f"--noise {noise:g}: give a share from 0 to 1, such as 0.02.")
+    if echo and link is Link.tcp:
+        raise InputError("--echo is a fault of serial adapters. Add --link rtu.")
     file = read_campaign(campaign)
     given = given_lives(lives, decimal, name) if lives else GivenLives([], [])
     require_cycles(given.lives, str(lives))
@@ -48,9 +70,13 @@ def simulate(
     warn(given.warnings)
     if lot.lives is None and len(given.lives) < len(queue):
         warn([f"{lives} has {len(given.lives)} of the {len(queue)} specimens. The rest will never break."])
-    bench = SimulatedBench(
-        file.campaign, queue, lot, layout_for(file.campaign, stations, load, shared_cabinet), time.monotonic
+    layout = replace(
+        layout_for(file.campaign, stations, load, shared_cabinet, devices=device),
+        framing="tcp" if link is Link.tcp else "ascii" if link is Link.ascii else "rtu",
     )
+    bench = SimulatedBench(file.campaign, queue, lot, layout, time.monotonic)
+    for line in bench.lines.values():
+        line.noise, line.echo = noise, echo
 
     def ready() -> None:
         say(f"Serving {', '.join(bench.machines)} until Ctrl-C. In another terminal:")
@@ -59,6 +85,6 @@ def simulate(
     async def until_interrupted() -> None:
         interrupted = asyncio.Event()
         with on_signals(lambda _: interrupted.set()):
-            await serve(bench, "tcp" if link is Link.tcp else "rtu", write_bench, state, interrupted, ready)
+            await serve(bench, link in (Link.rtu, Link.ascii), write_bench, state, interrupted, ready)
 
     asyncio.run(until_interrupted())

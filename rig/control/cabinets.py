@@ -6,7 +6,7 @@ from rig import events
 from rig.control.worker import Worker
 from rig.events import Event
 from rig.station.messages import CabinetChanged, Hold
-from rig.station.state import AT_REST, Phase, Station
+from rig.station.state import Phase, Station
 from rig.station.turn import Cabinet
 
 _ALONE = Cabinet()
@@ -24,11 +24,11 @@ class Cabinets:
     def around(self, worker: Worker) -> Cabinet:
         if not (others := [other.station for other in self._neighbours(worker)]):
             return _ALONE
-        return Cabinet(any(map(_may_hold_pressure, others)), any(other.claims_cabinet for other in others))
+        return Cabinet(not all(other.is_at_rest for other in others), any(other.claims_cabinet for other in others))
 
     def tell_neighbours(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
         after = worker.station
-        if (before.claims_cabinet, _may_hold_pressure(before)) == (after.claims_cabinet, _may_hold_pressure(after)):
+        if (before.claims_cabinet, before.is_at_rest) == (after.claims_cabinet, after.is_at_rest):
             return
         confirmed = any(isinstance(event, events.Mounted) for event in happened)
         abandoned = before.claims_cabinet and not (after.claims_cabinet or confirmed or self.around(worker).claimed)
@@ -43,7 +43,3 @@ class Cabinets:
 
     def _neighbours(self, worker: Worker) -> list[Worker]:
         return [other for other in self._shared_by.get(worker, ()) if other is not worker]
-
-
-def _may_hold_pressure(station: Station) -> bool:
-    return station.phase not in AT_REST or station.unreachable

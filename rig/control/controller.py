@@ -12,22 +12,26 @@ from rig import events
 from rig.control.cabinets import Cabinets
 from rig.control.clock import Clock
 from rig.control.desk import Desk
+from rig.control.port_locks import ports_locked
 from rig.control.recorder import Recorder
 from rig.control.scheduler import Scheduler
-from rig.control.startup import Enrolment, arrange, check_machines, enrol
+from rig.control.startup import Enrolment, arrange, check_machines, enrol, links_of
 from rig.control.wiring import Wiring
 from rig.control.worker import Worker
 from rig.events import Event
 from rig.files.bench import PressureStation
+from rig.journal import queries
 from rig.journal.database import Database, JournalError
 from rig.journal.queries import Entry
 from rig.record import Record, stations_of
-from rig.station.messages import Hold, TakeUp
-from rig.station.state import AT_REST, Phase, Station
+from rig.station.messages import Hold, ShutDown, TakeUp
+from rig.station.state import Phase, Station
 
 log = logging.getLogger(__name__)
 
 Observer = Callable[[Entry], None]
+
+_TICKS_PER_LOOK_FOR_CORRECTIONS = 5
 
 
 class Controller:
@@ -54,8 +58,10 @@ class Controller:
         bench = self._wiring.file
         try:
             if campaigns := arrange(self._database, wanted, bench, self._clock):
-                await check_machines(campaigns, self._wiring)
-                await self._run(enrol(self._database, campaigns, bench, self._clock), campaigns)
+                links = links_of(campaigns, bench) if self._wiring.has_real_ports else ()
+                with ports_locked(bench, links, f"the controller of {self._database.path.resolve()}"):
+                    await check_machines(campaigns, self._wiring)
+                    await self._run(enrol(self._database, campaigns, bench, self._clock), campaigns)
         finally:
             await self._wiring.close()
 
@@ -73,6 +79,7 @@ class Controller:
             serving = asyncio.create_task(self.desk.serve(self._database, controller_id, self._clock, self._recorder))
             ending = asyncio.create_task(self._end(scheduling, serving))
             tasks += [*scheduling, serving, ending, *(asyncio.create_task(w.run()) for w in self.workers.values())]
+            tasks.append(asyncio.create_task(self._take_in_corrections(campaigns)))
             pending = {*tasks, recording}
             while not ending.done():
                 done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
@@ -96,9 +103,10 @@ class Controller:
         asyncio.gather(*scheduling, return_exceptions=True).add_done_callback(lambda _: self._over.set())
         await self._over.wait()
         self.desk.closed = True
-        self._hold_what_could_move(self.interrupted or "every campaign has ended")
+        for worker in self.workers.values():
+            worker.tell(ShutDown(self.interrupted or "every campaign has ended"))
         for name, worker in self.workers.items():
-            if (await worker.result()).phase not in AT_REST:
+            if not (await worker.result()).is_at_rest:
                 self.not_confirmed_stopped.append(name)
         if not self._clock.virtual:
             await serving  # so that commands under way get their answers
@@ -113,7 +121,7 @@ class Controller:
                 campaign_id=each.row.id,
                 station=stations.get(name, Station()),
                 setup=self._wiring.setup(name, campaign),
-                machine=self._wiring.machine(name, campaign),
+                machine=self._wiring.machine(name, campaign.cycle),
                 clock=self._clock,
                 recorder=self._recorder,
                 poll_s=bench.poll_s,
@@ -128,36 +136,66 @@ class Controller:
         log_event = partial(self._log, each.row.id, None)
         self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event)
         log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
+        if own := [entry for entry in each.history if not isinstance(entry.event, events.Corrected)]:
+            last_heard = max(own[-1].at, *(seen.counted_at for seen in each.last_seen.values()))
+            clean = isinstance(own[-1].event, events.ControllerStopped)
+            log_event(events.Outage(max(self._clock.utc() - last_heard, 0), clean))
 
     def _take_up(self, each: Enrolment) -> None:
         for name, seen in each.last_seen.items():
-            away_s = max(self._clock.utc() - seen.counted_at, 0)
-            self.workers[name].tell(TakeUp(seen.cycles, self._clock.now() - away_s))
+            self.workers[name].tell(TakeUp(seen.cycles, self._clock.utc() - seen.counted_at))
+
+    async def _take_in_corrections(self, campaigns: Sequence[Enrolment]) -> None:
+        """People write these straight into the journal, since they need no controller."""
+        taken = {
+            each.row.id: sum(isinstance(entry.event, events.Corrected) for entry in each.history)
+            for each in campaigns
+            if each.row
+        }
+
+        def fresh() -> list[Entry]:
+            with self._database.session() as session:
+                return [
+                    e for of, seen in taken.items() for e in queries.entries(session, of, [events.Corrected])[seen:]
+                ]
+
+        while True:
+            for _ in range(_TICKS_PER_LOOK_FOR_CORRECTIONS):
+                await self._clock.tick()
+            with suppress(JournalError):  # the recorder meets it too, and holds the machines
+                for entry in await self._clock.offload(fresh):
+                    taken[entry.campaign_id] += 1
+                    self._take_in(entry)
+                    self.schedulers[entry.campaign_id].wake()
 
     def _station_changed(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
         for event in happened:
             self._log(worker.campaign_id, worker.name, event)
         self._cabinets.tell_neighbours(worker, before, happened)
         self.schedulers[worker.campaign_id].wake()
+        for event in happened:
+            if isinstance(event, events.LimitPassed) and event.action == "stop-bench":
+                for other in self.workers.values():
+                    other.tell(Hold(None, f"the bench was stopped: on {worker.name}, {event.words}"))
 
     def _log(self, campaign_id: int, station: str | None, event: Event) -> None:
         entry = Entry(campaign_id, self._clock.utc(), station, event)
         self._recorder.record(entry)
-        self.schedulers[campaign_id].record.take(event)
+        self._take_in(entry)
+
+    def _take_in(self, entry: Entry) -> None:
+        self.schedulers[entry.campaign_id].record.take(entry.event)
         for observer in self.observers:
             observer(entry)
-
-    def _hold_what_could_move(self, reason: str) -> None:
-        for worker in self.workers.values():
-            station = worker.station
-            if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
-                worker.tell(Hold(None, reason))
 
     def _hold_for_journal(self, error: JournalError) -> None:
         if str(error) != self._journal_trouble:
             self._journal_trouble = str(error)
             log.error("%s Every machine is being held.", error)
-        self._hold_what_could_move("the journal could not be written")
+        for worker in self.workers.values():
+            station = worker.station
+            if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
+                worker.tell(Hold(None, "the journal could not be written"))
 
     async def _stop_directly(self, worker: Worker) -> None:
         """After an error of ours, trust nothing but the driver. The next controller takes up the counts."""

@@ -14,8 +14,9 @@ from rig.control.worker import Worker
 from rig.journal import mailbox
 from rig.journal.database import Database, JournalError
 from rig.journal.tables import CommandRow
+from rig.station.loading import Loading
 from rig.station.messages import Command, Confirm, Hold, Refused, Remove, Resume
-from rig.station.state import AT_REST, Station
+from rig.station.state import Station
 
 _VERBS: dict[str, type[Command]] = {"confirm": Confirm, "hold": Hold, "resume": Resume, "remove": Remove}
 
@@ -38,12 +39,14 @@ class Desk:
             except Refused as refusal:
                 raise Refused(f"{name}: {refusal}") from None
             results[name] = self._workers[name].result()
-        return _answer(command, results)
+        return _answer(command, results, self._workers)
 
     async def serve(self, database: Database, controller_id: int, clock: Clock, recorder: Recorder) -> None:
         async def carry_out(row: CommandRow) -> None:
             try:
                 command = _parse(row)
+                if not mailbox.is_fresh(row):  # this process may have been suspended since it took it
+                    raise Refused(mailbox.TOO_LATE)
                 recorder.answer(
                     row.id, True, await self.give(command, *([row.station] if row.station else self._workers))
                 )
@@ -65,20 +68,30 @@ def _parse(row: CommandRow) -> Command:
         raise Refused("the controller does not know this command. Use the release of rig that it runs.") from None
 
 
-async def _answer(command: Command, results: Mapping[str, asyncio.Future[Station]]) -> str:
+async def _answer(
+    command: Command, results: Mapping[str, asyncio.Future[Station]], workers: Mapping[str, Worker]
+) -> str:
     stations = {name: await result for name, result in results.items()}
     if failures := [f"{name}: {why}" for name, station in stations.items() if (why := _failure(command, station))]:
         raise Refused("\n".join(failures))
-    return "\n".join(f"{name}: {_standing(station)}" for name, station in stations.items())
+    return "\n".join(
+        f"{name}: {_standing(command, station, workers[name].setup.loading)}" for name, station in stations.items()
+    )
 
 
 def _failure(command: Command, station: Station) -> str | None:
     if isinstance(command, Hold | Remove):
-        stopped = station.phase in AT_REST
-        return None if stopped else f"THE STOP IS NOT CONFIRMED ({station.fault}). Stop it at the machine."
+        if station.is_at_rest or (isinstance(command, Remove) and command.force and station.job is None):
+            return None
+        why = station.fault if station.unreachable else None
+        why = why or ("it is started and stopped by hand" if station.prompt else station.fault or "it is still moving")
+        ending = " Its test will end once it is read at rest." if station.job and station.job.ending else ""
+        return f"THE STOP IS NOT CONFIRMED ({why}). Stop it at the machine.{ending}"
     cause = station.fault or station.hold
     return cause and f"it has not started: {cause}. Resume it when that is mended."
 
 
-def _standing(station: Station) -> str:
-    return station.state + (f". {station.prompt.text}" if station.prompt else "")
+def _standing(command: Command, station: Station, loading: Loading) -> str:
+    measured = isinstance(command, Confirm) and (command.diameter_mm or command.mass_kg)
+    stress = f" at {loading.spell(station.job.stress)}" if measured and station.job and station.job.stress else ""
+    return station.state + stress + (f". {station.prompt.text}" if station.prompt else "")

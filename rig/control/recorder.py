@@ -10,6 +10,7 @@ from rig.journal.database import Database, JournalError
 from rig.journal.queries import Entry
 
 _TICKS_PER_WRITE = 5
+HUNG_AFTER_S = 10.0
 
 
 class Recorder:
@@ -64,6 +65,8 @@ class Recorder:
         batch, self.batch = self.batch, Batch()
         waiting, self._waiting = self._waiting, []
         written = True
+        hung = JournalError(f"{self._database.path}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
+        alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_failure, hung)
         try:
             await self._clock.offload(partial(batch.write, self._database, self._controller_id, last=last))
         except JournalError as error:
@@ -71,6 +74,8 @@ class Recorder:
                 raise JournalError(f"{error} The last {len(batch.entries)} events are in the log only.") from None
             written, self.batch = False, batch.then(self.batch)
             self._on_failure(error)
+        finally:
+            alarm.cancel()
         for waiter in waiting:
             if not waiter.done():
                 waiter.set_result(written)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 
 from analysis.lives import Life
-from analysis.sequential import Plan
 from rig import events
 from rig.control.worker import Worker
 from rig.events import Event, Specimen
@@ -13,6 +12,7 @@ from rig.files.campaign import Campaign
 from rig.record import Record, life_of
 from rig.station.messages import Assign, EndCampaign
 from rig.station.state import MAY_BE_MOVING, Phase
+from rig.verdict import Judge
 
 _FRESH_COUNTS_WITHIN_S = 0.25  # so that a dead line does not delay a verdict
 
@@ -31,9 +31,8 @@ class Scheduler:
         self._queue = queue
         self._workers = workers
         self._log = log
-        self._plan = campaign.sequential.plan() if campaign.sequential else None
+        self._judge = Judge(campaign.sequential.plan()) if campaign.sequential else None
         self._stops_at_verdict = campaign.sequential is not None and campaign.sequential.on_verdict == "stop"
-        self._log_ratios: dict[int, float] = {}  # of the specimens that have ended
         self._wake = asyncio.Event()
 
     def wake(self) -> None:
@@ -42,9 +41,8 @@ class Scheduler:
     async def run(self) -> None:
         while True:
             self._wake.clear()
-            tested = self.record.tested.outcomes if self.record.tested else 0
-            if self._plan and not self.record.decided and tested < len(self.record.outcomes):
-                await self._test(self._plan)
+            if self._judge and self.record.test_due and not self.record.decided:
+                await self._test(self._judge)
                 continue
             if reason := self._reason_to_end_early():
                 # Mounted specimens first, so that none is held for a cabinet job that is being called off.
@@ -68,31 +66,24 @@ class Scheduler:
 
     def _give_out_specimens(self) -> None:
         for worker in self._workers:
-            if worker.is_empty and worker.station.phase is Phase.IDLE and (specimen := self._next_specimen()):
+            if worker.is_empty and worker.station.is_at_rest and worker.station.phase is Phase.IDLE:
+                if (specimen := self._next_specimen()) is None:
+                    return
                 worker.tell(Assign(specimen))
 
     def _next_specimen(self) -> Specimen | None:
-        cut_off = self._plan.max_specimens if self._plan and self._stops_at_verdict else None
-        if cut_off and len(self.record.on_test) >= cut_off:
+        record = self.record
+        cut_off = self._judge.plan.max_specimens if self._judge and self._stops_at_verdict else None
+        if cut_off and sum(not record.cut_short(number) for number in record.sample(cut_off)) == cut_off:
             return None
-        given_out = {*self.record.on_test, *self.record.outcomes}
+        given_out = set(record.given_out)
         return next((specimen for specimen in self._queue if specimen.number not in given_out), None)
 
-    async def _test(self, plan: Plan) -> None:
-        """Specimens still on their stations count as censored: the weak break first, and alone would condemn a lot."""
+    async def _test(self, judge: Judge) -> None:
         if polls := [worker.poll_now() for worker in self._workers if worker.station.phase in MAY_BE_MOVING]:
             await asyncio.wait(polls, timeout=_FRESH_COUNTS_WITHIN_S)
-        sample = self.record.on_test[: plan.max_specimens]
-        ended = [number for number in sample if number in self.record.outcomes]
-        for number in ended:
-            if number not in self._log_ratios:
-                outcome = self.record.outcomes[number]
-                life = life_of(outcome.label, outcome.steps, outcome.failed)
-                assert life, "a specimen without a life is not on test"
-                self._log_ratios[number] = float(plan.log_ratios([life])[0])
-        running = self._running_lives(set(sample))
-        llr = sum([*(self._log_ratios[number] for number in ended), *plan.log_ratios(running).tolist()], 0.0)
-        decision = plan.decide(llr, len(ended))
+        running = self._running_lives(set(self.record.sample(judge.plan.max_specimens)))
+        decision = judge.decide(self.record, running)
         self._log(
             events.Tested(
                 outcomes=len(self.record.outcomes),

@@ -2,7 +2,7 @@
 
 import asyncio
 import difflib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sqlmodel import Session
@@ -22,6 +22,7 @@ from rig.journal.ownership import this_controller
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import stations_of
+from rig.station.state import MAY_BE_MOVING, Station
 
 _TRIES = 3
 
@@ -57,6 +58,7 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
         for row in earlier.values():
             if row.name not in names and not queries.has_ended(session, row):
                 in_use = stations_of(queries.entries(session, row.id))
+                _refuse_to_leave_running(database, row, in_use, bench)
                 taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
         to_run = [each for each in wanted if _take_up(session, each, earlier.get(each.file.campaign.name), bench)]
     for each in to_run:
@@ -71,6 +73,17 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
         each.stations = each.stations or shares[each.file.campaign.name]
         check_limits(each.file, each.queue, bench, each.stations)
     return to_run
+
+
+def _refuse_to_leave_running(
+    database: Database, row: CampaignRow, stations: Mapping[str, Station], bench: BenchFile
+) -> None:
+    left = [name for name, each in stations.items() if each.phase in MAY_BE_MOVING and name in bench.bench.stations]
+    if left:
+        raise InputError(
+            f"{database.path}: '{row.name}' was left with {', '.join(left)} running. "
+            "Add its campaign file to this command, so that the machines are stopped or taken up."
+        )
 
 
 def _take_up(session: Session, each: Enrolment, row: CampaignRow | None, bench: BenchFile) -> bool:
@@ -95,19 +108,20 @@ def _take_up(session: Session, each: Enrolment, row: CampaignRow | None, bench: 
     return True
 
 
+def links_of(campaigns: Sequence[Enrolment], file: BenchFile) -> set[str]:
+    stations = file.bench.stations
+    return {fitted.address.link for each in campaigns for name in each.stations for fitted in stations[name].devices()}
+
+
 async def check_machines(campaigns: Sequence[Enrolment], wiring: Wiring) -> None:
     """A new campaign needs every machine to answer, at rest and with its watchdog on.
 
     One being taken up needs only one link: a dead machine must not keep us from those still running.
     """
-    bench = wiring.file.bench
-
-    def links_of(these: Sequence[Enrolment]) -> set[str]:
-        return {d.link for each in these for name in each.stations for _, _, d in bench.stations[name].devices()}
 
     async def link_fault(name: str) -> str | None:
         try:
-            await wiring.links[name].port.open()
+            await wiring.lines[name].port.open()
         except LinkError as error:
             return f"{wiring.file.source}: link.{name}: {error}."
         return None
@@ -121,12 +135,14 @@ async def check_machines(campaigns: Sequence[Enrolment], wiring: Wiring) -> None
         return None
 
     new = [each for each in campaigns if each.row is None]
-    links = sorted(links_of(campaigns))
+    links = sorted(links_of(campaigns, wiring.file))
     opened = await asyncio.gather(*map(link_fault, links))
     dead = {name: fault for name, fault in zip(links, opened, strict=True) if fault}
-    if dead.keys() & links_of(new) or len(dead) == len(links):
+    if dead.keys() & links_of(new, wiring.file) or len(dead) == len(links):
         raise InputError("\n".join(dead.values()))
-    checks = [machine_fault(name, wiring.machine(name, each.file.campaign)) for each in new for name in each.stations]
+    checks = [
+        machine_fault(name, wiring.machine(name, each.file.campaign.cycle)) for each in new for name in each.stations
+    ]
     if faults := [fault for fault in await asyncio.gather(*checks) if fault]:
         raise InputError("\n".join(faults))
 
@@ -135,7 +151,8 @@ async def _check_machine(machine: Machine) -> None:
     for tries_left in reversed(range(_TRIES)):
         try:
             await machine.check_watchdog()
-            if (await machine.read()).moving:
+            await machine.check_inputs()
+            if (await machine.look()).moving:
                 raise NotReady("the machine is already running, and no campaign here started it. Stop it first")
             return
         except LinkError:

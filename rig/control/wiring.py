@@ -1,21 +1,29 @@
-"""Builds links and machines from a bench file."""
+"""Builds lines, devices and machines from a bench file."""
 
+import math
 from collections.abc import Mapping
 
+from drivers import inputs
+from drivers.alicat import Alicat
 from drivers.bending import BendingMachine
+from drivers.cub5 import Cub5
 from drivers.device import Device
-from drivers.link import ModbusLink
-from drivers.machine import Machine, WatchdogRule
+from drivers.line import Line
+from drivers.machine import Machine
+from drivers.modbus import Modbus
+from drivers.modbus_device import ModbusDevice
+from drivers.motors import Drive, HandStartedMotor
 from drivers.ports import Port, SerialPort, TcpPort
-from drivers.pressure import PressureChannel
-from rig.files.bench import BenchFile, DeviceAddress, Link, PressureStation
-from rig.files.campaign import Campaign
+from drivers.pressure import PressureChannel, Regulator
+from drivers.watchdog import WatchdogRule
+from rig.files.bench import BenchFile, BenchStation, BendingStation, Fitted, PressureStation
+from rig.files.campaign import KILOPASCALS_IN, Campaign, Cycle
+from rig.files.links import Gauge, Interlock, Link
 from rig.station.loading import loading_of
 from rig.station.turn import Setup
 
-# No source says what a counter shows past full scale, so it is cleared, at rest, well before.
-_CLEAR_AT = 0.95
 _COAST_SETTLE_S = 0.5
+_BY_HAND_STOP_S = 3.0  # how long a command waits to see whether such a machine happens to be at rest
 
 
 class Wiring:
@@ -23,46 +31,121 @@ class Wiring:
 
     def __init__(self, file: BenchFile, ports: Mapping[str, Port] | None = None) -> None:
         self.file = file
-        self.links = {
-            name: ModbusLink(ports[name] if ports else _port(link), "rtu" if link.serial else "tcp", link.timeout_s)
-            for name, link in file.bench.link.items()
-        }
+        self.has_real_ports = not ports
+        self.lines: dict[str, Line] = {}
+        self._modbus: dict[str, Modbus] = {}
+        for name, link in file.bench.link.items():
+            # Half a reply would put a Modbus TCP stream out of step.
+            tries = 1 if link.framing == "tcp" else 3
+            self.lines[name] = Line(name, ports[name] if ports else _port(link), link.timeout_s, tries)
+            if link.framing != "text":
+                self._modbus[name] = Modbus(self.lines[name], link.framing)
 
-    def machine(self, name: str, campaign: Campaign) -> Machine:
-        station, cycle = self.file.bench.stations[name], campaign.cycle
-        devices = {key: self._device(key, address) for key, _, address in station.devices()}
+    def device(self, fitted: Fitted) -> Device:
+        address, profile = fitted.address, self.file.profiles[fitted.address.profile]
+        what = "PLC" if fitted.key == "plc" else fitted.key.replace("_", " ")
+        what += " sensor" * (fitted.key == "temperature")
+        name, line = f"the {what} (unit {address.unit} on link {address.link})", self.lines[address.link]
+        if profile.protocol == "alicat":
+            return Alicat(name, profile, line, str(address.unit))
+        if profile.protocol == "cub5":
+            return Cub5(name, profile, line, int(address.unit))
+        return ModbusDevice(name, profile, self._modbus[address.link], int(address.unit), address.channel)
+
+    def devices(self, station: BenchStation) -> dict[str, Device]:
+        return {fitted.key: self.device(fitted) for fitted in station.devices()}
+
+    def machine(self, name: str, cycle: Cycle, devices: Mapping[str, Device] | None = None) -> Machine:
+        station = self.file.bench.stations[name]
+        devices = devices or self.devices(station)
         watchdog = WatchdogRule(self.file.bench.poll_s, waived=station.run_without_watchdog is not None)
+        surroundings = inputs.Surroundings(
+            [_interlock(each, devices[f"{each.name} interlock"]) for each in station.interlocks],
+            _gauge(station.temperature, devices["temperature"], "temperature_c") if station.temperature else None,
+        )
         if isinstance(station, PressureStation):
-            return PressureChannel(devices["plc"], cycle.hold_s, cycle.vent_s, watchdog)
-        rpm_per_hz = station.rated_rpm / station.rated_hz
-        return BendingMachine(speed_rpm=cycle.speed_rpm, rpm_per_hz=rpm_per_hz, watchdog=watchdog, **devices)
+            return _pressure_channel(station, devices, cycle, watchdog, surroundings)
+        return _bending_machine(station, devices, cycle, watchdog, surroundings)
 
     def setup(self, name: str, campaign: Campaign) -> Setup:
         station = self.file.bench.stations[name]
-        is_plc = isinstance(station, PressureStation)
+        bending = station if isinstance(station, BendingStation) else None
         counter = station.plc if isinstance(station, PressureStation) else station.counter
+        hand_started = bending is not None and bending.drive is None
         return Setup(
             loading=loading_of(campaign, station),
             cycles_per_s=campaign.cycle.per_second,
-            stops_at_preset=is_plc,
-            clear_counter_at=int(self.file.profiles[counter.profile].full_scale * _CLEAR_AT),
-            settle_s=0 if is_plc else _COAST_SETTLE_S,
-            coast_s=0 if isinstance(station, PressureStation) else station.coast_s,
-            stop_within_s=station.stop_within_s,
+            stops_at_preset=not bending,
+            latches_break=not bending,
+            hand_started=hand_started,
+            full_scale=self.file.profiles[counter.profile].full_scale,
+            limits=station.limits,
+            settle_s=_COAST_SETTLE_S if bending else 0,
+            coast_s=bending.coast_s if bending else 0,
+            stop_within_s=_BY_HAND_STOP_S if hand_started else station.stop_within_s,
         )
 
     async def close(self) -> None:
-        for link in self.links.values():
-            await link.port.close()
+        for line in self.lines.values():
+            await line.port.close()
 
-    def _device(self, key: str, address: DeviceAddress) -> Device:
-        name = f"the {'PLC' if key == 'plc' else key} (unit {address.unit} on link {address.link})"
-        return Device(
-            name, self.links[address.link], address.unit, self.file.profiles[address.profile], address.channel
-        )
+
+def _bending_machine(
+    station: BendingStation,
+    devices: Mapping[str, Device],
+    cycle: Cycle,
+    watchdog: WatchdogRule,
+    surroundings: inputs.Surroundings,
+) -> BendingMachine:
+    counter = devices["counter"]
+    return BendingMachine(
+        Drive(devices["drive"], cycle.speed_rpm, station.rated_rpm, station.rated_hz, watchdog)
+        if station.drive and station.rated_rpm and station.rated_hz
+        else HandStartedMotor(counter, cycle.speed_rpm),
+        counter,
+        inputs.Switch(devices["break_switch"], on_when=bool(station.break_switch.tripped_when))
+        if station.break_switch
+        else inputs.Switch(counter, "break_switch"),
+        surroundings,
+        devices.get("actuator"),
+        devices.get("simulated_hands"),
+    )
+
+
+def _pressure_channel(
+    station: PressureStation,
+    devices: Mapping[str, Device],
+    cycle: Cycle,
+    watchdog: WatchdogRule,
+    surroundings: inputs.Surroundings,
+) -> PressureChannel:
+    remote = station.remote_regulator
+    return PressureChannel(
+        plc=devices["plc"],
+        hold_s=cycle.hold_s,
+        vent_s=cycle.vent_s,
+        leak_share=cycle.leak_percent / 100,
+        vented_kpa=station.vented_kpa,
+        watchdog=watchdog,
+        surroundings=surroundings,
+        transmitter=_gauge(station.transmitter, devices["transmitter"], "pressure_kpa")
+        if station.transmitter
+        else None,
+        regulator=Regulator(devices["remote_regulator"], KILOPASCALS_IN[remote.units]) if remote else None,
+    )
+
+
+def _gauge(gauge: Gauge, device: Device, signal: str = "") -> inputs.Gauge:
+    return inputs.Gauge(device, span=(gauge.span[0], gauge.span[1])) if gauge.span else inputs.Gauge(device, signal)
+
+
+def _interlock(given: Interlock, device: Device) -> inputs.Interlock:
+    source = _gauge(given, device) if given.span else inputs.Switch(device, on_when=bool(given.good_when))
+    at_least = -math.inf if given.at_least is None else given.at_least
+    return inputs.Interlock(given.name, source, at_least, math.inf if given.at_most is None else given.at_most)
 
 
 def _port(link: Link) -> Port:
     if link.serial:
-        return SerialPort(link.serial, link.baud, link.parity[0].upper(), link.stop_bits)
+        return SerialPort(link.serial, link.baud, link.parity[0].upper(), link.stop_bits, link.data_bits)
     return TcpPort(str(link.host), link.port)

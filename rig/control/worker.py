@@ -6,14 +6,14 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from drivers.errors import DriverError, LinkError
+from drivers.errors import CalledOff, DriverError, LinkError, NotReady, PartlyRead
 from drivers.machine import Machine, Reading
 from rig import events
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
 from rig.events import Event
 from rig.station import messages as m
-from rig.station.readings import NOT_STOPPING, START_WITHIN_S
+from rig.station.readings import START_WITHIN_S
 from rig.station.state import AT_REST, Phase, Station
 from rig.station.transitions import advance, next_look_s
 from rig.station.turn import Cabinet, Setup
@@ -36,7 +36,8 @@ class Worker:
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
     _action: m.Action | None = None
-    _acting: bool = False
+    _acting: m.Action | None = None
+    _stop_untried: bool = False
     _sampled_at: float = -math.inf
     _wake: asyncio.Event = field(default_factory=asyncio.Event)
     _awaiting_poll: list[asyncio.Future[None]] = field(default_factory=list)
@@ -44,8 +45,10 @@ class Worker:
 
     @property
     def is_empty(self) -> bool:
-        """No specimen, at rest, and unloaded."""
-        return self.station.job is None and self.station.phase in AT_REST and not (self._action or self._acting)
+        """No specimen, not known to be moving, and unloaded as far as it can be."""
+        station, unloading = self.station, m.Unload() in (self._action, self._acting)
+        checking = station.rest_asked and not station.unreachable
+        return station.job is None and station.phase in AT_REST and not (unloading or checking)
 
     def tell(self, message: m.Message) -> None:
         """Takes effect at once, whatever request is on the wire. Raises Refused for a command that won't do."""
@@ -56,11 +59,12 @@ class Worker:
             self._action = turn.action
             is_retry = after.phase is before.phase and isinstance(message, m.Polled | m.NoAnswer)
             if not is_retry:
+                self._stop_untried = isinstance(turn.action, m.Stop)
                 self._wake.set()
         self.recorder.batch.stations[self.campaign_id, self.name] = self._as_seen()
         if self._awaiting_result and (self._is_settled() or events.Running() in turn.events):
             _release(self._awaiting_result, after)
-        if turn.events or after.phase is not before.phase or after.unreachable != before.unreachable:
+        if turn.events or after.phase is not before.phase or _rest_of(after) != _rest_of(before):
             self.on_change(self, before, turn.events)
 
     def result(self) -> asyncio.Future[Station]:
@@ -79,9 +83,9 @@ class Worker:
         while True:
             self._wake.clear()
             if action := self._action:
-                self._action, self._acting = None, True
+                self._action, self._acting = None, action
                 await self._carry_out(action)
-                self._acting = False
+                self._acting = None
                 if self.is_empty:
                     self.on_change(self, self.station, ())
             asked_at = self.clock.now()
@@ -94,39 +98,58 @@ class Worker:
         try:
             match action:
                 case m.Stop():
-                    await self.machine.stop()
-                    self.tell(m.StopSent())
+                    await self._stop()
                 case m.Prepare(setting):
-                    await self.machine.prepare(setting)
+                    watchdog_s = await self.machine.prepare(setting)
                     reading = await self.machine.read()
                     if self._action is None:
-                        self.tell(m.Prepared(reading))
+                        self.tell(m.Prepared(reading, watchdog_s))
                 case m.Start(stop_at_count):
                     await self._start(stop_at_count)
                 case m.Unload():
                     await self.machine.unload()
+                case m.ClearCounter():
+                    await self.machine.clear_counter()
         except DriverError as error:
-            # Only a prepare or a stop is safe to repeat. A start may have arrived: the next reading will show.
+            # Only a prepare or a stop is repeated. A start or a clear may have arrived: the next reading will show.
             repeatable = isinstance(error, LinkError) and not isinstance(action, m.Unload)
             self.tell(m.NoAnswer(str(error)) if repeatable else m.Trouble(str(error)))
 
+    async def _stop(self) -> None:
+        try:
+            await self.machine.stop()
+        except NotReady as refusal:  # it heard us, so the read-back can say whether it is at rest
+            self.tell(m.Trouble(str(refusal)))
+        finally:
+            self._stop_untried = False
+        self.tell(m.StopSent())
+
     async def _start(self, stop_at_count: int) -> None:
+        deadline = self.clock.now() + START_WITHIN_S
         try:
             committed = await asyncio.wait_for(self.recorder.commit(), START_WITHIN_S)
         except TimeoutError:
             committed = False
+
+        def still_wanted() -> bool:
+            return self.station.phase is Phase.STARTING and self.clock.now() <= deadline
+
         if not committed:
             self.tell(m.Trouble("the start could not be written to the journal"))
         elif self.station.phase is Phase.STARTING:  # and not held meanwhile
             self.tell(m.StartSent())
-            await self.machine.start(stop_at_count)
+            try:
+                await self.machine.start(stop_at_count, still_wanted)
+            except CalledOff as late:
+                if self.station.phase is Phase.STARTING:
+                    self.tell(m.Trouble(str(late)))
 
     async def _poll(self, asked_at: float) -> None:
         awaiting, self._awaiting_poll = self._awaiting_poll, []
         try:
             reading = await self.machine.read()
         except DriverError as error:
-            self.tell(m.NoAnswer(str(error)))
+            self.tell(m.NoAnswer(str(error), isinstance(error, PartlyRead) and error.moving and self._action is None))
         else:
             # A reading from before the latest action says nothing of its effect.
             if self._action is None:
@@ -144,7 +167,10 @@ class Worker:
 
     def _is_settled(self) -> bool:
         station = self.station
-        return station.phase in (*AT_REST, Phase.RUNNING) or station.unreachable or station.fault == NOT_STOPPING
+        if station.unreachable or station.overdue:
+            return not self._stop_untried
+        awaits_hands = station.phase is Phase.STARTING and station.prompt is not None
+        return station.is_at_rest or station.phase is Phase.RUNNING or awaits_hands
 
     def _sample(self, reading: Reading, asked_at: float) -> None:
         job = self.station.job
@@ -160,8 +186,15 @@ class Worker:
                     "speed_rpm": reading.speed_rpm,
                     "current_a": reading.current_a,
                     "peak_kpa": reading.peak_kpa,
+                    "temperature_c": reading.temperature_c,
                 }
             )
+
+    def _warning(self) -> str | None:
+        station = self.station
+        if station.phase in AT_REST and not station.prompt and self.cabinet(self).under_pressure:
+            return "do NOT open its cabinet: other channels may be under pressure"
+        return "; ".join(breach.words for breach in station.breaches.values() if breach.words) or None
 
     def _as_seen(self) -> dict[str, Any]:
         station, job = self.station, self.station.job
@@ -176,8 +209,13 @@ class Worker:
             "step_end": job and job.step_end,
             "prompt": station.prompt and station.prompt.text,
             "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
+            "warning": self._warning(),
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
         }
+
+
+def _rest_of(station: Station) -> tuple[bool, bool]:
+    return station.unreachable, station.rest_asked
 
 
 def _release(waiting: list[asyncio.Future[Any]], result: object) -> None:

@@ -3,50 +3,50 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from analysis.errors import InputError, nearest_hint
 from drivers.profile import Profile, Role, built_in_profiles
 from rig.files.campaign import Rig
-from rig.files.toml import Count, Name, Positive, Table, parse_toml, read_toml_text, validate
+from rig.files.limits import Limit
+from rig.files.links import BreakSwitch, DeviceAddress, Gauge, Interlock, Link, RemoteRegulator
+from rig.files.toml import Name, Positive, Table, parse_toml, read_toml_text, validate
 
 MAX_STATIONS = 256
-_SERIAL_KEYS = {"baud", "parity", "stop_bits"}
+_HIGHEST_CUB5_UNIT = 99
 
 
-class Link(Table):
-    """Modbus RTU on a serial port, or Modbus TCP to a host."""
+class Fitted(NamedTuple):
+    """A device on a station. `key` is what the station has it for."""
 
-    serial: str | None = Field(None, min_length=1)
-    baud: Annotated[Count, Field(ge=300, le=1_000_000)] = 9600
-    parity: Literal["none", "even", "odd"] = "none"
-    stop_bits: Literal[1, 2] = 2
-    host: Name | None = None
-    port: Annotated[Count, Field(le=65535)] = 502
-    timeout_s: Annotated[Positive, Field(le=10)] = 0.5
+    key: str
+    role: Role
+    address: DeviceAddress
 
-    @model_validator(mode="after")
-    def _is_one_kind(self) -> Self:
-        if (self.serial is None) == (self.host is None):
-            raise ValueError('give either serial = "/dev/ttyUSB0" (or "COM3"), or host and port.')
-        if misplaced := self.model_fields_set & ({"port"} if self.serial else _SERIAL_KEYS):
-            raise ValueError(f"'{min(misplaced)}' does not apply to this kind of link. Take it out.")
-        return self
+    @property
+    def may_be_shared(self) -> bool:
+        return isinstance(self.address, Interlock) or self.key == "temperature"
 
 
-class DeviceAddress(Table):
-    link: str
-    unit: Annotated[int, Field(strict=True, ge=0, le=255)] = 1
-    profile: str
-    channel: Count = 1
+def _gauge(key: str, gauge: Gauge) -> Fitted:
+    return Fitted(key, "analog-input" if gauge.span else "sensor", gauge)
 
 
 class _Station(Table):
     name: Name
     stop_within_s: Annotated[Positive, Field(le=600)] = 30.0
     run_without_watchdog: Annotated[str, Field(min_length=10)] | None = None
+    interlocks: tuple[Interlock, ...] = ()
+    temperature: Gauge | None = None
+    limits: tuple[Limit, ...] = ()
+
+    def devices(self) -> Iterator[Fitted]:
+        for each in self.interlocks:
+            yield Fitted(f"{each.name} interlock", "analog-input" if each.span else "digital-input", each)
+        if self.temperature:
+            yield _gauge("temperature", self.temperature)
 
 
 class Weights(Table):
@@ -56,10 +56,11 @@ class Weights(Table):
 
 
 class BendingStation(_Station):
-    drive: DeviceAddress
+    drive: DeviceAddress | None = None
     counter: DeviceAddress
-    rated_rpm: Positive
-    rated_hz: Positive
+    break_switch: BreakSwitch | None = None
+    rated_rpm: Positive | None = None
+    rated_hz: Positive | None = None
     max_rpm: Positive
     max_stress_mpa: Positive
     loading: Literal["four-point", "cantilever"]
@@ -71,32 +72,59 @@ class BendingStation(_Station):
     simulated_hands: DeviceAddress | None = None
 
     @model_validator(mode="after")
-    def _has_one_load(self) -> Self:
+    def _hangs_together(self) -> Self:
         if (self.weights is None) == (self.actuator is None):
             raise ValueError("give either weights or actuator, and not both.")
         if self.coast_s >= self.stop_within_s:
             raise ValueError("stop_within_s must be longer than coast_s. Raise it.")
         if self.actuator and self.max_force_n is None:
             raise ValueError("a station with an actuator needs max_force_n. Add it.")
+        if self.drive and not (self.rated_rpm and self.rated_hz):
+            raise ValueError("a station with a drive needs rated_rpm and rated_hz. Add them, from the motor's plate.")
+        if not self.drive and self.actuator:
+            raise ValueError("an actuator may change the load only on a machine that rig can stop. Add its drive.")
+        if not self.drive and not self.run_without_watchdog:
+            raise ValueError(
+                "with no drive, rig cannot stop this machine. Add its drive; or, if it is started by hand, "
+                "say in run_without_watchdog why it may run on."
+            )
         return self
 
-    def devices(self) -> Iterator[tuple[str, Role, DeviceAddress]]:
-        yield "drive", "drive", self.drive
-        yield "counter", "counter", self.counter
+    def devices(self) -> Iterator[Fitted]:
+        if self.drive:
+            yield Fitted("drive", "drive", self.drive)
+        yield Fitted("counter", "counter", self.counter)
+        if self.break_switch:
+            yield Fitted("break_switch", "digital-input", self.break_switch)
         if self.actuator:
-            yield "actuator", "load-actuator", self.actuator
+            yield Fitted("actuator", "load-actuator", self.actuator)
         if self.simulated_hands:
-            yield "simulated_hands", "simulated-hands", self.simulated_hands
+            yield Fitted("simulated_hands", "simulated-hands", self.simulated_hands)
+        yield from super().devices()
 
 
 class PressureStation(_Station):
     plc: DeviceAddress
     max_pressure_kpa: Positive
-    regulator: Literal["manual", "plc"]
+    regulator: Literal["manual", "plc", "remote"]
+    remote_regulator: RemoteRegulator | None = None
+    transmitter: Gauge | None = None
+    vented_kpa: Positive = 20.0
     cabinet: Name | None = None
 
-    def devices(self) -> Iterator[tuple[str, Role, DeviceAddress]]:
-        yield "plc", "pressure-plc", self.plc
+    @model_validator(mode="after")
+    def _has_its_regulator(self) -> Self:
+        if (self.regulator == "remote") != (self.remote_regulator is not None):
+            raise ValueError('regulator = "remote" and remote_regulator go together. Give both, or neither.')
+        return self
+
+    def devices(self) -> Iterator[Fitted]:
+        yield Fitted("plc", "pressure-plc", self.plc)
+        if self.transmitter:
+            yield _gauge("transmitter", self.transmitter)
+        if self.remote_regulator:
+            yield Fitted("remote_regulator", "regulator", self.remote_regulator)
+        yield from super().devices()
 
     @property
     def cabinet_name(self) -> str:
@@ -129,19 +157,25 @@ class Bench(Table):
         if not 1 <= len(every) <= MAX_STATIONS:
             raise ValueError(f"a bench has from 1 to {MAX_STATIONS} stations, each headed [[bending]] or [[pressure]].")
         _refuse_twins([(station.name.casefold(), f"station '{station.name}'") for station in every], "name")
-        _refuse_twins([(link.serial or (link.host, link.port), f"link.{n}") for n, link in self.link.items()], "port")
-        addresses: list[tuple[object, str]] = []
+        _refuse_twins([(link.identity, f"link.{name}") for name, link in self.link.items()], "port")
+        own: list[tuple[object, str]] = []
+        shared: dict[object, str] = {}
         for station in every:
-            for key, _, device in station.devices():
-                place = f"station '{station.name}', {key}"
+            names = [
+                (each.name, f"station '{station.name}', interlock {n}") for n, each in enumerate(station.interlocks, 1)
+            ]
+            _refuse_twins([*names], "name")
+            for fitted in station.devices():
+                device, place = fitted.address, f"station '{station.name}', {fitted.key}"
                 if device.link not in self.link:
                     raise ValueError(
                         f"{place}: there is no link '{device.link}'. {nearest_hint(device.link, self.link)}"
                     )
-                if device.unit == 0 and self.link[device.link].serial:
-                    raise ValueError(f"{place}: on a serial line unit 0 means every device. Give the device's own.")
-                addresses.append(((device.link, device.unit, device.channel), place))
-        _refuse_twins(addresses, "link, unit and channel")
+                if not fitted.may_be_shared:
+                    own.append(((device.link, device.unit, device.channel, fitted.role), place))
+                elif fitted.role != "sensor":  # one sensor may give both pressure and temperature
+                    shared[device.link, device.unit, device.channel, fitted.role] = place
+        _refuse_twins([*own, *shared.items()], "link, unit and channel")
         return self
 
 
@@ -165,19 +199,76 @@ def read_bench(path: Path) -> BenchFile:
     return parse_bench(read_toml_text(path), str(path))
 
 
+def read_profile(path: Path) -> Profile:
+    return validate(Profile, parse_toml(read_toml_text(path), path), path)
+
+
 def parse_bench(text: str, source: str) -> BenchFile:
     bench = validate(Bench, parse_toml(text, source), source)
     profiles = dict(built_in_profiles())
+    first_at: dict[tuple[str, int | str], tuple[str, str]] = {}
     for station in bench.stations.values():
-        for key, role, device in station.devices():
-            place = f"{source}: station '{station.name}', {key}"
-            if device.profile.endswith(".toml") and device.profile not in profiles:
-                path = Path(source).parent / device.profile
-                profiles[device.profile] = validate(Profile, parse_toml(read_toml_text(path), path), path)
-            fitting = [name for name, profile in profiles.items() if profile.role == role]
-            if device.profile not in fitting:
-                hint = nearest_hint(device.profile, fitting)
-                raise InputError(f"{place}: '{device.profile}' is not a {role} profile. {hint}")
-            if device.channel > (channels := profiles[device.profile].channels):
-                raise InputError(f"{place}: there is no channel {device.channel}. Give one from 1 to {channels}.")
+        for fitted in station.devices():
+            device, place = fitted.address, f"station '{station.name}', {fitted.key}"
+            if device.profile.lower().endswith(".toml") and device.profile not in profiles:
+                profiles[device.profile] = read_profile(Path(source).parent / device.profile)
+            if fault := _misfit(fitted, profiles, bench.link[device.link]):
+                raise InputError(f"{source}: {place}: {fault}")
+            # A lab's own PLC may play several parts, each by a profile. A bought device is one thing.
+            other_profile, other_place = first_at.setdefault((device.link, device.unit), (device.profile, place))
+            if other_profile != device.profile and {other_profile, device.profile} <= built_in_profiles().keys():
+                raise InputError(
+                    f"{source}: {other_place} and {place} have the same link and unit number. Give each its own."
+                )
+        if fault := _unmeasured(station, profiles):
+            raise InputError(f"{source}: station '{station.name}': {fault}")
     return BenchFile(source, text, bench, profiles)
+
+
+def _misfit(fitted: Fitted, profiles: dict[str, Profile], link: Link) -> str | None:
+    key, role, device = fitted
+    profile = profiles.get(device.profile)
+    if profile and {profile.role, role} == {"sensor", "analog-input"}:
+        return (
+            "a sensor has its own scale. Take out span." if role != "sensor" else "it needs span, as [0, 150]. Add it."
+        )
+    if profile is None or profile.role != role:
+        hint = nearest_hint(device.profile, [name for name, each in profiles.items() if each.role == role])
+        return f"'{device.profile}' is not a {role} profile. {hint}"
+    if device.channel > profile.channels:
+        return f"there is no channel {device.channel}. Give one from 1 to {profile.channels}."
+    if (
+        role == "sensor"
+        and (signal := "temperature_c" if key == "temperature" else "pressure_kpa") not in profile.signals
+    ):
+        return f"'{device.profile}' has no {signal}. Use another sensor."
+    if profile.protocol != "modbus" and link.framing != "text":
+        return 'it does not speak Modbus. Put it on a link of its own, with framing = "text".'
+    if profile.protocol == "modbus" and link.framing == "text":
+        return f"it speaks Modbus, and link.{device.link} has the framing 'text'. Put it on another link."
+    if isinstance(device.unit, str) != (profile.protocol == "alicat"):
+        return (
+            'an Alicat goes by its letter. Give unit = "A".' if profile.protocol == "alicat" else "give a unit number."
+        )
+    if profile.protocol == "cub5" and int(device.unit) > _HIGHEST_CUB5_UNIT:
+        return f"a CUB5 has no unit {device.unit}. Give one from 0 to {_HIGHEST_CUB5_UNIT}."
+    if device.unit == 0 and link.framing in ("rtu", "ascii"):
+        return "on a serial line unit 0 means every device. Give the device's own."
+    return None
+
+
+def _unmeasured(station: BenchStation, profiles: dict[str, Profile]) -> str | None:
+    """What the station relies on, and has no device to read."""
+    measured = {"temperature_c"} if station.temperature else set()
+    if isinstance(station, PressureStation):
+        if station.transmitter or profiles[station.plc.profile].signals.keys() & {"pressure_kpa", "peak_kpa"}:
+            measured.add("pressure_kpa")
+    else:
+        if not station.break_switch and "break_switch" not in profiles[station.counter.profile].signals:
+            return f"'{station.counter.profile}' cannot show the break switch. Add break_switch, on a digital input."
+        if station.drive:
+            measured |= {"speed_rpm", *profiles[station.drive.profile].signals.keys() & {"current_a"}}
+    for limit in station.limits:
+        if limit.on not in measured:
+            return f"limits: nothing on it measures {limit.on}, so that limit could never act. Take it out."
+    return None

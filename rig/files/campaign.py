@@ -22,7 +22,7 @@ Rig = Literal["rotating-bending", "pressure-cycling"]
 
 MAX_SPECIMENS = 10_000
 _PSI_KPA = 6.894757293168361
-_KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
+KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
 _CYCLE_KEYS: dict[Rig, set[str]] = {"rotating-bending": {"speed_rpm"}, "pressure-cycling": {"hold_s", "vent_s"}}
 
 
@@ -102,6 +102,7 @@ class Cycle(Table):
     speed_rpm: Annotated[Positive, Field(ge=1, le=1e6)] = 0.0
     hold_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
     vent_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
+    leak_percent: Annotated[Positive, Field(ge=1, le=90)] = 10.0
 
     @property
     def per_second(self) -> float:
@@ -128,8 +129,9 @@ class Campaign(Table):
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
         needed, given = _CYCLE_KEYS[self.rig], set(self.cycle.model_dump(exclude_defaults=True))
-        if given != needed:
-            raise ValueError(f"cycle: a {self.rig} campaign has {' and '.join(sorted(needed))} here, and nothing else.")
+        if given - ({"leak_percent"} if self.rig == "pressure-cycling" else set()) != needed:
+            keys = " and ".join(sorted(needed))
+            raise ValueError(f"cycle: a {self.rig} campaign has {keys} here, and none of the other rig's keys.")
         if self.rig == "rotating-bending" and self.specimen.diameter_mm is None:
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
         total = sum(profile.specimens for profile in self.profile)
@@ -153,7 +155,7 @@ class Campaign(Table):
 
     @property
     def unit_kpa(self) -> float:
-        return _KILOPASCALS_IN[self.stress_unit]
+        return KILOPASCALS_IN[self.stress_unit]
 
     @cached_property
     def queue(self) -> tuple[Specimen, ...]:

@@ -11,7 +11,7 @@ from sqlmodel import Session
 
 from analysis.errors import InputError
 
-SCHEMA_VERSION = "0001"
+SCHEMA_VERSION = "0002"
 _BUSY_TIMEOUT_S = 3.0
 
 
@@ -39,6 +39,14 @@ def is_journal(location: str) -> bool:
         return "://" in location
 
 
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        found = path.stat()
+    except OSError:
+        return None
+    return found.st_dev, found.st_ino
+
+
 class Database:
     """Unless `durable` is off, as for a run that can be repeated at will, a commit survives a power cut."""
 
@@ -62,11 +70,13 @@ class Database:
             return connection
 
         self._engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool)
+        self._file = None
         try:
             self._upgrade(create)
         except JournalError:
             self.close()
             raise
+        self._file = _identity(self.path)  # SQLite would go on writing to a file that nobody can find
 
     def __enter__(self) -> Self:
         return self
@@ -79,6 +89,8 @@ class Database:
 
     @contextmanager
     def transaction(self, *, write: bool = True) -> Iterator[sa.Connection]:
+        if write and self._file and self._file != _identity(self.path):
+            raise JournalError(f"{self.path}: the journal has been moved or deleted. Put it back.")
         try:
             with self._engine.begin() as connection:
                 # Left to itself, sqlite3 would run reads and schema changes outside any transaction.

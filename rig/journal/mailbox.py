@@ -11,7 +11,7 @@ from rig.journal.tables import CommandRow
 
 EXPIRES_S = 5.0
 _LOOK_EVERY_S = 0.05
-_TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
+TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
 
 
 class NotCarriedOut(Exception):
@@ -55,12 +55,15 @@ def take(database: Database, controller_id: int) -> list[CommandRow]:
     with database.session(write=True) as session:
         commands = list(session.exec(pending.order_by(col(CommandRow.id))))
         for command in commands:
-            fresh = abs(time.time() - command.issued_at) <= EXPIRES_S
-            command.state, command.answer = ("taken", "") if fresh else ("expired", _TOO_LATE)
+            command.state, command.answer = ("taken", "") if is_fresh(command) else ("expired", TOO_LATE)
     return [command for command in commands if command.state == "taken"]
+
+
+def is_fresh(command: CommandRow) -> bool:
+    return abs(time.time() - command.issued_at) <= EXPIRES_S
 
 
 def _expire(database: Database, command_id: int) -> None:
     still_pending = update(CommandRow).where(col(CommandRow.id) == command_id, col(CommandRow.state) == "pending")
     with database.transaction() as connection:
-        connection.execute(still_pending.values(state="expired", answer=_TOO_LATE))
+        connection.execute(still_pending.values(state="expired", answer=TOO_LATE))

@@ -39,6 +39,15 @@ def latest_campaigns(database: Database, name: str | None = None) -> list[Campai
     return [by_name[name]]
 
 
+def one_campaign(database: Database, name: str | None, option: str) -> CampaignRow:
+    """`option` is how the user of this command names a campaign."""
+    row, *others = latest_campaigns(database, name)
+    if others:
+        names = ", ".join(each.name for each in (row, *others))
+        raise JournalError(f"{database.path}: it holds several campaigns. Choose with {option}: {names}.")
+    return row
+
+
 def entries(session: Session, campaign_id: int, kinds: Collection[type[Event]] | None = None) -> list[Entry]:
     query = select(EventRow).where(EventRow.campaign_id == campaign_id).order_by(col(EventRow.id))
     if kinds:

@@ -63,6 +63,7 @@ class SampleRow(SQLModel, table=True):
     speed_rpm: float | None
     current_a: float | None
     peak_kpa: float | None
+    temperature_c: float | None
 
 
 class StationRow(SQLModel, table=True):
@@ -82,6 +83,7 @@ class StationRow(SQLModel, table=True):
     step_end: int | None = Field(default=None, sa_type=BigInteger)
     prompt: str | None = None
     cause: str | None = None
+    warning: str | None = None
     counted_at: float
 
 

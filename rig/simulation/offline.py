@@ -56,7 +56,7 @@ def run_offline(
 
 def wire_in_process(bench: SimulatedBench, sample_s: float) -> Wiring:
     text = bench.file_text({line: {"serial": f"simulated {line}"} for line in bench.lines}, sample_s)
-    ports = {line: InProcessPort(units, "rtu") for line, units in bench.lines.items()}
+    ports = {name: InProcessPort(line) for name, line in bench.lines.items()}
     return Wiring(parse_bench(text, "the simulated bench"), ports)
 
 
@@ -68,7 +68,7 @@ class _Operator:
         self._delay_s = delay_s
 
     def notice(self, entry: Entry) -> None:
-        if isinstance(entry.event, events.Prompted):
+        if isinstance(entry.event, events.Prompted) and entry.event.needs_confirming:
             loop = asyncio.get_running_loop()
             loop.call_later(self._delay_s, self._confirm, str(entry.station), entry.event)
         elif isinstance(entry.event, events.Faulted):

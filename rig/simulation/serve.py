@@ -10,32 +10,32 @@ from typing import Any
 
 from analysis.errors import InputError
 from rig.simulation.bench import SimulatedBench
-from simulators.modbus import Framing
 from simulators.wires import LOOPBACK, on_pseudo_terminal, on_tcp
 
 _STATE_EVERY_S = 0.05
 _SAMPLE_S = 1.0
+_BAUD = 38400
 
 
 async def serve(
     bench: SimulatedBench,
-    framing: Framing,
+    on_serial: bool,
     bench_path: Path,
     state_path: Path | None,
     until: asyncio.Event,
     on_ready: Callable[[], None],
 ) -> None:
-    if framing == "rtu" and os.name != "posix":
-        raise InputError("--link rtu needs a pseudo-terminal, which this system does not have. Use --link tcp.")
+    if on_serial and os.name != "posix":
+        raise InputError("--link: this system has no pseudo-terminals. Use tcp or rtu-over-tcp.")
     _refuse_to_overwrite_a_real_file(bench_path)
     async with AsyncExitStack() as servers:
         links: dict[str, dict[str, Any]] = {}
-        for line, units in bench.lines.items():
-            if framing == "tcp":
-                links[line] = {"host": LOOPBACK, "port": await servers.enter_async_context(on_tcp(units))}
+        for name, line in bench.lines.items():
+            if on_serial:
+                terminal = await servers.enter_async_context(on_pseudo_terminal(line))
+                links[name] = {"serial": terminal, "baud": _BAUD, "stop_bits": 1}
             else:
-                name = await servers.enter_async_context(on_pseudo_terminal(units))
-                links[line] = {"serial": name, "baud": 38400, "stop_bits": 1}
+                links[name] = {"host": LOOPBACK, "port": await servers.enter_async_context(on_tcp(line))}
 
         def write_state() -> None:
             if state_path:

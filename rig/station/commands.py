@@ -14,6 +14,7 @@ from rig.station.messages import (
     Refused,
     Remove,
     Resume,
+    ShutDown,
     Stop,
     TakeUp,
     Unload,
@@ -23,6 +24,8 @@ from rig.station.state import AT_REST, MAY_BE_MOVING, Phase
 from rig.station.turn import Turn
 
 PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
+SAME_STRESS = 0.05  # the same for a stress, where the verdict cannot allow for the difference
+_WATCHDOG_MARGIN_S = 1.0
 
 
 def assign(turn: Turn, assign: Assign) -> None:
@@ -33,6 +36,8 @@ def assign(turn: Turn, assign: Assign) -> None:
 def confirm(turn: Turn, confirm: Confirm) -> None:
     prompt, job = turn.station.prompt, turn.job
     assert prompt
+    if job.ending:
+        raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
     _refuse_needless_values(turn, confirm, prompt.job)
     if prompt.job == "vent":
         turn.log(events.CabinetAsked(confirm.by))
@@ -49,10 +54,18 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
 
 
 def hold(turn: Turn, hold: Hold) -> None:
-    if turn.station.phase in MAY_BE_MOVING:
-        turn.stop("held")
-    if turn.station.hold is None:
-        turn.log(events.Held(hold.reason, hold.by))
+    turn.hold(hold.reason, hold.by)
+
+
+def shut_down(turn: Turn, shut_down: ShutDown) -> None:
+    """A prompt is kept for the next controller. So is the count of a machine that nothing here can stop."""
+    station = turn.station
+    if turn.setup.hand_started and station.phase in (Phase.RUNNING, Phase.RECONCILING):
+        return
+    if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
+        turn.hold(shut_down.reason)
+    elif station.phase in AT_REST:
+        turn.make_sure_of_rest()
 
 
 def resume(turn: Turn, resume: Resume) -> None:
@@ -65,12 +78,25 @@ def resume(turn: Turn, resume: Resume) -> None:
 
 
 def remove(turn: Turn, remove: Remove) -> None:
-    job = turn.station.job
+    station, job = turn.station, turn.station.job
+    lost_in_motion = station.unreachable and station.phase in MAY_BE_MOVING
+    if station.unreachable and not remove.force and (lost_in_motion or (job and job.mounted)):
+        raise Refused(
+            f"it does not answer ({station.fault}), so its count cannot be read. Mend it first; or, if it is dead for "
+            "good, see that it is at rest and add --force."
+        )
+    if lost_in_motion:
+        tally = station.tally
+        turn.log(events.Stopped(tally.cycles, tally.counter, tally.most_since_sure(turn.now, turn.setup.top_rate)))
     if job and job.mounted:
-        _end(turn, Ending("broke" if remove.broken else "removed", remove.reason, remove.by))
+        _end(
+            turn,
+            Ending("broke" if remove.broken else "removed", remove.reason, remove.by),
+            given_up=station.unreachable,
+        )
     elif job and turn.station.phase in (Phase.HELD, Phase.FAULT):
         turn.log(events.Withdrawn(job.specimen.number))  # so that another station can take it
-    else:
+    elif not lost_in_motion:
         raise Refused("no specimen is mounted.")
 
 
@@ -96,27 +122,39 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
     station = turn.station
     tally = station.tally
     gained = max(take_up.cycles - tally.cycles, 0) if station.phase in MAY_BE_MOVING and not tally.doubt else 0
-    tally = replace(tally, cycles=tally.cycles + gained).rebased(tally.counter + gained, take_up.sure_at)
+    # The wall clock may have been set back meanwhile, and the machine ran until its watchdog stopped it.
+    unwatched_s = max(take_up.away_s, station.watchdog_s + _WATCHDOG_MARGIN_S + turn.setup.coast_s)
+    tally = replace(tally, cycles=tally.cycles + gained).rebased(tally.counter + gained, turn.now - unwatched_s)
     turn.note(tally=replace(tally, doubt=station.tally.doubt), since=turn.now)
     if station.phase in (Phase.STARTING, Phase.RUNNING):
-        turn.note(phase=Phase.RECONCILING)
+        turn.note(phase=Phase.RECONCILING, prompt=None)
+        if 0 < station.watchdog_s < take_up.away_s - _WATCHDOG_MARGIN_S:
+            turn.make_sure_of_rest()  # some drives may run again at the first frame they hear
         return
     if station.phase is Phase.STOPPING:
         turn.action = Stop()
+        turn.note(stop_sent=False)
+        if station.fault or not turn.setup.latches_break:
+            turn.note(break_doubt="it had been told to stop, and then no controller was running")
     if station.phase is not Phase.WAITING and station.job and station.job.mounted and not station.fault:
-        hold(turn, Hold(None, "the controller was restarted"))
+        turn.hold("the controller was restarted")
     if turn.station.phase in AT_REST:
         if station.job is None:
             turn.action = Unload()
+        elif station.job.ending:
+            turn.make_sure_of_rest()
         carry_on(turn)
 
 
-def _end(turn: Turn, ending: Ending) -> None:
+def _end(turn: Turn, ending: Ending, *, given_up: bool = False) -> None:
     turn.log(ending)
-    if turn.station.phase in MAY_BE_MOVING:
+    if given_up:
+        turn.note(rest_asked=False)
+        carry_on(turn)
+    elif turn.station.phase not in AT_REST:
         turn.stop(ending.reason)
     else:
-        carry_on(turn)
+        turn.make_sure_of_rest()  # it may have been run at its keypad since it was last read
 
 
 def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:
@@ -143,8 +181,12 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
         again = "Check it, and add --force if it is right."
         if confirm.diameter_mm and nominal_mm and abs(confirm.diameter_mm / nominal_mm - 1) > PLAUSIBLE:
             raise Refused(f"{confirm.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {again}")
+        off = f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}."
         if abs(load.stress / planned - 1) > PLAUSIBLE:
-            raise Refused(f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}. {again}")
+            raise Refused(f"{off} {again}")
+        test = loading.campaign.sequential
+        if abs(load.stress / planned - 1) > SAME_STRESS and test and not test.acceleration:
+            raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {again}")
     # A thick specimen needs more force at every later step too.
     later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]
     if why := loading.past_limit(max(each.stress for each in (load, *later)), diameter_mm):

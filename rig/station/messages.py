@@ -21,6 +21,7 @@ class Prepared:
     """The machine has its setting, and this is how it reads."""
 
     reading: Reading
+    watchdog_s: float
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class StopSent:
 @dataclass(frozen=True)
 class NoAnswer:
     cause: str
+    moving: bool = False  # says the drive or the PLC, if it did answer
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,15 @@ class CabinetChanged:
 
 @dataclass(frozen=True)
 class TakeUp:
-    """A controller has started. The station's count was last known to be whole at `sure_at`."""
+    """A controller has started. The station's count was last known to be whole `away_s` ago."""
 
     cycles: int
-    sure_at: float
+    away_s: float
+
+
+@dataclass(frozen=True)
+class ShutDown:
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -93,12 +100,13 @@ class Remove:
     by: str
     reason: str = ""
     broken: bool = False
+    force: bool = False
 
 
 Command = Confirm | Hold | Resume | Remove
 Message = (
     Polled | Prepared | StartSent | StopSent | NoAnswer | Trouble | Assign | EndCampaign | CabinetChanged | TakeUp
-) | Command
+) | (ShutDown | Command)
 
 
 @dataclass(frozen=True)
@@ -121,4 +129,9 @@ class Unload:
     pass
 
 
-Action = Prepare | Start | Stop | Unload
+@dataclass(frozen=True)
+class ClearCounter:
+    pass
+
+
+Action = Prepare | Start | Stop | Unload | ClearCounter

@@ -4,131 +4,146 @@ from dataclasses import replace
 
 from rig import events
 from rig.events import Ending
+from rig.station import counting, limits
 from rig.station.messages import NoAnswer, Polled, Prepared, Start, StartSent, Stop, StopSent, Trouble, Unload
-from rig.station.resting import carry_on, log_outcome, prepare
-from rig.station.state import Phase
+from rig.station.resting import carry_on, log_outcome, prepare, prompt
+from rig.station.state import AT_REST, BREAK_IN_DOUBT, Phase
 from rig.station.turn import Turn
 
 START_WITHIN_S = 5.0
-STALL_S = 5.0  # beyond three cycles' time
-PACE_S, PACE_CYCLES = 10.0, 50  # the count is compared with the speed over this long, and this many cycles more
-SLOWEST_PACE = 0.8  # leaves room for a motor's slip
-_AT_SPEED = 0.98
+PREPARE_WITHIN_S = 45.0  # after that, whoever asked for the start may have their hands in the machine
 SILENCE_S = 2.0
 SILENT_POLLS = 3
 NOT_STOPPING = "IT DID NOT STOP WHEN TOLD. If it is still moving, press its emergency stop"
+_BREAK_AT_REST = (
+    "the machine shows a break before starting. Reset its break switch; "
+    "or, if the specimen is broken, remove it with --broken"
+)
 
 
 def polled_at_rest(turn: Turn, polled: Polled) -> None:
-    if polled.reading.moving:
-        turn.stop("it is moving unbidden")
-        turn.fault("the machine was moving when it should have been at rest")
-        _count(turn, polled)
-    else:
-        turn.note(tally=turn.station.tally.rebased(polled.reading.count, polled.asked_at))
+    if polled.reading.broken:
+        turn.note(break_doubt="it was tripped at rest")
+    turns, still = counting.turns_at_rest(turn, polled), polled.reading.count == turn.station.tally.shown
+    if polled.reading.moving or turns > counting.TURNS_BY_HAND:
+        _stop_unbidden(turn)
+        counting.count_in_motion(turn, polled)
+        return
+    counting.count_at_rest(turn, polled, turns)
+    if not turn.station.stop_sent:
+        turn.action = Stop()
+    elif turn.station.rest_asked and still:
+        turn.note(rest_asked=False)
+        if turn.station.job is None:
+            turn.action = Unload()  # the stop may have taken its place
+        elif turn.job.ending:
+            carry_on(turn)
 
 
 def prepared(turn: Turn, prepared: Prepared) -> None:
     reading = prepared.reading
-    turn.note(tally=turn.station.tally.rebased(reading.count, turn.now))
-    if reading.moving:
-        polled_at_rest(turn, Polled(reading, turn.now))
-    elif reading.broken:
-        turn.fault(
-            "the machine shows a break before starting. Reset its break switch; "
-            "or, if the specimen is broken, remove it with --broken"
-        )
+    polled_at_rest(turn, Polled(reading, turn.now))
+    if turn.station.phase is not Phase.PREPARING or limits.too_hot_to_start(turn, reading):
+        return
+    if reading.broken:
+        turn.fault(_BREAK_AT_REST)
     elif reading.trouble:
         turn.fault(reading.trouble)
-    elif turn.cabinet.claimed:
+    elif turn.now - turn.station.since > PREPARE_WITHIN_S:
+        turn.hold("the start took too long, and was called off")
+    elif turn.cabinet.claimed or turn.station.tally.cycles >= turn.job.step_end:
         carry_on(turn)
     else:
         cycles = turn.station.tally.cycles
-        turn.log(events.Starting(cycles, reading.count))
+        turn.log(events.Starting(cycles, reading.count, prepared.watchdog_s))
+        turn.note(break_doubt=None, at_speed=None, breaches={})
         turn.action = Start(min(reading.count + turn.job.step_end - cycles, turn.setup.clear_counter_at))
 
 
 def start_sent(turn: Turn, _: StartSent) -> None:
-    turn.note(since=turn.now, at_speed=None, tally=replace(turn.station.tally, shown_since=turn.now))
+    turn.note(since=turn.now, tally=replace(turn.station.tally, shown_since=turn.now))
+    if turn.setup.hand_started:
+        prompt(turn, events.Prompted("start", "Start the machine by hand."))
 
 
 def polled_starting(turn: Turn, polled: Polled) -> None:
-    reading = polled.reading
-    if reading.driven or reading.broken or reading.count != turn.station.tally.counter:
+    reading, by_hand = polled.reading, turn.setup.hand_started
+    counted = reading.count != turn.station.tally.counter
+    # Someone standing at a machine may turn its shaft, or knock its switch.
+    if reading.driven or ((reading.broken and counted) if by_hand else (reading.broken or counted)):
         turn.log(events.Running())
         polled_running(turn, polled)
+    elif reading.broken:
+        turn.note(break_doubt="it was tripped at rest")
+        turn.fault(_BREAK_AT_REST)
     elif reading.trouble:
         turn.fault(reading.trouble)
-    elif polled.asked_at - turn.station.since > START_WITHIN_S:
+    elif not by_hand and polled.asked_at - turn.station.since > START_WITHIN_S:
         turn.fault("the machine did not start. Check its guard, its emergency stop, and that it is in remote control")
 
 
 def polled_reconciling(turn: Turn, polled: Polled) -> None:
-    if polled.reading.driven:
+    if polled.reading.driven and not turn.station.rest_asked:
         turn.log(events.Running(adopted=True))
         turn.note(tally=replace(turn.station.tally, shown_since=turn.now))
         polled_running(turn, polled)
     else:
         turn.stop("it stopped while no controller was running")
-        _count(turn, polled)
+        counting.count_in_motion(turn, polled)
         if not _broke(turn, polled):
-            turn.log(events.Held("it stopped while no controller was running"))
+            turn.hold("it stopped while no controller was running")
 
 
 def polled_running(turn: Turn, polled: Polled) -> None:
-    _count(turn, polled)
+    reading, setup = polled.reading, turn.setup
+    counting.count_in_motion(turn, polled)
     if _broke(turn, polled):
         return
-    reading, tally, setup = polled.reading, turn.station.tally, turn.setup
-    to_go = min(turn.job.step_end - tally.cycles, setup.clear_counter_at - tally.counter)
-    if reading.trouble:
-        turn.fault(reading.trouble)
-    elif to_go < 0 or (to_go == 0 and not (setup.stops_at_preset and reading.driven)):
-        turn.stop("the step is done" if tally.cycles >= turn.job.step_end else "the counter is nearly full")
-    elif not reading.driven:
-        turn.fault("the machine stopped by itself, and the specimen is not broken")
-    elif polled.asked_at - tally.shown_since > STALL_S + 3 / setup.cycles_per_s:
-        _lost_counts(turn, tally.moved_after, "the count stands still while the machine runs")
-    elif reading.speed_rpm is not None and tally.shown_since == turn.now:  # a full stall is timed more closely above
-        _compare_count_with_speed(turn, polled.asked_at, reading.speed_rpm / 60)
-
-
-def _compare_count_with_speed(turn: Turn, asked_at: float, turns_per_s: float) -> None:
-    """A counter's input filter, or a loose sensor, can drop pulses without stopping the count."""
-    cycles, rate = turn.station.tally.cycles, turn.setup.cycles_per_s
-    if turns_per_s < _AT_SPEED * rate:
-        turn.note(at_speed=None)
+    if turn.station.phase is Phase.RUNNING:
+        limits.watch_limits(turn, reading)
+    if trouble := limits.wrong_load(turn, reading) or reading.trouble:
+        turn.fault(trouble)
+    if turn.station.phase is not Phase.RUNNING:
         return
-    if turn.station.at_speed:
-        since, cycles_then = turn.station.at_speed
-        expected = (asked_at - since) * rate
-        if expected < PACE_CYCLES + PACE_S * rate:
-            return
-        if cycles - cycles_then < SLOWEST_PACE * expected:
-            _lost_counts(turn, since, f"the counter counted {cycles - cycles_then} of about {expected:.0f} turns")
-    turn.note(at_speed=(turn.now, cycles))
-
-
-def _lost_counts(turn: Turn, since: float, sign: str) -> None:
     tally = turn.station.tally
-    turn.note(tally=replace(tally, sure_at=since))
-    turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
-    turn.fault(f"{sign}. Check the sensor, the coupling and the counter's speed limit")
+    to_go = turn.job.step_end - tally.cycles
+    if not setup.hand_started:
+        to_go = min(to_go, setup.clear_counter_at - tally.counter)
+    # Without a preset, a machine that we did not stop was stopped by something else, however near the step's end.
+    if (to_go < 0 or (to_go == 0 and not reading.driven)) if setup.stops_at_preset else (to_go <= 0 and reading.driven):
+        turn.stop("the step is done" if tally.cycles >= turn.job.step_end else "the counter is nearly full")
+    elif reading.driven:
+        counting.compare_with_speed(turn, polled)
+        counting.clear_on_the_run(turn, polled)
+    elif setup.hand_started:
+        turn.fault(
+            "the count stands still, and the specimen is not broken. If the machine is still turning, "
+            "stop it: its counter has stalled, and the life will need rig correct"
+        )
+    else:
+        turn.fault("the machine stopped by itself, and the specimen is not broken")
 
 
 def polled_stopping(turn: Turn, polled: Polled) -> None:
-    _count(turn, polled)
-    _broke(turn, polled)
-    reading, station = polled.reading, turn.station
-    still_for_s = turn.setup.coast_s if reading.broken or station.tally.doubt else turn.setup.settle_s
-    still = not still_for_s or polled.asked_at - station.tally.shown_since >= still_for_s
-    if station.stop_sent and not reading.moving and still:
+    counting.count_in_motion(turn, polled)
+    if not _broke(turn, polled) and turn.station.job and not turn.station.hold and polled.reading.trouble:
+        turn.fault(polled.reading.trouble)
+    reading, station, setup = polled.reading, turn.station, turn.setup
+    still_for_s = setup.coast_s if reading.broken or station.tally.doubt else setup.settle_s
+    still_s = polled.asked_at - station.tally.shown_since
+    if station.stop_sent and not reading.moving and (not still_for_s or still_s >= still_for_s):
         _come_to_rest(turn, polled)
         return
     if reading.driven or not station.stop_sent:
         turn.action = Stop()
-    if turn.now - station.since > turn.setup.stop_within_s and station.fault != NOT_STOPPING:
-        turn.log(events.Faulted(NOT_STOPPING))
+    counting.clear_on_the_run(turn, polled)
+    if setup.hand_started and reading.moving and not reading.broken:
+        prompt(turn, events.Prompted("stop", "Stop the machine by hand."))
+    turning = reading.moving or station.tally.shown_since == turn.now
+    if turning and turn.now - station.since > setup.stop_within_s:
+        turn.note(overdue=True)
+        if not setup.hand_started and station.fault != NOT_STOPPING:
+            turn.log(events.Faulted(NOT_STOPPING))
 
 
 def stop_sent(turn: Turn, _: StopSent) -> None:
@@ -142,12 +157,18 @@ def no_answer(turn: Turn, silence: NoAnswer) -> None:
     station = turn.station
     since = station.silent_since if station.failed_polls else turn.now
     turn.note(failed_polls=station.failed_polls + 1, silent_since=since)
+    if silence.moving and station.phase in AT_REST:
+        _stop_unbidden(turn)
     if turn.station.failed_polls >= SILENT_POLLS and turn.now - since >= SILENCE_S:
         turn.note(unreachable=True)
         turn.fault(silence.cause)
-    if turn.station.phase is Phase.PREPARING:
+        if not turn.setup.latches_break:
+            turn.note(break_doubt=f"it could not be watched ({silence.cause})")
+    station = turn.station
+    if station.phase is Phase.PREPARING:
         prepare(turn)
-    elif turn.station.phase is Phase.STOPPING:
+    elif station.phase is Phase.STOPPING or not station.stop_sent or station.unreachable:
+        # So a silent drive first hears a stop on its return, and traffic alone never restarts it.
         turn.action = Stop()
 
 
@@ -155,31 +176,36 @@ def trouble(turn: Turn, trouble: Trouble) -> None:
     turn.fault(trouble.cause)
 
 
-def _count(turn: Turn, polled: Polled) -> None:
-    count, tally = polled.reading.count, turn.station.tally
-    if turn.station.job is None or not turn.job.started:
-        # Nothing to count for; only whether the counter moves is of interest.
-        turn.note(tally=replace(tally.counted(count, polled.asked_at, turn.now), cycles=tally.cycles))
-        return
-    if not tally.doubt and not tally.can_be(count, turn.now, turn.setup.top_rate):
-        turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=False))
-        turn.fault(f"the counter went from {tally.counter} to {count}, which cannot be")
-    turn.note(tally=turn.station.tally.counted(count, polled.asked_at, turn.now))
+def _stop_unbidden(turn: Turn) -> None:
+    turn.stop("it is moving unbidden")
+    turn.fault("the machine moved when it should have been at rest")
 
 
 def _broke(turn: Turn, polled: Polled) -> bool:
-    """Log a failure at once: the break freezes the counter, so the count is final."""
-    if not (polled.reading.broken and turn.station.job and turn.job.started):
+    """Log a failure at once: the break freezes the counter, so the count is final. One in doubt is for a person."""
+    reading, station = polled.reading, turn.station
+    if not station.has_started:
         return False
-    turn.stop("the specimen broke")
-    log_outcome(turn, Ending("broke"), *turn.station.tally.closed(turn.now, turn.setup.top_rate))
+    if doubt := station.break_doubt or reading.break_doubt or limits.wrong_load(turn, reading):
+        turn.note(break_doubt=doubt)  # it holds for a break while the machine slows, too
+    if not reading.broken:
+        return False
+    if doubt:
+        turn.stop("rig fault")
+        if not turn.station.has_break_in_doubt and station.fault != NOT_STOPPING:
+            mend = "If it failed in the test, remove it with --broken. If it is whole, reset the switch and resume"
+            turn.log(events.Faulted(f"{BREAK_IN_DOUBT}{doubt}. Look at the specimen. {mend}"))
+    else:
+        turn.stop("the specimen broke")
+        ending = Ending("broke", "it leaked" if reading.leaked else "")
+        log_outcome(turn, ending, *turn.station.tally.closed(turn.now, turn.setup.top_rate))
     return True
 
 
 def _come_to_rest(turn: Turn, polled: Polled) -> None:
     cycles, uncounted = turn.station.tally.closed(turn.now, turn.setup.top_rate)
     turn.log(events.Stopped(cycles, polled.reading.count, uncounted))
-    turn.note(tally=turn.station.tally.rebased(polled.reading.count, polled.asked_at))
+    turn.note(tally=turn.station.tally.rebased(polled.reading.count, polled.asked_at), rest_asked=False, overdue=False)
     if turn.station.job is None:
         turn.action = Unload()
     carry_on(turn)

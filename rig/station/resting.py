@@ -11,8 +11,10 @@ from rig.station.turn import Turn
 
 def carry_on(turn: Turn) -> None:
     station, job = turn.station, turn.station.job
-    if job is None:
+    if job is None or (station.has_break_in_doubt and not (job.ending and job.ending.by)):
         return
+    if job.ending and station.rest_asked:
+        return  # for a fresh count
     step_done = station.tally.cycles >= job.step_end
     ran_out = step_done and job.next_step is None
     if job.ending and (job.ending.by or not ran_out):
@@ -26,12 +28,13 @@ def carry_on(turn: Turn) -> None:
     elif step_done and turn.setup.loading.by_hand:
         instruction = turn.setup.loading.instruction(next_load(turn))
         place = f"Specimen {job.specimen.label}, step {job.steps_begun + 1} of {len(job.specimen.steps)}"
-        _prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm."))
+        prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm."))
     elif turn.cabinet.claimed:
         _pause(turn, "its cabinet is needed for another station")
     else:
         if step_done:
             turn.log(events.StepBegun(job.steps_begun + 1, next_load(turn).stress, station.tally.cycles))
+        turn.note(since=turn.now)
         prepare(turn)
 
 
@@ -44,7 +47,7 @@ def next_load(turn: Turn) -> Load:
 def prepare(turn: Turn) -> None:
     station, job = turn.station, turn.job
     assert job.stress
-    turn.note(phase=Phase.PREPARING)
+    turn.note(phase=Phase.PREPARING, stop_sent=True, rest_asked=False)
     turn.action = Prepare(
         Setting(
             load=turn.setup.loading.machine_load(job.stress, job.diameter_mm),
@@ -60,7 +63,9 @@ def prepare(turn: Turn) -> None:
 def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> None:
     job = turn.job
     steps = tuple(step for step in job.steps_at(cycles, uncounted) if step.cycles or step.uncounted)
-    if ending.reason == "broke" and not steps and job.stress:
+    if ending.reason == "broke" and not steps and ending.by:
+        ending = Ending("removed", f"broken before its first cycle. {ending.note}".strip(), ending.by)
+    elif ending.reason == "broke" and not steps and job.stress:
         steps = (events.StepRun(job.stress, 0, uncounted=1),)  # within its first cycle: the worst a lot can do
     turn.log(events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by))
     if turn.station.phase is not Phase.STOPPING:
@@ -71,17 +76,17 @@ def _ask_to_mount(turn: Turn) -> None:
     label, loading = turn.job.specimen.label, turn.setup.loading
     if not turn.cabinet.under_pressure:
         load = f" and {loading.instruction(next_load(turn))}" if loading.by_hand else ""
-        _prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm."))
+        prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm."))
     elif turn.station.claims_cabinet:
         _pause(turn, "do not open the cabinet yet: its other channels are venting")
     else:
         text = f"Do NOT open the cabinet: other channels are under pressure. Confirm to vent them for specimen {label}."
-        _prompt(turn, events.Prompted("vent", text))
+        prompt(turn, events.Prompted("vent", text))
 
 
-def _prompt(turn: Turn, prompt: events.Prompted) -> None:
-    if turn.station.prompt != prompt:
-        turn.log(prompt)
+def prompt(turn: Turn, job: events.Prompted) -> None:
+    if turn.station.prompt != job:
+        turn.log(job)
 
 
 def _pause(turn: Turn, reason: str) -> None:

@@ -1,11 +1,15 @@
 """A station's state, which is what its events add up to."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from rig import events
 from rig.events import Ending, Event, Prompted, Specimen, Step, StepRun
+from rig.files.limits import Limit
 from rig.station.tally import Tally
+
+BREAK_IN_DOUBT = "it shows a break, but "
 
 
 class Phase(StrEnum):
@@ -59,6 +63,23 @@ class Job:
 
 
 @dataclass(frozen=True, slots=True)
+class Lag:
+    """A sign that the counter is missing cycles. It may yet pass; if the machine stops first, it is believed."""
+
+    since: float
+    sign: str
+
+
+@dataclass(frozen=True, slots=True)
+class Breach:
+    """A value past its limit, first and last seen so. It has `words` once it has lasted long enough to act on."""
+
+    since: float
+    last: float
+    words: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Station:
     phase: Phase = Phase.IDLE
     job: Job | None = None
@@ -69,13 +90,32 @@ class Station:
     pause: str | None = None  # why it was last paused
     has_leave: bool = False  # a person has acted since the last start, so latched faults may be cleared
     claims_cabinet: bool = False
+    watchdog_s: float = 0.0  # at the last start
     # The rest is known only to the running controller, and is not in the events.
-    since: float = 0.0  # when the last run or stop command was due
-    stop_sent: bool = False
+    since: float = 0.0  # when the last setting, start or stop was due
+    stop_sent: bool = True  # no stop is owed
+    rest_asked: bool = False  # a stop was ordered whatever the phase says, and is not yet read back
+    overdue: bool = False  # it is still moving, long after a stop
+    break_doubt: str | None = None  # why a break shown now may not be the specimen's
+    lag: Lag | None = None
+    breaches: Mapping[Limit, Breach] = field(default_factory=dict)
     at_speed: tuple[float, int] | None = None  # a time since which the motor has been at speed, and the cycles then
     failed_polls: int = 0
     silent_since: float = 0.0
     unreachable: bool = False
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Known to be, which the phase alone does not show."""
+        return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
+
+    @property
+    def has_started(self) -> bool:
+        return self.job is not None and self.job.started
+
+    @property
+    def has_break_in_doubt(self) -> bool:
+        return self.fault is not None and self.fault.startswith(BREAK_IN_DOUBT)
 
     @property
     def state(self) -> str:
@@ -92,6 +132,8 @@ def apply(station: Station, event: Event) -> Station:
             return replace(station, job=Job(specimen), tally=replace(tally, cycles=0))
         case events.Withdrawn():
             return _emptied(station)
+        case events.Prompted(needs_confirming=False):
+            return replace(station, prompt=event)
         case events.Prompted():
             return replace(station, phase=Phase.WAITING, prompt=event, claims_cabinet=event.job == "mount")
         case events.CabinetAsked():
@@ -105,25 +147,29 @@ def apply(station: Station, event: Event) -> Station:
             job = replace(job, past_steps=job.steps_at(cycles), stress=stress, step_from=cycles, uncounted=0)
             leave = station.has_leave or event.by is not None
             return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
-        case events.Starting(cycles, counter) if job:
-            tally = replace(tally, cycles=cycles, counter=counter)
-            return replace(station, phase=Phase.STARTING, job=replace(job, started=True), tally=tally, has_leave=False)
+        case events.Starting(cycles, counter, watchdog_s) if job:
+            job, tally = replace(job, started=True), replace(tally, cycles=cycles, counter=counter)
+            return replace(station, phase=Phase.STARTING, job=job, tally=tally, has_leave=False, watchdog_s=watchdog_s)
         case events.Running():
-            return replace(station, phase=Phase.RUNNING)
+            return replace(station, phase=Phase.RUNNING, prompt=None)
+        case events.Turned(cycles, counter):
+            return replace(station, tally=replace(tally, cycles=cycles, counter=counter))
         case events.Stopping(cycles=cycles, counter=counter):
             tally = replace(tally, cycles=cycles, counter=counter)
             return replace(station, phase=Phase.STOPPING, tally=tally, prompt=None)
         case events.CountDoubted(cycles, counter, stalled):
             tally = replace(tally, cycles=cycles, counter=counter, doubt="stalled" if stalled else "jumped")
             return replace(station, tally=tally)
-        case events.Stopped(cycles, counter, uncounted):
+        case events.Stopped(cycles, counter, uncounted) | events.CountBridged(cycles, counter, uncounted):
             job = job and replace(job, uncounted=job.uncounted + uncounted)
-            tally = replace(tally, cycles=cycles, counter=counter, doubt=None)
-            return _at_rest(replace(station, job=job, tally=tally))
+            station = replace(station, job=job, tally=replace(tally, cycles=cycles, counter=counter, doubt=None))
+            return _at_rest(replace(station, prompt=None)) if isinstance(event, events.Stopped) else station
         case events.Held(reason):
             return _interrupted(replace(station, hold=reason))
         case events.Faulted(cause):
-            return _interrupted(replace(station, fault=cause))
+            if job and job.ending and job.ending.reason != "broke" and cause.startswith(BREAK_IN_DOUBT):
+                job = replace(job, ending=None)  # it was asked for without knowing of the break
+            return _interrupted(replace(station, job=job, fault=cause))
         case events.Resumed():
             return _at_rest(replace(station, hold=None, fault=None, has_leave=True))
         case events.Ending() if job:

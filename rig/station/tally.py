@@ -22,7 +22,7 @@ class Tally:
         return Tally(self.cycles, count, now, count, now, now)
 
     def can_be(self, count: int, now: float, top_rate: float) -> bool:
-        return 0 <= count - self.counter <= self._most_since_sure(now, top_rate)
+        return 0 <= count - self.counter <= self.most_since_sure(now, top_rate)
 
     def counted(self, count: int, asked_at: float, now: float) -> "Tally":
         """Take in a reading. Under doubt the cycles stay as they are."""
@@ -35,11 +35,11 @@ class Tally:
         """Once counting is over: the cycles for certain, and how many more there may have been."""
         if self.doubt is None:
             return self.cycles, 0
-        most = self._most_since_sure(now, top_rate)
+        most = self.most_since_sure(now, top_rate)
         # One wild reading costs nothing if the counter is back in line, and too high to have come from a reset.
         if self.doubt == "jumped" and self.can_be(self.shown, now, top_rate) and self.shown > most:
             return self.cycles + self.shown - self.counter, 0
         return self.cycles, most
 
-    def _most_since_sure(self, now: float, top_rate: float) -> int:
-        return math.ceil(top_rate * (now - self.sure_at)) + _SLACK
+    def most_since_sure(self, now: float, top_rate: float) -> int:
+        return math.ceil(top_rate * max(now - self.sure_at, 0)) + _SLACK

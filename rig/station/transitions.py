@@ -20,7 +20,7 @@ TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] =
     (m.StartSent,      {Phase.STARTING},                 readings.start_sent),
     (m.Polled,         {Phase.STARTING},                 readings.polled_starting),
     (m.Polled,         {Phase.RUNNING},                  readings.polled_running),
-    (m.StopSent,       {Phase.STOPPING},                 readings.stop_sent),
+    (m.StopSent,       _ANY,                             readings.stop_sent),
     (m.Polled,         {Phase.STOPPING},                 readings.polled_stopping),
     (m.Polled,         AT_REST,                          readings.polled_at_rest),
     (m.NoAnswer,       _ANY,                             readings.no_answer),
@@ -32,6 +32,7 @@ TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] =
     (m.CabinetChanged, {Phase.WAITING, Phase.PAUSED},    commands.reconsider),
     (m.CabinetChanged, {Phase.STARTING, Phase.RUNNING},  commands.vent_if_claimed),
     (m.TakeUp,         _ANY,                             commands.take_up),
+    (m.ShutDown,       _ANY,                             commands.shut_down),
     (m.Polled,         {Phase.RECONCILING},              readings.polled_reconciling),
 ]  # fmt: skip
 
@@ -44,7 +45,8 @@ def advance(
     """The next state, with the events to record and the action to take. Raises Refused for a command that won't do."""
     turn = Turn(station, setup, cabinet, labels_in_use, now)
     if station.failed_polls and isinstance(message, m.Polled | m.Prepared):
-        turn.note(failed_polls=0, unreachable=False)
+        # A stop is timed from when the machine could hear it.
+        turn.note(failed_polls=0, unreachable=False, since=now if station.unreachable else station.since)
     if handler := _HANDLERS.get((type(message), station.phase)):
         handler(turn, message)
     elif isinstance(message, m.Confirm | m.Resume):
@@ -54,16 +56,18 @@ def advance(
 
 def next_look_s(station: Station, setup: Setup) -> float:
     """How long the machine could go unread, were nothing to happen on it. Zero asks for steady polling."""
-    if station.failed_polls or station.phase not in (*AT_REST, Phase.RUNNING):
+    if station.failed_polls or station.rest_asked or station.breaches or station.phase not in (*AT_REST, Phase.RUNNING):
         return 0.0
     if station.phase is not Phase.RUNNING or station.job is None or setup.stops_at_preset:
         return math.inf
     # Reckoned at the top rate, each look falls short of the mark, and the last lands on it.
     tally = station.tally
-    return min(station.job.step_end - tally.cycles, setup.clear_counter_at - tally.counter) / setup.top_rate
+    return max(min(station.job.step_end - tally.cycles, setup.clear_counter_at - tally.counter), 0) / setup.top_rate
 
 
 def _why_not(station: Station, command: m.Confirm | m.Resume) -> str:
+    if station.prompt and not station.prompt.needs_confirming:
+        return f"there is nothing to confirm or resume. {station.prompt.text}"
     if station.phase is Phase.STOPPING:
         return "it has not yet been read back at rest." + (f" The fault: {station.fault}." if station.fault else "")
     if isinstance(command, m.Resume):

@@ -6,11 +6,13 @@ from typing import Any
 
 from rig import events
 from rig.events import Event
+from rig.files.limits import Limit
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
-from rig.station.state import Job, Phase, Station, apply
+from rig.station.state import MAY_BE_MOVING, Job, Phase, Station, apply
 
 _SPEED_MARGIN = 1.1  # a lightly loaded motor runs above its rated speed
+_CLEAR_AT = 0.95  # of full scale: no source says what a counter shows past it
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,10 @@ class Setup:
     loading: Loading
     cycles_per_s: float
     stops_at_preset: bool
-    clear_counter_at: int
+    latches_break: bool  # only while cycling, so a break found late is still the specimen's
+    hand_started: bool
+    full_scale: int
+    limits: tuple[Limit, ...]
     settle_s: float  # how long the count must stand still before a stopped machine is at rest
     coast_s: float  # the same, where the counter is inhibited or at fault and cannot show the shaft turning
     stop_within_s: float
@@ -28,6 +33,10 @@ class Setup:
     @property
     def top_rate(self) -> float:
         return self.cycles_per_s * _SPEED_MARGIN
+
+    @property
+    def clear_counter_at(self) -> int:
+        return int(self.full_scale * _CLEAR_AT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +71,31 @@ class Turn:
         self.station = replace(self.station, **changes)
 
     def stop(self, reason: str) -> None:
-        if self.station.phase is not Phase.STOPPING:
-            self.action = Stop()
-            self.note(since=self.now, stop_sent=False)
-            self.log(events.Stopping(reason, self.station.tally.cycles, self.station.tally.counter))
+        if self.station.phase is Phase.STOPPING:
+            return
+        tally, lag = self.station.tally, self.station.lag
+        if self.station.phase is Phase.PREPARING:
+            self.note(break_doubt="it was tripped at rest")
+        self.action = Stop()
+        self.note(since=self.now, stop_sent=False, lag=None, breaches={})
+        self.log(events.Stopping(reason, tally.cycles, tally.counter))
+        if lag:
+            self.note(tally=replace(self.station.tally, sure_at=lag.since))
+            self.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
+            self.fault(f"{lag.sign}. Check the sensor, the coupling and the counter's speed limit")
+
+    def make_sure_of_rest(self) -> None:
+        """Send a stop whatever the phase says, and have it read back."""
+        self.action = Stop()
+        self.note(stop_sent=False, rest_asked=True)
+
+    def hold(self, reason: str, by: str | None = None) -> None:
+        if self.station.phase in MAY_BE_MOVING:
+            self.stop("held")
+        else:
+            self.make_sure_of_rest()
+        if self.station.hold is None:
+            self.log(events.Held(reason, by))
 
     def fault(self, cause: str) -> None:
         """The first cause stands, since later ones usually follow from it."""

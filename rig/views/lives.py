@@ -1,13 +1,14 @@
-"""The lives that a journal holds."""
+"""The lives that a journal holds, as corrected."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from analysis.errors import InputError
 from analysis.lives import Life
-from rig.events import Outcome, Tested
+from rig.events import Corrected, Outcome, Tested
 from rig.journal import queries
 from rig.journal.database import Database
-from rig.journal.tables import CampaignRow
+from rig.journal.queries import Entry
+from rig.journal.tables import CampaignRow, StationRow
 from rig.record import Record, life_of, stations_of
 
 
@@ -17,6 +18,7 @@ class RecordedLife:
     station: str
     outcome: Outcome | None  # None while the specimen is on test, and so censored at its present cycles
     at: float
+    correction: Corrected | None = None
 
 
 @dataclass(frozen=True)
@@ -30,26 +32,33 @@ class RecordedLives:
 def read_lives(location: str, campaign: str | None, option: str = "--campaign") -> RecordedLives:
     """`option` is how the user of this command names a campaign."""
     with Database(location) as database:
-        row, *others = queries.latest_campaigns(database, campaign)
-        if others:
-            names = ", ".join(each.name for each in (row, *others))
-            raise InputError(f"{database.path}: it holds several campaigns. Choose with {option}: {names}.")
+        row = queries.one_campaign(database, campaign, option)
         with database.session() as session:
             entries, last_seen = queries.entries(session, row.id), queries.stations(session, row)
             other_names = sorted({each.name for each in queries.campaigns(session)} - {row.name})
     warnings = []
     if other_names and campaign is None:
         warnings.append(f"This is '{row.name}', the latest campaign. {option} gives another: {', '.join(other_names)}.")
-    by_number: dict[int, RecordedLife] = {}
+    record = Record.of(entries)
+    lives, by_number = record.lives, on_test(entries, last_seen)
     for entry in entries:
         if isinstance(outcome := entry.event, Outcome):
-            if life := life_of(outcome.label, outcome.steps, outcome.failed):
-                by_number[outcome.number] = RecordedLife(life, str(entry.station), outcome, entry.at)
-            else:
+            life, correction = lives.get(outcome.number), record.corrections.get(outcome.number)
+            if life:
+                by_number[outcome.number] = RecordedLife(life, str(entry.station), outcome, entry.at, correction)
+            if correction:
+                what = "is left out, as marked invalid" if correction.status == "invalid" else "is as corrected"
+                warnings.append(f"Specimen {outcome.label} {what} by {correction.by}: {correction.note}")
+            elif not life:
                 warnings.append(f"Specimen {outcome.label} ended before its first cycle, and has no life to list.")
-    stations = stations_of(entries)
+    return RecordedLives(row, [by_number[n] for n in sorted(by_number)], record.tested, warnings)
+
+
+def on_test(entries: Sequence[Entry], last_seen: Sequence[StationRow]) -> dict[int, RecordedLife]:
+    """By specimen number."""
+    stations, lives = stations_of(entries), {}
     for seen in last_seen:
         job = stations[seen.name].job if seen.name in stations else None
         if job and (life := life_of(job.specimen.label, job.steps_at(seen.cycles), failed=False)):
-            by_number[job.specimen.number] = RecordedLife(life, seen.name, None, seen.counted_at)
-    return RecordedLives(row, [by_number[n] for n in sorted(by_number)], Record.of(entries).tested, warnings)
+            lives[job.specimen.number] = RecordedLife(life, seen.name, None, seen.counted_at)
+    return lives

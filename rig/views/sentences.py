@@ -25,6 +25,12 @@ def sentence(event: Event, stress_unit: str) -> str | None:
             return f"stopping: {reason}"
         case events.Stopped(cycles, _, uncounted):
             return f"at rest at {cycles:,} cycles{_and_uncounted(uncounted)}"
+        case events.Turned(cycles, _, turns) if turns:
+            return f"turned {turns:,} cycles at rest, to {cycles:,}"
+        case events.CountBridged(cycles, _, uncounted):
+            return f"the counter starts afresh at {cycles:,} cycles{_and_uncounted(uncounted)}"
+        case events.LimitPassed(words, "warn"):
+            return f"WARNING: {words}"
         case events.Held(reason, by):
             return f"HELD{f' by {by}' if by else ''}: {reason}"
         case events.Faulted(cause):
@@ -32,9 +38,13 @@ def sentence(event: Event, stress_unit: str) -> str | None:
         case events.Resumed(by):
             return f"resumed by {by}"
         case events.Outcome(label=label, reason=reason, steps=steps, note=note, by=by):
-            life = f"{sum(s.cycles for s in steps):,} cycles{_and_uncounted(sum(s.uncounted for s in steps))}"
-            what = f"FAILED at {life}" if event.failed else f"censored at {life} ({reason})"
+            what = f"FAILED at {_life(steps)}" if event.failed else f"censored at {_life(steps)} ({reason})"
             return f"specimen {label} {what}{f', says {by}' if by else ''}{f': {note}' if note else ''}"
+        case events.Corrected(_, label, status, steps, by, note):
+            what = "invalid" if status == "invalid" else f"{status} at {_life(steps)}"
+            return f"CORRECTED by {by}: specimen {label} is {what}: {note}"
+        case events.Outage(seconds, clean):
+            return f"no controller ran for {duration(seconds)}{'' if clean else '; the last one died without warning'}"
         case events.Tested(verdict=verdict, reason=reason):
             return f"{verdict.upper()}: {reason}"
         case events.ControllerStarted(version):
@@ -44,6 +54,10 @@ def sentence(event: Event, stress_unit: str) -> str | None:
         case events.CampaignEnded(reason):
             return f"campaign ended: {reason}"
     return None
+
+
+def _life(steps: tuple[events.StepRun, ...]) -> str:
+    return f"{sum(step.cycles for step in steps):,} cycles{_and_uncounted(sum(step.uncounted for step in steps))}"
 
 
 def _and_uncounted(uncounted: int) -> str:

@@ -1,16 +1,20 @@
 """Where the campaigns in a journal stand."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlmodel import Session
 
-from rig.events import CampaignEnded, Outcome, Tested
+from rig.events import CampaignEnded, Corrected, Outcome, Tested
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.ownership import live_controller
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import Record
+from rig.views.lives import on_test
+
+if TYPE_CHECKING:
+    from analysis.sequential import Decision
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,12 @@ class CampaignStatus:
     campaign: CampaignRow
     record: Record
     stations: list[StationRow]
+    retested: "Decision | None" = None  # the test with its corrections, if there are any
+
+    @property
+    def verdict_would_change(self) -> bool:
+        tested = self.record.tested
+        return self.retested is not None and tested is not None and self.retested.verdict != tested.verdict
 
     def summary(self) -> dict[str, Any]:
         tested, lives = self.record.tested, self.record.lives.values()
@@ -34,6 +44,10 @@ class CampaignStatus:
             "censored": len(lives) - failures,
             "ended": self.record.ended is not None,
             "simulated": self.campaign.simulated,
+            "corrections": len(self.record.corrections),
+            "corrected_verdict": self.retested and self.retested.verdict,
+            "corrected_llr": self.retested and self.retested.llr,
+            "verdict_would_change": self.verdict_would_change,
         }
 
 
@@ -41,6 +55,7 @@ class CampaignStatus:
 class Status:
     controller_running: bool
     campaigns: list[CampaignStatus]
+    warnings: list[str]
 
     def as_json(self) -> dict[str, Any]:
         """The top level speaks of the first campaign that has not ended."""
@@ -57,6 +72,7 @@ class Status:
                     "cycles": row.cycles,
                     "prompt": row.prompt,
                     "cause": row.cause,
+                    "warning": row.warning,
                     "step": row.step,
                     "steps": row.steps,
                     "campaign": each.campaign.name,
@@ -65,17 +81,41 @@ class Status:
                 for row in each.stations
             ],
             "campaigns": [each.summary() for each in self.campaigns],
+            "warnings": self.warnings,
         }
 
 
 def read_status(database: Database, campaign: str | None = None) -> Status:
-    rows = queries.latest_campaigns(database, campaign)
+    rows, warnings = queries.latest_campaigns(database, campaign), [] if campaign else unattended_warnings(database)
     with database.session() as session:
         controller = live_controller(session)
         running = controller is not None and controller.id == rows[0].controller_id
-        return Status(running, [_campaign_status(session, row) for row in rows])
+        return Status(running, [_campaign_status(session, row) for row in rows], warnings)
+
+
+def unattended_warnings(database: Database) -> list[str]:
+    """Of unfinished campaigns that the latest controller was not given."""
+    with database.session() as session:
+        rows = queries.campaigns(session)
+        latest = max((row.controller_id for row in rows), default=0)
+        return [
+            f"The campaign '{row.name}' is unfinished, and nothing watches it. Add its file to rig run."
+            for row in rows
+            if row.controller_id != latest and not row.virtual_clock and not queries.has_ended(session, row)
+        ]
 
 
 def _campaign_status(session: Session, row: CampaignRow) -> CampaignStatus:
-    record = Record.of(queries.entries(session, row.id, [Outcome, Tested, CampaignEnded]))
-    return CampaignStatus(row, record, queries.stations(session, row))
+    record = Record.of(queries.entries(session, row.id, [Outcome, Corrected, Tested, CampaignEnded]))
+    stations = queries.stations(session, row)
+    retested = _retest(session, row, stations) if record.corrections and row.has_plan else None
+    return CampaignStatus(row, record, stations, retested)
+
+
+def _retest(session: Session, row: CampaignRow, stations: list[StationRow]) -> "Decision":
+    from rig.files.campaign import parse_campaign  # these are slow to import, and seldom needed
+    from rig.verdict import retest
+
+    sequential, entries = parse_campaign(row.text, row.name).campaign.sequential, queries.entries(session, row.id)
+    assert sequential
+    return retest(sequential.plan(), entries, {n: each.life for n, each in on_test(entries, stations).items()})

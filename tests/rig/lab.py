@@ -1,7 +1,10 @@
 """A lab for tests: the real controller on a simulated bench, polling steadily on a virtual clock."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rig import events
 from rig.control.clock import Clock
@@ -18,32 +21,50 @@ from simulators.specimens import Lot
 from simulators.virtual_time import VirtualLoop
 from simulators.wires import InProcessPort
 
+IS_WRITE = {
+    "rtu": lambda frame: frame[1] > 4,
+    "tcp": lambda frame: frame[7] > 4,
+    "ascii": lambda frame: int(frame[3:5], 16) > 4,
+    "text": lambda frame: b"RA" in frame or b"S" in frame,
+}
+
 
 class SteadyClock(Clock):
     """Skips no poll. Once `dead`, nothing more reaches the journal."""
 
     dead = False
 
+    def __init__(self, lab):
+        self.lab = lab
+
     def utc(self):
-        return 1e9 + self.now()
+        return 1e9 + self.now() + self.lab.wall_clock_step_s
 
     async def tick(self):
         await asyncio.sleep(1)
 
     async def offload(self, blocking):
         await asyncio.sleep(0.002)
-        return [] if self.dead else blocking()
+        while self.lab.disk_hung and not self.dead:
+            await asyncio.sleep(1)
+        batch = getattr(getattr(blocking, "func", None), "__self__", None)
+        with self.lab.writing() if batch and batch.entries and not self.dead else nullcontext():
+            return [] if self.dead else blocking()
 
 
 class SlowPort(InProcessPort):
-    """Requests take time, so that commands can land in the middle of them."""
+    """Requests take time, so that commands can land between them."""
 
     dead = False
 
+    def __init__(self, line, lab):
+        super().__init__(line)
+        self.lab, self.is_write = lab, IS_WRITE[line.framing]
+
     async def send(self, frame):
-        await asyncio.sleep(0.004)
-        await super().send(b"" if self.dead else frame)
-        await asyncio.sleep(0.004)
+        with self.lab.writing() if self.is_write(frame) and not self.dead else nullcontext():
+            await super().send(b"" if self.dead else frame)
+        await asyncio.sleep(0.008)
 
 
 class Lab:
@@ -55,11 +76,17 @@ class Lab:
         self.bench = SimulatedBench(campaign, campaign.queue, self.lot, layout, asyncio.get_running_loop().time)
         self.names = list(self.bench.machines)
         self.first = self.names[0]
+        self.wall_clock_step_s = 0
+        self.disk_hung = False
+        self.writes_left = 0  # the controller is killed at this many more starts and ends of writes
 
     def start(self):
-        text = self.bench.file_text({line: {"serial": line} for line in self.bench.lines}, 5)
-        self._ports = {line: SlowPort(units, "rtu") for line, units in self.bench.lines.items()}
-        self._clock = SteadyClock()
+        text = self.bench.file_text(
+            {name: {"host" if line.framing == "tcp" else "serial": name} for name, line in self.bench.lines.items()}, 5
+        )
+        self._ports = {name: SlowPort(line, self) for name, line in self.bench.lines.items()}
+        self._clock = SteadyClock(self)
+        self.killed = False
         wiring = Wiring(parse_bench(self.edit_bench(text), "bench.toml"), self._ports)
         self.controller = Controller(self.database, wiring, self._clock)
         self.task = asyncio.create_task(self.controller.run([Enrolment(f, f.campaign.queue) for f in self.files]))
@@ -68,7 +95,20 @@ class Lab:
         """As SIGKILL would: from this instant nothing reaches the machines or the journal."""
         for part in (self._clock, *self._ports.values()):
             part.dead = True
+        self.killed = True
         self.task.cancel()
+
+    @contextmanager
+    def writing(self):
+        """To a device or to the journal."""
+        self._maybe_die()
+        yield
+        self._maybe_die()
+
+    def _maybe_die(self):
+        if self.writes_left == 1:
+            self.kill()
+        self.writes_left = max(self.writes_left - 1, 0)
 
     def machine(self, name=None):
         machine = self.bench.machines[name or self.first]
@@ -76,7 +116,13 @@ class Lab:
         return machine
 
     def device(self, unit):
-        return self.bench.lines["line1"][unit]
+        return self.bench.lines["line1"].units[unit]
+
+    def fitted(self, kind):
+        """The first simulated device of this class."""
+        return next(
+            each for line in self.bench.lines.values() for each in line.units.values() if isinstance(each, kind)
+        )
 
     def station(self, name=None):
         return self.controller.workers[name or self.first].station
@@ -122,6 +168,13 @@ class Lab:
         return [(outcome.reason, sum(step.cycles for step in outcome.steps)) for outcome in outcomes]
 
 
+@cache
+def empty_journal():
+    with TemporaryDirectory() as folder:
+        Database(f"{folder}/empty.db", create=True).close()
+        return Path(folder, "empty.db").read_bytes()
+
+
 def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, **layout):
     """Decorates an async scenario, and runs it at once."""
 
@@ -137,6 +190,7 @@ def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, **lay
                 with suppress(asyncio.CancelledError, Exception):
                     await lab.task
 
+        (folder / "lab.db").write_bytes(empty_journal())
         with (
             Database(str(folder / "lab.db"), create=True, durable=False) as database,
             asyncio.Runner(loop_factory=VirtualLoop) as runner,

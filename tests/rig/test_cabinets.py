@@ -50,7 +50,7 @@ def test_a_channel_that_does_not_answer_is_not_taken_for_vented(tmp_path):
         for name in lab.names:
             await lab.confirm(name)
         await lab.until_phase("waiting", "PC1")
-        lab.bench.lines["line2"][1].silent = True
+        lab.bench.lines["line2"].units[1].silent = True
         prompts = len(lab.journal(events.Prompted))
         await lab.confirm("PC1")
         await asyncio.sleep(60)

@@ -91,7 +91,9 @@ def test_an_actuator_that_could_not_be_unloaded_is_before_the_next_specimen(tmp_
     async def _(lab):
         await lab.confirm()
         await lab.give(Hold("tester", "scratched"))
-        lab.device(ACTUATOR).silent = True
+        lab.controller.observers.append(
+            lambda entry: isinstance(entry.event, events.Outcome) and setattr(lab.device(ACTUATOR), "silent", True)
+        )
         await lab.give(Remove("tester"))
         await lab.until_phase("fault")
         lab.device(ACTUATOR).silent = False

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -73,7 +75,7 @@ def test_a_bad_campaign_is_refused_with_the_key_and_the_mend(text, named):
     [
         ("arm_mm", "arm", "bending[1].arm: unknown key. Did you mean 'arm_mm'?"),
         ('link = "rs485", unit = 2', 'link = "rs458", unit = 2', "Did you mean 'rs485'?"),
-        ("unit = 2", "unit = 1", "the same link, unit and channel"),
+        ("unit = 2", "unit = 1", "the same link and unit"),
         ("unit = 2", "unit = 0", "every device"),
         ('"RB2"', '"rb1"', "the same name"),
         ('"autonics-ct"', '"delta-vfd-b"', "not a counter profile"),
@@ -87,6 +89,76 @@ def test_a_bad_bench_is_refused(old, new, named):
     with pytest.raises(InputError) as refusal:
         parse_bench(BENCH.replace(old, new, 1), "bench.toml")
     assert named in str(refusal.value)
+
+
+MIXED = (CONFIG / "bench-mixed.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ('link = "counter", unit = 0', 'link = "drives", unit = 9', 'with framing = "text"'),
+        ('link = "far", unit = 1', 'link = "counter", unit = 1', "it speaks Modbus"),
+        ('link = "counter", unit = 0', 'link = "counter", unit = 100', "from 0 to 99"),
+        ('unit = "A"', "unit = 1", "goes by its letter"),
+        ('unit = "A"', 'unit = "AB"', "is not a unit"),
+        ("break_switch =", "# ", "cannot show the break switch"),
+        (", tripped_when = 0", "", "tripped_when: this key is missing"),
+        ("channel = 2, good_when", "channel = 1, good_when", "the same link, unit and channel"),
+        ("channel = 2, good_when", "channel = 9, good_when", "from 1 to 8"),
+        (", good_when = 1", "", "give good_when"),
+        (", span = [0, 200]", "", "it needs span"),
+        ("[0, 200]", "[5, 5]", "two that differ"),
+        ('"coolant"', '"guard"', "the same name"),
+        ("run_without_watchdog =", "# ", "rig cannot stop this machine"),
+        ('on = "pressure_kpa"', 'on = "current_a"', "could never act"),
+        ("above = 900", "below = 900", "falls to zero in every cycle"),
+        ('"stop-bench"', '"stop"', "Did you mean 'stop-bench'?"),
+        ('regulator = "remote"', 'regulator = "plc"', "go together"),
+        ('framing = "rtu"', "", 'for a serial converter add framing = "rtu"'),
+        ("baud = 19200", "data_bits = 7", "needs 8 data bits"),
+    ],
+)
+def test_a_bench_with_devices_that_do_not_fit_is_refused(old, new, named):
+    with pytest.raises(InputError) as refusal:
+        parse_bench(MIXED.replace(old, new, 1), "bench.toml")
+    assert named in str(refusal.value)
+
+
+@pytest.mark.parametrize("names", [("COM3", "com3"), ("COM12", r"\\.\COM12"), ("/dev/ttyUSB0", "/dev/../dev/ttyUSB0")])
+def test_one_port_under_two_names_is_refused(names):
+    text = MIXED.replace('"/dev/ttyUSB0"', f"'{names[0]}'")
+    assert parse_bench(text, "bench.toml").bench.link["drives"].serial == names[0]
+    with pytest.raises(InputError, match="the same port"):
+        parse_bench(text.replace('"/dev/ttyUSB1"', f"'{names[1]}'"), "bench.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ('extends = "autonix-ct"', "Did you mean 'autonics-ct'?"),
+        ('extends = "gs4"\nsignals.watchdog_onn = { address = 1 }', "Did you mean 'watchdog_on'?"),
+        ('extends = "gs4"\nsignals.command_hz = { table = "input", address = 1 }', "Make it a holding register"),
+        ('extends = "gs4"\nsignals.driven = { adress = 1 }', "Did you mean 'address'?"),
+        ('extends = "gs4"\ncommands.stop = { adress = 1, value = 0 }', "Did you mean 'address'?"),
+        ('extends = "gs4"\nsignals.driven = { address = 408450 }', "signals.driven.address"),
+        ('extends = "click"\nchannels = 9999', "pass 65535"),
+        ('role = "counter"\nsignals.count = { address = 0 }', "needs these in [commands]: clear"),
+        (
+            'role = "counter"\nsignals.count = { address = 0 }\ncommands.clear = { address = 1, value = 1 }',
+            "full_scale",
+        ),
+    ],
+)
+def test_a_bad_profile_is_refused(rig, text, named):
+    assert named in rig("check", written("mine.toml", text)).refusal
+
+
+def test_the_service_file_is_sound(program, tmp_path):
+    unit = (CONFIG / "rig.service").read_text()
+    (tmp_path / "rig.service").write_text(unit.replace("/opt/rig/bin/rig", sys.executable))
+    verified = subprocess.run([program("systemd-analyze"), "verify", tmp_path / "rig.service"], capture_output=True)
+    assert (verified.returncode, b"rig.service" in verified.stderr) == (0, False), verified.stderr
 
 
 def test_a_bench_may_name_a_profile_file_of_its_own(rig):
@@ -104,7 +176,7 @@ def test_a_campaign_saved_on_windows_reads_the_same(rig, encoding):
 
 @given(st.data())
 def test_any_value_in_any_place_gives_a_campaign_or_a_message(data):
-    parse, text = data.draw(st.sampled_from([(parse_campaign, STEEL), (parse_bench, BENCH)]))
+    parse, text = data.draw(st.sampled_from([(parse_campaign, STEEL), (parse_bench, BENCH), (parse_bench, MIXED)]))
     places = [at for at in range(len(text)) if text.startswith(" = ", at)]
     at = data.draw(st.sampled_from(places)) + 3
     end = min(found for mark in ",}\n" if (found := text.find(mark, at)) > 0)

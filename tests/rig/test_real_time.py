@@ -7,22 +7,15 @@ import os
 import signal
 import subprocess
 import sys
-import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
 from tests.samples import bending, pressure, written
+from tests.served import in_thread, ports_of, simulated, until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals and signals")
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "waited a minute"
-        time.sleep(0.05)
-    return result
 
 
 class Room:
@@ -34,8 +27,16 @@ class Room:
         self.processes.append(subprocess.Popen(command))
         return self.processes[-1]
 
-    def open(self, campaign, lives, link="tcp"):
-        files = ("--lives", written("lives.csv", lives), "--write-bench", "bench.toml", "--state", "truth.json")
+    def open(self, campaign, lives, link="tcp", *options):
+        files = (
+            "--lives",
+            written("lives.csv", lives),
+            "--write-bench",
+            "bench.toml",
+            "--state",
+            "truth.json",
+            *options,
+        )
         self.simulator = self.spawn("simulate", written("c.toml", campaign), "--stations", 2, "--link", link, *files)
         until(Path("bench.toml").exists)
         return self.control()
@@ -72,7 +73,7 @@ class Room:
 def room(rig):
     room = Room(rig)
     yield room
-    for process in room.processes:
+    for process in reversed(room.processes):
         process.kill()
         process.wait()
 
@@ -123,7 +124,7 @@ def test_operator_commands(room, rig):
     assert no_controller.code == 1 and "no controller is running" in no_controller.err
 
 
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT", "SIGHUP", "SIGKILL"])
 def test_machines_stop_however_the_controller_goes_and_the_counts_are_taken_up(room, name):
     controller = room.open(bending([(250, 10**6)], specimens=2), "999999\n")
     room.start_both()
@@ -144,3 +145,76 @@ def test_a_stop_that_cannot_reach_the_machines_says_so(room, rig):
     room.simulator.wait()
     answer = rig("stop")
     assert (answer.code, answer.err.count("NOT CONFIRMED"), room.lives()) == (1, 2, [])
+
+
+def test_a_second_controller_with_another_journal_is_refused_the_port_by_name(room, rig):
+    controller = room.open(bending(), "999999\n")
+    refusal = rig("run", "c.toml", "--bench", "bench.toml", "--db", "other.db").refusal
+    assert f"in use by the controller of {Path('rig.db').resolve()} (process {controller.pid})" in refusal
+
+
+def test_a_hung_controller_stops_feeding_the_watchdogs_and_restarts_nothing_when_it_wakes(room):
+    controller = room.open(pressure([(600, 10**6)], specimens=2), "999999\n")
+    room.start_both()
+    controller.send_signal(signal.SIGSTOP)
+    until(lambda: room.truth("running") == [False, False])
+    cycles = room.truth("cycles")
+    controller.send_signal(signal.SIGCONT)
+    until(lambda: room.states() == ["fault", "fault"])
+    assert [station["cycles"] for station in room.status()["stations"]] == room.truth("cycles") == cycles
+
+
+@pytest.mark.parametrize(
+    ("campaign", "lives", "link", "options"),
+    [
+        (bending([(250, 150), (200, 900)], specimens=3), [260, 120, 90], "rtu", ["--echo", "--device", "gs4"]),
+        (pressure([(600, 9), (700, 90)], specimens=3, hold_s=0.2, vent_s=0.1), [14, 8, 6], "rtu-over-tcp", []),
+    ],
+    ids=["bending", "pressure"],
+)
+def test_a_campaign_killed_and_terminated_again_and_again_records_the_true_lives(
+    room, rig, campaign, lives, link, options
+):
+    controller = room.open(campaign, "\n".join(map(str, lives)), link, *options, "--load", "machine", "--noise", 0.005)
+    signals, run_before = [signal.SIGKILL, signal.SIGTERM, signal.SIGKILL], None
+
+    def attend():
+        nonlocal controller, run_before
+        assert controller.poll() is None or not signals
+        for station, broken in zip(room.status()["stations"], room.truth("broken"), strict=True):
+            if broken and "shows a break" in str(station["cause"]):
+                rig("remove", station["name"], "--broken")
+            elif verb := {"waiting": "confirm", "held": "resume", "fault": "resume"}.get(station["state"]):
+                rig(verb, station["name"])
+        if signals and any(room.truth("running")) and room.truth("cycles") != run_before:
+            controller.send_signal(sent := signals.pop())
+            code = controller.wait(60)
+            assert code == -sent if sent == signal.SIGKILL else code == 143
+            run_before, controller = room.truth("cycles"), room.control()
+        return controller.poll() is not None
+
+    until(attend, within_s=150)
+    assert (signals, controller.returncode, room.lives()) == ([], 0, [(life, "failed") for life in lives])
+    assert rig("log").out.count("died without warning") == 2
+
+
+def test_an_adapter_unplugged_and_plugged_in_again(room, rig):
+    bench = simulated(text := pressure([(600, 10**6)], hold_s=0.2, vent_s=0.1))
+
+    @contextmanager
+    def plugged_in():
+        with in_thread() as enter:
+            Path("adapter").symlink_to(ports_of(enter, bench, serial=True)["line1"]["serial"])
+            yield
+            Path("adapter").unlink()
+
+    written("c.toml", text), written("bench.toml", bench.file_text({"line1": {"serial": "adapter"}}, 1))
+    with plugged_in():
+        room.control()
+        until(lambda: room.states() == ["waiting"])
+        assert rig("confirm", "PC1").code == 0
+    until(lambda: "does not exist" in str(room.status()["stations"][0]["cause"]))
+    with plugged_in():
+        until(lambda: rig("hold", "PC1").code == 0)
+        assert room.status()["stations"][0]["cycles"] == bench.machines["PC1"].specimen.cycles
+        assert rig("resume", "PC1").out == "PC1: running\n"

@@ -90,7 +90,8 @@ def test_a_station_with_another_campaigns_specimen_is_not_given_out(tmp_path):
     @in_lab(tmp_path, bending())
     async def _(lab):
         await lab.confirm()
-        lab.kill()
+        lab.controller.interrupt("going home")
+        await lab.task
         lab.files = [parse_campaign(bending().replace("steel", "brass"), "brass.toml")]
         lab.start()
         with pytest.raises(InputError, match=r"no station is free.*steel"):

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from analysis.distributions import Weibull
 from analysis.laws import Acceleration
 from simulators.bending import BendingMachine
-from simulators.bending_devices import AutonicsCt, DeltaVfdB
-from simulators.modbus import Connection
+from simulators.counters import AutonicsCt
+from simulators.drives import DeltaVfdB
+from simulators.framing import Connection
 from simulators.pressure import Fault, PressureChannel
 from simulators.specimens import Lot, Specimen
 
@@ -116,7 +117,8 @@ def test_published_frames_and_silence():
     drive, counter = (Connection({1: device(machine)}, "rtu") for device in (DeltaVfdB, AutonicsCt))
 
     def reply(connection, request):
-        return b"".join(connection.exchange(bytes([byte])) for byte in bytes.fromhex(request)).hex(" ").upper()
+        replies = [each for byte in bytes.fromhex(request) for _, each in connection.replies(bytes([byte]))]
+        return b"".join(replies).hex(" ").upper()
 
     assert reply(drive, "01 03 21 02 00 02 6F F8") == ""  # a bad CRC
     assert reply(drive, "01 03 21 02 00 02 6F F7") == "01 03 04 17 70 00 00 FE 5C"

@@ -1,0 +1,166 @@
+"""The master of one line, in any protocol: one request at a time, stops first, and no reply taken on trust."""
+
+import asyncio
+import logging
+from collections import defaultdict, deque
+from collections.abc import AsyncIterator, Callable, Hashable, Iterable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from drivers.errors import BadReply, CalledOff, LinkError, NoReply
+from drivers.owed import OwedReplies
+from drivers.ports import Port
+
+T = TypeVar("T")
+Wanted = Callable[[], bool]
+
+trace = logging.getLogger("drivers.trace")
+
+_MISSES_FOR_SILENT = 3
+_TIMEOUTS_BETWEEN_TRIES = 3
+_LONGEST_REPLY = 4096  # bytes, with any noise
+
+
+@dataclass(slots=True)
+class Request(Generic[T]):
+    unit: int | str
+    frame: bytes
+    find_reply: Callable[[bytes], T | None]  # among all the bytes so far
+    mirrored: bool = False  # a good reply is a copy of the request, and so looks like an echo
+    shape: Hashable = None  # the same for reads whose replies cannot be told apart
+    markers: Callable[[], Iterable["Request[Any]"]] = tuple  # harmless reads, with replies of other shapes
+
+
+@dataclass
+class _Unit:
+    misses: int = 0  # requests in a row without a good reply
+    last_miss: LinkError = field(default_factory=LinkError)
+    owed: OwedReplies = field(default_factory=OwedReplies)
+
+
+class Line:
+    """`reopen_after` requests in a row without a reply, since a port or a peer can die without closing."""
+
+    def __init__(self, name: str, port: Port, timeout_s: float = 0.5, reopen_after: int = 3) -> None:
+        self.name = name
+        self.port = port
+        self.timeout_s = timeout_s
+        self.echoes = False  # learnt from each request that is not mirrored
+        self._reopen_after = reopen_after
+        self._misses = 0
+        self._units: defaultdict[int | str, _Unit] = defaultdict(_Unit)
+        self._silent_lane = asyncio.Lock()
+        self._silent_lane_free_at = 0.0
+        self._busy = False
+        self._urgent: deque[asyncio.Future[None]] = deque()
+        self._ordinary: deque[asyncio.Future[None]] = deque()
+
+    async def ask(self, request: Request[T], *, urgent: bool = False, only_if: Wanted | None = None) -> T:
+        """Send the request at most once, and return its reply."""
+        unit = self._units[request.unit]
+        misses = unit.misses
+        if misses < _MISSES_FOR_SILENT:
+            return await self._ask(unit, request, urgent, only_if)
+        # Each try at a silent unit costs a time-out. They take turns, with gaps, so that healthy units keep the line.
+        async with self._silent_lane:
+            if unit.misses > misses:
+                raise type(unit.last_miss)(str(unit.last_miss))
+            if unit.misses:
+                await asyncio.sleep(max(self._silent_lane_free_at - _now(), 0))
+            try:
+                return await self._ask(unit, request, urgent, only_if)
+            except LinkError:
+                self._silent_lane_free_at = _now() + _TIMEOUTS_BETWEEN_TRIES * self.timeout_s
+                raise
+
+    async def tell(self, frame: bytes, pause_s: float) -> None:
+        """Send a request that has no reply, and keep the line quiet while the device acts on it."""
+        async with self._turn(urgent=False):
+            await self._send(frame)
+            await asyncio.sleep(pause_s)
+
+    def doubt(self, request: Request[Any]) -> None:
+        """The reply just taken for this request may have been an earlier one's."""
+        self._units[request.unit].owed.missed(request.shape, _now())
+
+    async def _ask(self, unit: _Unit, request: Request[T], urgent: bool, only_if: Wanted | None) -> T:
+        async with self._turn(urgent):
+            if only_if and not only_if():
+                raise CalledOff("its line was busy for too long, and the start was called off")
+            if unit.owed.includes(request.shape, _now()) and (markers := list(request.markers())):
+                usable = (marker for marker in markers if unit.owed.would_clear(marker.shape, request.shape))
+                await self._exchange(unit, next(usable, markers[0]))
+            return await self._exchange(unit, request)
+
+    async def _exchange(self, unit: _Unit, request: Request[T]) -> T:
+        try:
+            await self._send(request.frame)
+            reply = await self._listen(request)
+        except (LinkError, asyncio.CancelledError) as error:
+            unit.misses, self._misses = unit.misses + 1, self._misses + 1
+            unit.last_miss = error if isinstance(error, LinkError) else NoReply("no reply")
+            unit.owed.missed(request.shape, _now())
+            self.echoes = self.echoes and not request.mirrored  # the adapter may have been changed
+            if self._misses % self._reopen_after == 0:
+                await self.port.close()
+            raise
+        unit.misses = self._misses = 0
+        unit.owed.answered(request.shape, _now())
+        return reply
+
+    async def _send(self, frame: bytes) -> None:
+        self._trace("->", frame)
+        try:
+            await self.port.send(frame)
+        except OSError as error:
+            raise LinkError(f"its port failed ({error})") from None
+
+    async def _listen(self, request: Request[T]) -> T:
+        deadline = _now() + self.timeout_s
+        received = answer = b""
+        while data := await self.port.receive(max(deadline - _now(), 0.001)):
+            self._trace("<-", data)
+            received += data
+            _, echo, after_echo = received.partition(request.frame)
+            if not request.mirrored:
+                self.echoes = bool(echo)
+            answer = after_echo if self.echoes else received
+            if (reply := request.find_reply(answer)) is not None:
+                return reply
+            if _now() > deadline + self.timeout_s or len(received) > _LONGEST_REPLY:
+                break  # a line that never falls silent
+        raise BadReply("its reply was damaged, or was not to our request") if answer else NoReply("no reply")
+
+    def _trace(self, arrow: str, data: bytes) -> None:
+        if trace.isEnabledFor(logging.DEBUG):
+            is_text = data.endswith((b"\r", b"\r\n", b"$")) and data.isascii() and data.strip().decode().isprintable()
+            trace.debug("%s %s %s", self.name, arrow, repr(data.decode()) if is_text else data.hex(" ").upper())
+
+    @asynccontextmanager
+    async def _turn(self, urgent: bool) -> AsyncIterator[None]:
+        if self._busy:
+            turn = asyncio.get_running_loop().create_future()
+            (self._urgent if urgent else self._ordinary).append(turn)
+            try:
+                await turn
+            except asyncio.CancelledError:
+                if not turn.cancelled():
+                    self._pass_turn()
+                raise
+        self._busy = True
+        try:
+            yield
+        finally:
+            self._pass_turn()
+
+    def _pass_turn(self) -> None:
+        while waiting := self._urgent or self._ordinary:
+            if not (turn := waiting.popleft()).cancelled():
+                turn.set_result(None)
+                return
+        self._busy = False
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

@@ -1,0 +1,65 @@
+"""rig log and rig backup"""
+
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from analysis.errors import InputError, nearest_hint
+from analysis.text import printable
+from rig.cli.logs import TIME_FORMAT
+from rig.cli.options import DEFAULT_DB, CampaignName, Db, Json
+from rig.cli.output import print_json
+from rig.journal import queries
+from rig.journal.backup import back_up
+from rig.journal.codec import encode
+from rig.journal.database import Database
+from rig.views.sentences import sentence
+
+
+def log(
+    db: Db = DEFAULT_DB,
+    campaign: CampaignName = None,
+    station: Annotated[str | None, typer.Option(metavar="NAME", help="Only this station's events.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show all that has happened, in plain words."""
+    with Database(db) as database:
+        rows = queries.latest_campaigns(database, campaign)
+        with database.session() as session:
+            entries = [(row, entry) for row in rows for entry in queries.entries(session, row.id)]
+    if len(rows) > 1:
+        entries.sort(key=lambda pair: pair[1].at)
+    if station is not None:
+        names = [name for row in rows for name in row.stations]
+        if station.casefold() not in map(str.casefold, names):
+            raise InputError(f"{database.path}: it has no station '{station}'. {nearest_hint(station, names)}")
+        entries = [(row, entry) for row, entry in entries if (entry.station or "").casefold() == station.casefold()]
+    events: list[dict[str, Any]] = [
+        {"at": entry.at, "campaign": row.name, "station": entry.station, "text": sentence(entry.event, row.stress_unit)}
+        | encode(entry.event)
+        for row, entry in entries
+    ]
+    if as_json:
+        print_json({"events": events})
+        return
+    for event in filter(lambda event: event["text"], events):
+        when = time.strftime(TIME_FORMAT, time.localtime(event["at"]))
+        print(when, printable(f"{event['station'] or event['campaign']}: {event['text']}"), sep="  ")
+
+
+def backup(
+    copy: Annotated[Path, typer.Argument(metavar="FILE", help="A new file; or a folder, for a dated one.")],
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Copy the journal whole, even during a run."""
+    with Database(db) as database:
+        if copy.is_dir():
+            copy /= f"{database.path.stem}-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}.db"
+        back_up(database, copy)
+    if as_json:
+        print_json({"done": True, "file": str(copy)})
+    else:
+        print(f"Wrote {copy}")

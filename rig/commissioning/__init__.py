@@ -1,0 +1,1 @@
+"""Trying a bench before any campaign runs on it."""

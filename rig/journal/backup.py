@@ -1,0 +1,35 @@
+"""A copy of a journal as it stood at one instant, taken while its controller runs on."""
+
+import os
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from rig.journal.database import Database, JournalError
+
+
+def back_up(database: Database, copy: Path) -> None:
+    """The copy appears whole and checked, or not at all."""
+    if copy.exists():
+        raise JournalError(f"{copy}: it exists, and a backup never overwrites. Give a new file's name.")
+    draft = copy.with_name(f".{copy.name}.{os.getpid()}")
+    try:
+        with closing(sqlite3.connect(database.path)) as source, closing(sqlite3.connect(draft)) as target:
+            source.backup(target)
+            with target:  # commands and a live controller belong to the original alone
+                target.execute("UPDATE controller SET ended = 1")
+            if (found := target.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
+                raise JournalError(
+                    f"{database.path}: it is damaged ({found}). Keep it, and go back to the last backup."
+                )
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(copy)
+    except (OSError, sqlite3.Error) as error:
+        raise JournalError(
+            f"{copy}: it cannot be written ({error}). Check that its folder exists and has room."
+        ) from None
+    finally:
+        for leftover in ("", "-wal", "-shm", "-journal"):
+            with suppress(OSError):
+                Path(f"{draft}{leftover}").unlink()

@@ -1,0 +1,59 @@
+"""The sequential test on a campaign's record: as it stands, and as it would have gone with today's corrections."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from analysis.lives import Exposure, Life
+from analysis.sequential import Decision, Plan
+from rig.events import Corrected, Tested
+from rig.journal.queries import Entry
+from rig.record import Record
+
+
+@dataclass
+class Judge:
+    plan: Plan
+    _log_ratios: dict[int, tuple[Life, float]] = field(default_factory=dict)  # of the specimens that have ended
+
+    def decide(self, record: Record, running: Sequence[Life]) -> Decision:
+        """`running` count as censored: the weak break first, and alone would condemn a lot."""
+        lives = record.lives
+        ended = {number: lives[number] for number in record.sample(self.plan.max_specimens) if number in lives}
+        ratios = [*(self._log_ratio(*each) for each in ended.items()), *self.plan.log_ratios(running).tolist()]
+        decision = self.plan.decide(sum(ratios, 0.0), sum(not record.cut_short(number) for number in ended))
+        if spread := self.plan.mixed_levels(_stresses([*ended.values(), *running])):
+            caveat = f"Beware: {spread}, and with no [sequential.acceleration] they are taken as one."
+            return replace(decision, reason=f"{decision.reason} {caveat}")
+        return decision
+
+    def _log_ratio(self, number: int, life: Life) -> float:
+        if number not in self._log_ratios or self._log_ratios[number][0] is not life:
+            self._log_ratios[number] = life, float(self.plan.log_ratios([life])[0])
+        return self._log_ratios[number][1]
+
+
+def retest(plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]) -> Decision:
+    """Take each look that the controller took, with the corrected results. If none decides, take one more now."""
+    today = Record.of(entries)
+    by_label = {life.specimen: life for life in (*today.lives.values(), *on_test.values())}
+    judge, then = Judge(plan), Record(corrections=today.corrections)
+    for event in (entry.event for entry in entries if not isinstance(entry.event, Corrected)):
+        then.take(event)
+        if isinstance(event, Tested):
+            running = [_censored_at(by_label[label], cycles) for label, cycles in event.running if label in by_label]
+            if (decision := judge.decide(then, running)).verdict != "continue":
+                return decision
+    return judge.decide(then, [on_test[number] for number in then.sample(plan.max_specimens) if number in on_test])
+
+
+def _stresses(lives: Iterable[Life]) -> list[float]:
+    return [step.stress for life in lives for step in life.steps if step.stress]
+
+
+def _censored_at(life: Life, cycles: float) -> Life:
+    steps = []
+    for step in life.steps:
+        if cycles > 0:
+            steps.append(Exposure(step.stress, min(step.life, cycles)))
+        cycles -= step.life
+    return Life(life.specimen, tuple(steps), failed=False)

@@ -1,0 +1,91 @@
+"""A journal that is full, hung, moved or being read holds the machines or lets them be, and loses nothing."""
+
+import asyncio
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from sqlalchemy import event
+
+from rig import events
+from rig.journal.backup import back_up
+from rig.journal.database import Database
+from rig.views.status import read_status
+from tests.rig.lab import in_lab
+from tests.samples import DATA, bending
+
+TWO = bending([(250, 9000)], specimens=2)
+
+
+def by_pragma(bad, good):
+    """SQLite's own refusals, as on a full disk or a read-only file."""
+
+    def spoil(lab, on):
+        if not hasattr(lab, "pragma"):
+            event.listen(lab.database._engine, "checkout", lambda connection, *_: connection.execute(lab.pragma))
+        lab.pragma = f"PRAGMA {bad if on else good}"
+        lab.controller.workers["RB1"].sample_s = 0.1  # to fill the last page
+
+    return spoil
+
+
+def moved(lab, on):
+    here, there = lab.database.path, lab.database.path.with_name("elsewhere")
+    (here if on else there).rename(there if on else here)
+
+
+def hung(lab, on):
+    lab.disk_hung = on
+
+
+@pytest.mark.parametrize(
+    ("spoil", "why"),
+    [
+        (by_pragma("max_page_count = 1", "max_page_count = 99999"), "disk is full"),
+        (by_pragma("query_only = ON", "query_only = OFF"), "readonly"),
+        (moved, "moved or deleted"),
+        (hung, "has taken over 10 s"),
+    ],
+)
+def test_a_storage_fault_holds_the_machines_and_loses_nothing(tmp_path, caplog, spoil, why):
+    @in_lab(tmp_path, TWO, [8000, 20], stations=2)
+    async def _(lab):
+        await lab.confirm("RB1")
+        await lab.confirm("RB2")
+        spoil(lab, True)
+        await asyncio.sleep(60)
+        assert (lab.station().state, lab.machine().running) == ("held", False)
+        assert why in caplog.text
+        spoil(lab, False)
+        await asyncio.sleep(60)
+        assert not lab.machine().running
+        await lab.finish(resume=True)
+        assert lab.lives() == [("broke", 8000), ("broke", 20)]
+
+
+def test_a_long_read_and_a_backup_do_not_stall_control(tmp_path):
+    @in_lab(tmp_path, TWO, [300, 500])
+    async def _(lab):
+        await lab.confirm()
+        with closing(sqlite3.connect(lab.database.path)) as reader:
+            reader.execute("BEGIN")
+            seen = reader.execute("SELECT count(*) FROM event").fetchone()
+            await lab.until_phase("waiting")
+            back_up(lab.database, tmp_path / "copy.db")
+            await lab.finish()
+            assert reader.execute("SELECT count(*) FROM event").fetchone() == seen
+        assert (lab.journal(events.Held), lab.lives()) == ([], [("broke", 300), ("broke", 500)])
+        with Database(str(tmp_path / "copy.db")) as copy:
+            status = read_status(copy).as_json()
+        assert (status["failures"], status["ended"], status["controller"]) == (1, False, "stopped")
+
+
+def test_a_backup_is_whole_and_overwrites_nothing(rig):
+    rig("replay", DATA / "pet-bottles.csv")
+    Path("copies").mkdir()
+    copy = rig("backup", "copies", "--json").json["file"]
+    assert list(map(str, Path("copies").iterdir())) == [copy]
+    assert rig("log", "--db", copy).out == rig("log").out != ""
+    assert "never overwrites" in rig("backup", copy).refusal
+    assert "folder exists" in rig("backup", "nowhere/copy.db").refusal
