@@ -113,7 +113,7 @@ MIXED = (CONFIG / "bench-mixed.toml").read_text()
         ("run_without_watchdog =", "# ", "rig cannot stop this machine"),
         ('on = "pressure_kpa"', 'on = "current_a"', "could never act"),
         ("above = 900", "below = 900", "falls to zero in every cycle"),
-        ('"stop-bench"', '"stop"', "Did you mean 'stop-bench'?"),
+        ('"stop-bench"', '"stop"', "Use one of: warn, hold, stop-bench"),
         ('regulator = "remote"', 'regulator = "plc"', "go together"),
         ('framing = "rtu"', "", 'for a serial converter add framing = "rtu"'),
         ("baud = 19200", "data_bits = 7", "needs 8 data bits"),
