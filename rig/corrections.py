@@ -1,17 +1,14 @@
 """A person's correction of a result. It is added to the journal, and the original stays."""
 
-import time
 from dataclasses import replace
 from typing import Literal
-
-from sqlmodel import insert
 
 from analysis.errors import InputError, nearest_hint
 from rig.events import Corrected, StepRun
 from rig.journal import queries
-from rig.journal.codec import encode
 from rig.journal.database import Database
-from rig.journal.tables import CampaignRow, EventRow
+from rig.journal.remarks import append
+from rig.journal.tables import CampaignRow
 from rig.record import Record
 
 Status = Literal["failed", "censored", "invalid"]
@@ -39,8 +36,7 @@ def correct(
         if (status or status_now, steps) == (status_now, now.steps):
             raise InputError(f"{place} is already recorded so. Nothing was changed.")
         event = Corrected(now.number, label, status or status_now, steps, by, note)
-        row = {"campaign_id": campaign.id, "at": time.time(), "station": None, **encode(event)}
-        session.connection().execute(insert(EventRow), row)
+        append(session, campaign.id, None, event)
     return event
 
 

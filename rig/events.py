@@ -55,6 +55,7 @@ class Prompted(Event):
 
     job: Literal["vent", "mount", "load", "start", "stop"]
     text: str
+    mass_kg: float | None = None  # to hang
 
     @property
     def needs_confirming(self) -> bool:
@@ -207,6 +208,20 @@ class Corrected(Event):
     @property
     def failed(self) -> bool:
         return self.status == "failed"
+
+
+@dataclass(frozen=True)
+class Noted(Event):
+    text: str
+    by: str
+
+
+@dataclass(frozen=True)
+class Acknowledged(Event):
+    """Someone has seen the alarms of its station, or of all, up to the event with that id."""
+
+    up_to: int
+    by: str
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,20 @@ _TICK_S = 0.1
 
 
 class VirtualLoop(asyncio.SelectorEventLoop):
-    """With a `speed`, virtual time is held to that many times real time."""
+    """With a `speed`, virtual time is held to that many times real time. Zero pauses it."""
 
     def __init__(self, speed: float | None = None) -> None:
         super().__init__(_Selector(self._pass_time))
         self.speed = speed
-        self._now = 0.0
+        self._now = self._virtual_start = 0.0
         self._real_start = self._ticked_at = time.monotonic()
         self._tick = asyncio.Event()
 
     def time(self) -> float:
         return self._now
+
+    def change_speed(self, speed: float | None) -> None:
+        self.speed, self._virtual_start, self._real_start = speed, self._now, time.monotonic()
 
     async def real_tick(self) -> None:
         """Wait a moment of real time. It ends only while nothing else is ready, so it cannot reorder a seeded run."""
@@ -33,11 +36,15 @@ class VirtualLoop(asyncio.SelectorEventLoop):
             self._ticked_at = time.monotonic()
             self._tick.set()
             wait_for_real(0)  # lets signals in
-        elif self.speed is not None:
+        elif self.speed:
             due = math.inf if timeout is None else self._now + timeout
-            wait_for_real(min(due / self.speed - (time.monotonic() - self._real_start), to_tick))
-            self._now = max(self._now, min(due, (time.monotonic() - self._real_start) * self.speed))
-        elif timeout is None:
+            wait_for_real(
+                min((due - self._virtual_start) / self.speed - (time.monotonic() - self._real_start), to_tick)
+            )
+            self._now = max(
+                self._now, min(due, self._virtual_start + (time.monotonic() - self._real_start) * self.speed)
+            )
+        elif timeout is None or self.speed == 0:
             wait_for_real(to_tick)
         else:
             self._now += timeout

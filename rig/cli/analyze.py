@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from rig.cli.lives import given_lives
 from rig.cli.options import Decimal, Json, RecordedName
 from rig.cli.output import console, print_json, warn
-from rig.cli.screens import plain_table
+from rig.views.screens import plain_table
 
 _MOST_ROWS_SHOWN = 200
 

@@ -1,6 +1,8 @@
 """rig demo"""
 
 import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -10,20 +12,20 @@ from rig.cli.output import print_json
 
 
 def demo(
-    fast: Annotated[bool, typer.Option("--fast", help="Skip the live display.")] = False, as_json: Json = False
+    fast: Annotated[bool, typer.Option("--fast", help="Skip the dashboard.")] = False, as_json: Json = False
 ) -> None:
     """Run a whole campaign on each kind of simulated rig."""
-    from rig.cli.demo_show import SHOWS, play
+    from rig.cli.demo_show import play_in_dashboard, play_unseen
     from rig.cli.offline import answer
+    from rig.journal.ownership import owned
 
-    summaries = []
-    for show in SHOWS:
-        result = play(show, live=sys.stdout.isatty() and not (fast or as_json))
-        summaries.append(result.summary())
-        if not as_json:
-            answer([result], as_json=False)
-            print()
+    seen = sys.stdin.isatty() and sys.stdout.isatty() and not (fast or as_json)
+    with TemporaryDirectory() as folder, owned(str(Path(folder, "demo.db")), durable=False) as database:
+        results = (play_in_dashboard if seen else play_unseen)(database)
     if as_json:
-        print_json({"campaigns": summaries})
-    else:
-        print("Next: rig init lab   writes these campaigns, and benches for real machines.")
+        print_json({"campaigns": [each.summary() for each in results]})
+        return
+    for each in results:
+        answer([each], as_json=False)
+        print()
+    print("Next: rig init lab   writes these campaigns, and benches for real machines.")

@@ -11,7 +11,7 @@ from analysis.errors import InputError
 from rig.cli import (
     analyze,
     check,
-    correct,
+    dashboard,
     demo,
     examples,
     export,
@@ -35,7 +35,8 @@ app = typer.Typer(
 for command in (
     *(demo.demo, examples.init, check.check, probe.probe, run.run, simulate.simulate, replay.replay, status.status),
     *(operate.confirm, operate.hold, operate.resume, operate.remove, operate.stop),
-    *(correct.correct, export.export, journal.log, journal.backup),
+    *(operate.note, operate.acknowledge, operate.correct, operate.pace, dashboard.dashboard, dashboard.test_alert),
+    *(export.export, journal.log, journal.backup),
 ):
     app.command()(command)
 app.add_typer(analyze.app, name="analyze")

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
-from analysis.errors import InputError
 from rig.cli.attend import require_clean_end, with_progress
 from rig.cli.options import Load
 from rig.cli.output import console, print_json
-from rig.cli.screens import counts_line, verdict_line
 from rig.events import Specimen
 from rig.files.campaign import Campaign, CampaignFile
 from rig.journal.ownership import owned
+from rig.orders import check_speed
 from rig.simulation.bench import Layout
 from rig.simulation.offline import run_offline
+from rig.views.screens import counts_line, verdict_line
 from rig.views.status import CampaignStatus, read_status
 from simulators.specimens import Lot
 
@@ -32,8 +32,8 @@ def layout_for(
 def run_and_answer(
     db: str, file: CampaignFile, queue: Sequence[Specimen], lot: Lot, layout: Layout, speed: float | None, as_json: bool
 ) -> None:
-    if speed is not None and not 1e-3 <= speed <= 1e12:
-        raise InputError(f"--speed {speed:g}: give a number above 0, such as 1000, or leave it out to run flat out.")
+    if speed is not None:
+        check_speed("--speed", speed)
     with owned(db, durable=False) as database:
         attend = partial(with_progress, name=file.campaign.name, specimens=len(queue))
         require_clean_end(run_offline(database, file, queue, lot, layout, speed, attend))

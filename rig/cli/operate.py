@@ -1,23 +1,24 @@
-"""The operator's commands. Each returns only once the controller has carried it out."""
+"""The operator's commands. Each returns only once it has been carried out."""
 
-import getpass
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
+from rich.text import Text
 
-from analysis.errors import InputError, nearest_hint
+from analysis.errors import InputError
 from analysis.table.numbers import parse_number
-from analysis.text import printable
-from rig.cli.options import DEFAULT_DB, Db, Json
-from rig.cli.output import NotDone, print_json, warn
-from rig.journal import mailbox, queries
+from rig.cli.options import DEFAULT_DB, By, CampaignName, Db, Json
+from rig.cli.output import NotDone, console, print_json, warn
+from rig.corrections import Status
+from rig.journal import queries
 from rig.journal.database import Database
-from rig.views.status import unattended_warnings
-
-LONGEST_NAME, _LONGEST_REASON = 80, 500
+from rig.journal.mailbox import NotCarriedOut
+from rig.orders import Orders
+from rig.views.screens import verdict_line
+from rig.views.status import read_status, unattended_warnings
 
 StationName = Annotated[str, typer.Argument(metavar="STATION", help="As rig status shows it.")]
-By = Annotated[str | None, typer.Option(metavar="NAME", help="Who is doing this. [default: the login name]")]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why, for the record.")]
 
 
@@ -32,23 +33,17 @@ def confirm(
     as_json: Json = False,
 ) -> None:
     """Say that the prompt's job is done. The machine then starts."""
-    arguments = {
-        "label": None if label is None else typed_text("--label", label, LONGEST_NAME) or None,
-        "diameter_mm": _measurement("--diameter", diameter, "mm"),
-        "mass_kg": _measurement("--mass", mass, "kg"),
-        "force": force,
-    }
-    _send(db, "confirm", station, by, arguments, as_json)
+    _give(db, by, as_json, lambda orders: orders.confirm(station, label, diameter, mass, force=force))
 
 
 def hold(station: StationName, db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json = False) -> None:
     """Stop one machine. Its specimen stays in the test."""
-    _send(db, "hold", station, by, {"reason": typed_text("--reason", reason) or "a hold was asked for"}, as_json)
+    _give(db, by, as_json, lambda orders: orders.hold(station, reason))
 
 
 def resume(station: StationName, db: Db = DEFAULT_DB, by: By = None, as_json: Json = False) -> None:
     """Let a held or faulted station go on. The machine may start."""
-    _send(db, "resume", station, by, {}, as_json)
+    _give(db, by, as_json, lambda orders: orders.resume(station))
 
 
 def remove(
@@ -61,56 +56,87 @@ def remove(
     as_json: Json = False,
 ) -> None:
     """End a specimen's test. It is logged as censored at its present cycles."""
-    _send(
-        db, "remove", station, by, {"reason": typed_text("--reason", reason), "broken": broken, "force": force}, as_json
-    )
+    _give(db, by, as_json, lambda orders: orders.remove(station, reason, broken=broken, force=force))
 
 
 def stop(db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json = False) -> None:
     """Hold every station. This is not an emergency stop."""
-    _send(db, "hold", None, by, {"reason": typed_text("--reason", reason) or "every station was stopped"}, as_json)
 
-
-def _send(db: str, verb: str, station: str | None, by: str | None, arguments: dict[str, Any], as_json: bool) -> None:
-    arguments["by"] = typed_text("--by", by or "", LONGEST_NAME) or _login_name()
-    with Database(db) as database:
-        if station is not None:
-            names = {name.casefold(): name for row in queries.latest_campaigns(database) for name in row.stations}
-            if station.casefold() not in names:
-                raise InputError(
-                    f"{database.path}: it has no station '{station}'. {nearest_hint(station, names.values())}"
-                )
-            station = names[station.casefold()]
-        else:
-            warn(unattended_warnings(database))
+    def stop_all(orders: Orders) -> str:
         try:
-            answer = mailbox.send(database, verb, station, arguments)
-        except mailbox.NotCarriedOut as error:
+            return orders.stop(reason)
+        finally:
+            warn(unattended_warnings(orders.database))
+
+    _give(db, by, as_json, stop_all)
+
+
+def note(
+    text: Annotated[str, typer.Argument(metavar="TEXT")],
+    station: Annotated[str | None, typer.Option(metavar="NAME", help="The station that it is about.")] = None,
+    db: Db = DEFAULT_DB,
+    by: By = None,
+    as_json: Json = False,
+) -> None:
+    """Put a note in the record."""
+    _give(db, by, as_json, lambda orders: orders.note(text, station))
+
+
+def acknowledge(
+    station: Annotated[str | None, typer.Argument(metavar="[STATION]", help="[default: all]")] = None,
+    db: Db = DEFAULT_DB,
+    by: By = None,
+    as_json: Json = False,
+) -> None:
+    """Say that the alarms have been seen. It starts nothing."""
+    _give(db, by, as_json, lambda orders: orders.acknowledge(station))
+
+
+def pace(
+    speed: Annotated[str, typer.Argument(metavar="SPEED", help="Times real time, or pause.")],
+    db: Db = DEFAULT_DB,
+    as_json: Json = False,
+) -> None:
+    """Pause a replay or a simulated run, or change its speed."""
+    if (times := 0 if speed == "pause" else parse_number(speed, "point")) is None:
+        raise InputError(f"SPEED: '{speed}' will not do. Give a number, such as 1000, or pause.")
+    _give(db, None, as_json, lambda orders: orders.pace(times))
+
+
+def correct(
+    specimen: Annotated[str, typer.Argument(metavar="SPECIMEN", help="Its label, as rig export shows it.")],
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who is correcting it.")] = "",
+    reason: Reason = "",
+    invalid: Annotated[bool, typer.Option("--invalid", help="Take it out of the test.")] = False,
+    failed: Annotated[bool, typer.Option("--failed", help="It is a failure.")] = False,
+    censored: Annotated[bool, typer.Option("--censored", help="It is not a failure.")] = False,
+    cycles: Annotated[str | None, typer.Option(metavar="N", help="Its whole life, over all steps.")] = None,
+    db: Db = DEFAULT_DB,
+    campaign: CampaignName = None,
+    as_json: Json = False,
+) -> None:
+    """Correct a result. The original stays, and the test is worked out again."""
+    flags: dict[Status, bool] = {"invalid": invalid, "failed": failed, "censored": censored}
+    chosen = [name for name, given in flags.items() if given]
+    if len(chosen) > 1:
+        raise InputError("say what to correct: only one of --invalid, --failed and --censored.")
+    with Database(db) as database:
+        row = queries.one_campaign(database, campaign, "--campaign")
+        answer = Orders(database, by).correct(row, specimen, chosen[0] if chosen else None, cycles, reason)
+        (now,) = read_status(database, row.name).campaigns
+    if as_json:
+        print_json({"done": True, "answer": answer, **now.summary()})
+    else:
+        console().print(Text(answer), verdict_line(now), sep="\n")
+
+
+def _give(db: str, by: str | None, as_json: bool, order: Callable[[Orders], str]) -> None:
+    with Database(db) as database:
+        try:
+            answer = order(Orders(database, by))
+        except NotCarriedOut as error:
             raise NotDone(str(error)) from None
     if as_json:
         print_json({"done": True, "answer": answer})
     else:
         print(answer)
-
-
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return "an operator"
-
-
-def typed_text(option: str, text: str, longest: int = _LONGEST_REASON) -> str:
-    if len(text) > longest:
-        raise InputError(f"{option}: it is longer than the limit of {longest} characters. Shorten it.")
-    return printable(text.encode(errors="replace").decode())
-
-
-def _measurement(option: str, text: str | None, unit: str) -> float | None:
-    """No specimen is a thousand millimetres thick, nor weight a thousand kilograms, so a comma is a decimal mark."""
-    if text is None:
-        return None
-    value = parse_number(text.lower().removesuffix(unit).replace(",", "."), "point")
-    if value is None or not 1e-3 <= value < 1e6:
-        raise InputError(f"{option}: '{text}' will not do. Give a number of {unit} above 0, such as 5.98 or 5,98.")
-    return value

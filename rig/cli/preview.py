@@ -9,7 +9,6 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from rig.cli.screens import plain_table
 from rig.commissioning.line_load import slow_lines
 from rig.control.allocation import allocate, check_limits
 from rig.events import Step
@@ -17,6 +16,7 @@ from rig.files.bench import BenchFile, read_bench, read_profile
 from rig.files.campaign import Campaign, CampaignFile, Sequential, is_plan_only, read_campaign, read_plan
 from rig.files.toml import parse_toml, read_toml_text
 from rig.station.loading import DeadWeights, loading_of
+from rig.views.screens import plain_table
 from rig.views.sentences import duration
 
 _QUANTILES = 1000

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from rig.cli.options import Json, Trace
 from rig.cli.output import NotDone, console, print_json, say, warn
-from rig.cli.screens import plain_table
+from rig.views.screens import plain_table
 
 if TYPE_CHECKING:
     from rig.commissioning.probe import DeviceFindings, Findings

@@ -37,6 +37,9 @@ def run(
     shared_cabinet: SharedCabinet = False,
     device: SimulatedDevices = None,
     trace: Trace = None,
+    alert_after: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a job waits before it is alerted.")
+    ] = 120.0,
     as_json: Json = False,
 ) -> None:
     """Run campaigns to their end, or take up unfinished ones."""
@@ -60,10 +63,13 @@ def run(
     elif shared_cabinet or device or (stations, seed, speed, load) != (None,) * 4:
         raise InputError("--stations, --seed, --speed, --load, --device and --shared-cabinet go with --simulate only.")
     else:
-        _run_on_bench(files, bench, db, trace, as_json)
+        _run_on_bench(files, bench, db, trace, alert_after, as_json)
 
 
-def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, trace: Path | None, as_json: bool) -> None:
+def _run_on_bench(
+    files: "list[CampaignFile]", bench: Path, db: str, trace: Path | None, alert_after_s: float, as_json: bool
+) -> None:
+    from rig.alerts import alerting, services
     from rig.cli.attend import interruptible, require_clean_end
     from rig.cli.logs import logged, traced
     from rig.cli.offline import answer
@@ -77,12 +83,13 @@ def _run_on_bench(files: "list[CampaignFile]", bench: Path, db: str, trace: Path
     from rig.views.status import read_status
 
     wiring = Wiring(read_bench(bench))
+    alerted = services()
     warn(slow_lines(wiring.file))
     with traced(trace), owned(db) as database:
         controller = Controller(database, wiring, Clock())
 
         async def control() -> None:
-            with logged(controller), interruptible(controller):
+            with logged(controller), alerting(controller, alerted, alert_after_s), interruptible(controller):
                 await controller.run([Enrolment(file, file.campaign.queue) for file in files])
 
         asyncio.run(control())

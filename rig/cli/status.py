@@ -2,8 +2,8 @@
 
 from rig.cli.options import DEFAULT_DB, CampaignName, Db, Json
 from rig.cli.output import console, print_json
-from rig.cli.screens import status_screen
 from rig.journal.database import Database
+from rig.views.screens import status_screen
 from rig.views.status import read_status
 
 

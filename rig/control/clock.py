@@ -16,6 +16,14 @@ class Clock:
 
     virtual = False
 
+    @property
+    def pace(self) -> float | None:
+        """Times real time, for a virtual clock that is held to it."""
+        return None
+
+    def set_pace(self, speed: float | None) -> None:
+        """Zero pauses a virtual clock, and None lets it run flat out. The real one goes on as it is."""
+
     def now(self) -> float:
         """Monotonic, for durations."""
         return asyncio.get_running_loop().time()

@@ -23,6 +23,7 @@ from rig.files.bench import PressureStation
 from rig.journal import queries
 from rig.journal.database import Database, JournalError
 from rig.journal.queries import Entry
+from rig.journal.remarks import REMARKS
 from rig.record import Record, stations_of
 from rig.station.messages import Hold, ShutDown, TakeUp
 from rig.station.state import Phase, Station
@@ -31,7 +32,7 @@ log = logging.getLogger(__name__)
 
 Observer = Callable[[Entry], None]
 
-_TICKS_PER_LOOK_FOR_CORRECTIONS = 5
+_TICKS_PER_LOOK_FOR_REMARKS = 5
 
 
 class Controller:
@@ -44,7 +45,7 @@ class Controller:
         self.not_confirmed_stopped: list[str] = []
         self._database = database
         self._wiring = wiring
-        self._clock = clock
+        self.clock = clock
         self._cabinets = Cabinets()
         self._over = asyncio.Event()
         self._journal_trouble: str | None = None
@@ -52,21 +53,22 @@ class Controller:
     def interrupt(self, reason: str) -> None:
         """Stop every machine, and then return from `run`."""
         self.interrupted = self.interrupted or reason
+        self.clock.set_pace(None)  # a paused simulation could never stop its machines
         self._over.set()
 
     async def run(self, wanted: Sequence[Enrolment]) -> None:
         bench = self._wiring.file
         try:
-            if campaigns := arrange(self._database, wanted, bench, self._clock):
+            if campaigns := arrange(self._database, wanted, bench, self.clock):
                 links = links_of(campaigns, bench) if self._wiring.has_real_ports else ()
                 with ports_locked(bench, links, f"the controller of {self._database.path.resolve()}"):
                     await check_machines(campaigns, self._wiring)
-                    await self._run(enrol(self._database, campaigns, bench, self._clock), campaigns)
+                    await self._run(enrol(self._database, campaigns, bench, self.clock), campaigns)
         finally:
             await self._wiring.close()
 
     async def _run(self, controller_id: int, campaigns: Sequence[Enrolment]) -> None:
-        self._recorder = Recorder(self._database, controller_id, self._clock, self._hold_for_journal)
+        self._recorder = Recorder(self._database, controller_id, self.clock, self._hold_for_journal)
         recording = asyncio.create_task(self._recorder.run())
         tasks: list[asyncio.Task[object]] = []
         reason = None
@@ -76,10 +78,10 @@ class Controller:
             for each in campaigns:
                 self._take_up(each)
             scheduling = [asyncio.create_task(scheduler.run()) for scheduler in self.schedulers.values()]
-            serving = asyncio.create_task(self.desk.serve(self._database, controller_id, self._clock, self._recorder))
+            serving = asyncio.create_task(self.desk.serve(self._database, controller_id, self.clock, self._recorder))
             ending = asyncio.create_task(self._end(scheduling, serving))
             tasks += [*scheduling, serving, ending, *(asyncio.create_task(w.run()) for w in self.workers.values())]
-            tasks.append(asyncio.create_task(self._take_in_corrections(campaigns)))
+            tasks.append(asyncio.create_task(self._take_in_remarks(campaigns)))
             pending = {*tasks, recording}
             while not ending.done():
                 done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
@@ -91,6 +93,7 @@ class Controller:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
             if reason is None:
+                log.error("The controller met an unexpected error, and is stopping every machine.")
                 await asyncio.gather(*map(self._stop_directly, self.workers.values()))
             for name in self.not_confirmed_stopped:
                 log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
@@ -108,7 +111,7 @@ class Controller:
         for name, worker in self.workers.items():
             if not (await worker.result()).is_at_rest:
                 self.not_confirmed_stopped.append(name)
-        if not self._clock.virtual:
+        if not self.clock.virtual:
             await serving  # so that commands under way get their answers
 
     def _set_up(self, each: Enrolment) -> None:
@@ -122,7 +125,7 @@ class Controller:
                 station=stations.get(name, Station()),
                 setup=self._wiring.setup(name, campaign),
                 machine=self._wiring.machine(name, campaign.cycle),
-                clock=self._clock,
+                clock=self.clock,
                 recorder=self._recorder,
                 poll_s=bench.poll_s,
                 sample_s=bench.sample_s,
@@ -136,35 +139,28 @@ class Controller:
         log_event = partial(self._log, each.row.id, None)
         self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event)
         log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
-        if own := [entry for entry in each.history if not isinstance(entry.event, events.Corrected)]:
+        if own := [entry for entry in each.history if not isinstance(entry.event, REMARKS)]:
             last_heard = max(own[-1].at, *(seen.counted_at for seen in each.last_seen.values()))
             clean = isinstance(own[-1].event, events.ControllerStopped)
-            log_event(events.Outage(max(self._clock.utc() - last_heard, 0), clean))
+            log_event(events.Outage(max(self.clock.utc() - last_heard, 0), clean))
 
     def _take_up(self, each: Enrolment) -> None:
         for name, seen in each.last_seen.items():
-            self.workers[name].tell(TakeUp(seen.cycles, self._clock.utc() - seen.counted_at))
+            self.workers[name].tell(TakeUp(seen.cycles, self.clock.utc() - seen.counted_at))
 
-    async def _take_in_corrections(self, campaigns: Sequence[Enrolment]) -> None:
-        """People write these straight into the journal, since they need no controller."""
-        taken = {
-            each.row.id: sum(isinstance(entry.event, events.Corrected) for entry in each.history)
-            for each in campaigns
-            if each.row
-        }
+    async def _take_in_remarks(self, campaigns: Sequence[Enrolment]) -> None:
+        taken = {each.row.id: each.history[-1].id if each.history else 0 for each in campaigns if each.row}
 
         def fresh() -> list[Entry]:
             with self._database.session() as session:
-                return [
-                    e for of, seen in taken.items() for e in queries.entries(session, of, [events.Corrected])[seen:]
-                ]
+                return [e for of, last in taken.items() for e in queries.entries(session, of, REMARKS, last)]
 
         while True:
-            for _ in range(_TICKS_PER_LOOK_FOR_CORRECTIONS):
-                await self._clock.tick()
+            for _ in range(_TICKS_PER_LOOK_FOR_REMARKS):
+                await self.clock.tick()
             with suppress(JournalError):  # the recorder meets it too, and holds the machines
-                for entry in await self._clock.offload(fresh):
-                    taken[entry.campaign_id] += 1
+                for entry in await self.clock.offload(fresh):
+                    taken[entry.campaign_id] = entry.id
                     self._take_in(entry)
                     self.schedulers[entry.campaign_id].wake()
 
@@ -179,7 +175,7 @@ class Controller:
                     other.tell(Hold(None, f"the bench was stopped: on {worker.name}, {event.words}"))
 
     def _log(self, campaign_id: int, station: str | None, event: Event) -> None:
-        entry = Entry(campaign_id, self._clock.utc(), station, event)
+        entry = Entry(campaign_id, self.clock.utc(), station, event)
         self._recorder.record(entry)
         self._take_in(entry)
 
@@ -199,8 +195,8 @@ class Controller:
 
     async def _stop_directly(self, worker: Worker) -> None:
         """After an error of ours, trust nothing but the driver. The next controller takes up the counts."""
-        deadline = self._clock.now() + worker.setup.stop_within_s
-        while self._clock.now() < deadline:
+        deadline = self.clock.now() + worker.setup.stop_within_s
+        while self.clock.now() < deadline:
             with suppress(Exception):
                 with suppress(DriverError):
                     await worker.machine.stop()

@@ -44,6 +44,11 @@ class Desk:
     async def serve(self, database: Database, controller_id: int, clock: Clock, recorder: Recorder) -> None:
         async def carry_out(row: CommandRow) -> None:
             try:
+                if row.verb == "pace":
+                    recorder.answer(row.id, True, _set_pace(clock, row.arguments["speed"]))
+                    return
+                if clock.pace == 0:
+                    raise Refused("the simulation is paused. Let it go on first.")
                 command = _parse(row)
                 if not mailbox.is_fresh(row):  # this process may have been suspended since it took it
                     raise Refused(mailbox.TOO_LATE)
@@ -59,6 +64,13 @@ class Desk:
                 with suppress(JournalError):  # the recorder meets it too, and holds the machines
                     for row in await clock.offload(partial(mailbox.take, database, controller_id)):
                         under_way.create_task(carry_out(row))
+
+
+def _set_pace(clock: Clock, speed: float) -> str:
+    if not clock.virtual:
+        raise Refused("these machines run in real time. Only a replay or rig run --simulate has a pace.")
+    clock.set_pace(speed)
+    return f"going on at {speed:,.6g} times real time" if speed else "paused"
 
 
 def _parse(row: CommandRow) -> Command:

@@ -68,7 +68,9 @@ class Recorder:
         hung = JournalError(f"{self._database.path}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
         alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_failure, hung)
         try:
-            await self._clock.offload(partial(batch.write, self._database, self._controller_id, last=last))
+            await self._clock.offload(
+                partial(batch.write, self._database, self._controller_id, self._clock.pace, last=last)
+            )
         except JournalError as error:
             if last:
                 raise JournalError(f"{error} The last {len(batch.entries)} events are in the log only.") from None

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,8 @@ from rig.station.transitions import advance, next_look_s
 from rig.station.turn import Cabinet, Setup
 
 _SHORTEST_WAIT_S = 1e-6
+_WEAK_FOR_S = 10.0  # after a missed reply
+_MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
 
 
 @dataclass(eq=False)
@@ -38,6 +41,8 @@ class Worker:
     _action: m.Action | None = None
     _acting: m.Action | None = None
     _stop_untried: bool = False
+    _measured: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("read_at", *_MEASURES)))
+    _missed_at: float = -math.inf
     _sampled_at: float = -math.inf
     _wake: asyncio.Event = field(default_factory=asyncio.Event)
     _awaiting_poll: list[asyncio.Future[None]] = field(default_factory=list)
@@ -149,8 +154,10 @@ class Worker:
         try:
             reading = await self.machine.read()
         except DriverError as error:
+            self._missed_at = self.clock.now()
             self.tell(m.NoAnswer(str(error), isinstance(error, PartlyRead) and error.moving and self._action is None))
         else:
+            self._measured = {"read_at": time.time(), **_measures(reading)}
             # A reading from before the latest action says nothing of its effect.
             if self._action is None:
                 self.tell(m.Polled(reading, asked_at))
@@ -183,10 +190,7 @@ class Worker:
                     "at": self.clock.utc(),
                     "specimen": job.specimen.number,
                     "cycles": self.station.tally.cycles,
-                    "speed_rpm": reading.speed_rpm,
-                    "current_a": reading.current_a,
-                    "peak_kpa": reading.peak_kpa,
-                    "temperature_c": reading.temperature_c,
+                    **_measures(reading),
                 }
             )
 
@@ -210,8 +214,18 @@ class Worker:
             "prompt": station.prompt and station.prompt.text,
             "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
             "warning": self._warning(),
+            "link": "lost"
+            if station.unreachable
+            else "weak"
+            if self.clock.now() - self._missed_at < _WEAK_FOR_S
+            else "ok",
+            **self._measured,
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
         }
+
+
+def _measures(reading: Reading) -> dict[str, float | None]:
+    return {name: getattr(reading, name) for name in _MEASURES}
 
 
 def _rest_of(station: Station) -> tuple[bool, bool]:

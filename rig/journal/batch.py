@@ -35,7 +35,7 @@ class Batch:
             self.answers | later.answers,
         )
 
-    def write(self, database: Database, controller_id: int, *, last: bool = False) -> None:
+    def write(self, database: Database, controller_id: int, pace: float | None = None, *, last: bool = False) -> None:
         events = [
             {"campaign_id": entry.campaign_id, "at": entry.at, "station": entry.station, **encode(entry.event)}
             for entry in self.entries
@@ -45,7 +45,7 @@ class Batch:
             {"of_command": command, "state": "done" if done else "refused", "answer": answer}
             for command, (done, answer) in self.answers.items()
         ]
-        alive = [{"of_controller": controller_id, "alive_at": time.time(), "ended": last}]
+        alive = [{"of_controller": controller_id, "alive_at": time.time(), "ended": last, "pace": pace}]
         with database.transaction() as connection:
             for statement, rows in (
                 (_ADD_EVENT, events),

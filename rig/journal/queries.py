@@ -18,6 +18,7 @@ class Entry:
     at: float
     station: str | None
     event: Event
+    id: int = 0  # once it is in the journal
 
 
 def campaigns(session: Session) -> list[CampaignRow]:
@@ -48,11 +49,23 @@ def one_campaign(database: Database, name: str | None, option: str) -> CampaignR
     return row
 
 
-def entries(session: Session, campaign_id: int, kinds: Collection[type[Event]] | None = None) -> list[Entry]:
-    query = select(EventRow).where(EventRow.campaign_id == campaign_id).order_by(col(EventRow.id))
+def entries(
+    session: Session, campaign_id: int, kinds: Collection[type[Event]] | None = None, after: int = 0
+) -> list[Entry]:
+    query = select(EventRow).where(EventRow.campaign_id == campaign_id, EventRow.id > after).order_by(col(EventRow.id))
     if kinds:
         query = query.where(col(EventRow.kind).in_([kind.__name__ for kind in kinds]))
-    return [Entry(campaign_id, row.at, row.station, decode(row.kind, row.data)) for row in session.exec(query)]
+    return list(map(_entry, session.exec(query)))
+
+
+def entries_after(session: Session, last_id: int, campaign_ids: Collection[int]) -> list[Entry]:
+    # Adding 0 keeps the database to the ids, and off the index of a campaign's every event.
+    query = select(EventRow).where(col(EventRow.id) > last_id, (col(EventRow.campaign_id) + 0).in_(list(campaign_ids)))
+    return list(map(_entry, session.exec(query.order_by(col(EventRow.id)))))
+
+
+def _entry(row: EventRow) -> Entry:
+    return Entry(row.campaign_id, row.at, row.station, decode(row.kind, row.data), row.id)
 
 
 def has_ended(session: Session, campaign: CampaignRow) -> bool:

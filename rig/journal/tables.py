@@ -16,6 +16,7 @@ class ControllerRow(SQLModel, table=True):
     pid: int
     alive_at: float
     ended: bool = False
+    pace: float | None = None  # of a virtual clock that is held to real time; 0 is paused
 
 
 class CampaignRow(SQLModel, table=True):
@@ -84,6 +85,12 @@ class StationRow(SQLModel, table=True):
     prompt: str | None = None
     cause: str | None = None
     warning: str | None = None
+    link: str | None = None  # ok, weak or lost
+    read_at: float | None = None  # by the real clock
+    speed_rpm: float | None = None
+    current_a: float | None = None
+    peak_kpa: float | None = None
+    temperature_c: float | None = None
     counted_at: float
 
 

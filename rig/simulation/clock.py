@@ -23,6 +23,13 @@ class VirtualClock(Clock):
         self._machines = machines
         self._began = time.time()
 
+    @property
+    def pace(self) -> float | None:
+        return self._loop.speed
+
+    def set_pace(self, speed: float | None) -> None:
+        self._loop.change_speed(speed)
+
     def utc(self) -> float:
         return self._began + self._loop.time()
 

@@ -21,6 +21,8 @@ from simulators.specimens import Lot
 from simulators.virtual_time import VirtualLoop
 from simulators.wires import InProcessPort
 
+Attend = Callable[[Controller], AbstractContextManager[object]]
+
 OPERATOR = "a simulated operator"
 _OPERATOR_S = 90.0  # to answer a prompt; on an ideal bench, no time
 _SAMPLES_PER_RUN_OUT = 50
@@ -33,7 +35,7 @@ def run_offline(
     lot: Lot,
     layout: Layout,
     speed: float | None = None,
-    attend: Callable[[Controller], AbstractContextManager[object]] = nullcontext,
+    attend: Attend = nullcontext,
 ) -> Controller:
     """`attend` is entered inside the event loop, to watch or interrupt the controller. Returns it once it has ended."""
     loop = VirtualLoop(speed)

@@ -36,6 +36,7 @@ def assign(turn: Turn, assign: Assign) -> None:
 def confirm(turn: Turn, confirm: Confirm) -> None:
     prompt, job = turn.station.prompt, turn.job
     assert prompt
+    _refuse_if_changed("job", confirm.shown, prompt.text)
     if job.ending:
         raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
     _refuse_needless_values(turn, confirm, prompt.job)
@@ -69,6 +70,7 @@ def shut_down(turn: Turn, shut_down: ShutDown) -> None:
 
 
 def resume(turn: Turn, resume: Resume) -> None:
+    _refuse_if_changed("trouble", resume.shown, turn.station.fault or turn.station.hold)
     if turn.station.unreachable:
         raise Refused(f"it still does not answer ({turn.station.fault}).")
     turn.log(events.Resumed(resume.by))
@@ -79,6 +81,7 @@ def resume(turn: Turn, resume: Resume) -> None:
 
 def remove(turn: Turn, remove: Remove) -> None:
     station, job = turn.station, turn.station.job
+    _refuse_if_changed("specimen", remove.shown, job.specimen.label if job else None)
     lost_in_motion = station.unreachable and station.phase in MAY_BE_MOVING
     if station.unreachable and not remove.force and (lost_in_motion or (job and job.mounted)):
         raise Refused(
@@ -155,6 +158,11 @@ def _end(turn: Turn, ending: Ending, *, given_up: bool = False) -> None:
         turn.stop(ending.reason)
     else:
         turn.make_sure_of_rest()  # it may have been run at its keypad since it was last read
+
+
+def _refuse_if_changed(what: str, shown: str | None, now: str | None) -> None:
+    if shown is not None and shown != now:
+        raise Refused(f"its {what} has changed since you were shown it. Look again.")
 
 
 def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:

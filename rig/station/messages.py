@@ -82,6 +82,7 @@ class Confirm:
     diameter_mm: float | None = None
     mass_kg: float | None = None
     force: bool = False
+    shown: str | None = None  # the prompt that the person was looking at
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,7 @@ class Hold:
 @dataclass(frozen=True)
 class Resume:
     by: str
+    shown: str | None = None  # the cause
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,7 @@ class Remove:
     reason: str = ""
     broken: bool = False
     force: bool = False
+    shown: str | None = None  # the specimen
 
 
 Command = Confirm | Hold | Resume | Remove

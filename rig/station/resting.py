@@ -26,9 +26,9 @@ def carry_on(turn: Turn) -> None:
     elif not job.mounted:
         _ask_to_mount(turn)
     elif step_done and turn.setup.loading.by_hand:
-        instruction = turn.setup.loading.instruction(next_load(turn))
+        instruction = turn.setup.loading.instruction(load := next_load(turn))
         place = f"Specimen {job.specimen.label}, step {job.steps_begun + 1} of {len(job.specimen.steps)}"
-        prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm."))
+        prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm.", load.mass_kg))
     elif turn.cabinet.claimed:
         _pause(turn, "its cabinet is needed for another station")
     else:
@@ -76,7 +76,7 @@ def _ask_to_mount(turn: Turn) -> None:
     label, loading = turn.job.specimen.label, turn.setup.loading
     if not turn.cabinet.under_pressure:
         load = f" and {loading.instruction(next_load(turn))}" if loading.by_hand else ""
-        prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm."))
+        prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm.", next_load(turn).mass_kg))
     elif turn.station.claims_cabinet:
         _pause(turn, "do not open the cabinet yet: its other channels are venting")
     else:

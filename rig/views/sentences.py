@@ -43,6 +43,10 @@ def sentence(event: Event, stress_unit: str) -> str | None:
         case events.Corrected(_, label, status, steps, by, note):
             what = "invalid" if status == "invalid" else f"{status} at {_life(steps)}"
             return f"CORRECTED by {by}: specimen {label} is {what}: {note}"
+        case events.Noted(text, by):
+            return f"note by {by}: {text}"
+        case events.Acknowledged(_, by):
+            return f"alarms acknowledged by {by}"
         case events.Outage(seconds, clean):
             return f"no controller ran for {duration(seconds)}{'' if clean else '; the last one died without warning'}"
         case events.Tested(verdict=verdict, reason=reason):

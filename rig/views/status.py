@@ -11,7 +11,9 @@ from rig.journal.database import Database
 from rig.journal.ownership import live_controller
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import Record
+from rig.views import alarms
 from rig.views.lives import on_test
+from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
     from analysis.sequential import Decision
@@ -23,6 +25,7 @@ class CampaignStatus:
     record: Record
     stations: list[StationRow]
     retested: "Decision | None" = None  # the test with its corrections, if there are any
+    alarms: tuple[str, ...] = ()  # not yet acknowledged
 
     @property
     def verdict_would_change(self) -> bool:
@@ -73,6 +76,7 @@ class Status:
                     "prompt": row.prompt,
                     "cause": row.cause,
                     "warning": row.warning,
+                    "link": row.link,
                     "step": row.step,
                     "steps": row.steps,
                     "campaign": each.campaign.name,
@@ -81,6 +85,7 @@ class Status:
                 for row in each.stations
             ],
             "campaigns": [each.summary() for each in self.campaigns],
+            "alarms": [alarm for each in self.campaigns for alarm in each.alarms],
             "warnings": self.warnings,
         }
 
@@ -108,11 +113,14 @@ def unattended_warnings(database: Database) -> list[str]:
 def _campaign_status(session: Session, row: CampaignRow) -> CampaignStatus:
     record = Record.of(queries.entries(session, row.id, [Outcome, Corrected, Tested, CampaignEnded]))
     stations = queries.stations(session, row)
-    retested = _retest(session, row, stations) if record.corrections and row.has_plan else None
-    return CampaignStatus(row, record, stations, retested)
+    unseen = alarms.Alarms(queries.entries(session, row.id, alarms.KINDS)).unseen
+    words = [f"{entry.station or row.name}: {sentence(entry.event, row.stress_unit)}" for entry in unseen]
+    return CampaignStatus(row, record, stations, retested(session, row, record, stations), tuple(words))
 
 
-def _retest(session: Session, row: CampaignRow, stations: list[StationRow]) -> "Decision":
+def retested(session: Session, row: CampaignRow, record: Record, stations: list[StationRow]) -> "Decision | None":
+    if not (record.corrections and row.has_plan):
+        return None
     from rig.files.campaign import parse_campaign  # these are slow to import, and seldom needed
     from rig.verdict import retest
 

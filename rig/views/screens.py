@@ -29,6 +29,7 @@ def status_screen(status: Status) -> RenderableType:
                 parts += [] if each.campaign.virtual_clock else [Text("Take the campaign up with the same rig run.")]
             parts += [Text(), _stations_table(each), Text(), *map(_needs_a_person, filter(_has_words, each.stations))]
             parts += [Text(f"{row.name}: {row.warning}.", "bold yellow") for row in each.stations if row.warning]
+            parts += [Text(f"ALARM, not yet acknowledged: {alarm}", "red") for alarm in each.alarms]
         parts += [verdict_line(each)]
     return Group(*parts, *(Text(warning, "bold yellow") for warning in status.warnings))
 

@@ -1,0 +1,264 @@
+"""The dashboard's pages and keys."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from rich.text import Text
+from textual.app import App, ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.events import Event, Key
+from textual.screen import ModalScreen
+from textual.widgets import ContentSwitcher, Input, Static
+
+from analysis.errors import InputError
+from rig.dashboard import frame, questions, station, wording
+from rig.dashboard.bench import StationList, needs_a_person
+from rig.dashboard.charts import SequentialChart, TelemetryChart
+from rig.dashboard.form import NAME, Filled, Form, Question
+from rig.dashboard.log import LogList
+from rig.journal.database import Database
+from rig.journal.mailbox import NotCarriedOut
+from rig.orders import Orders, login_name
+from rig.views.watch import Look, StationView, Watch
+
+LOOK_EVERY_S = 0.5
+_ANSWER_STAYS_S = 20.0  # if it was done; a refusal stays until the next order
+_ROWS_FOR_MORE, _COLUMNS_FOR_CHART = 18, 120  # beyond the stations' own, for the log; and for the chart beside it
+
+
+class Help(ModalScreen[None]):
+    BINDINGS = (Binding("escape,q,question_mark,enter", "dismiss"), Binding("s", "app.stop_all"))  # type: ignore[assignment]
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(id="form"):
+            yield Static(Text(frame.HELP))
+
+
+class Dashboard(App[None]):
+    CSS_PATH = "dashboard.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    AUTO_FOCUS = "StationList"
+    BINDINGS = (
+        Binding("f12", "stop_all", priority=True),
+        Binding("s,S", "stop_all"),
+        Binding("c,C", "confirm"),
+        Binding("h,H", "hold"),
+        Binding("r,R", "resume"),
+        Binding("x,X", "ask('remove')"),
+        Binding("n,N", "ask('note')"),
+        Binding("e,E", "ask('correct')"),
+        Binding("a,A", "acknowledge"),
+        *(Binding(str(number), f"turn_to('{page}')") for number, page in enumerate(frame.PAGES, start=1)),
+        Binding("enter", "turn_to('station')"),
+        Binding("escape", "turn_to('bench')"),
+        Binding("up", "choose(-1)"),
+        Binding("down", "choose(1)"),
+        Binding("slash", "search"),
+        Binding("t", "next_measure"),
+        Binding("space", "pace(0)"),
+        Binding("plus,equals_sign", "pace(2)"),
+        Binding("minus", "pace(0.5)"),
+        Binding("question_mark,f1", "help"),
+        Binding("q,Q,ctrl+c", "quit"),
+    )  # type: ignore[assignment]
+
+    def __init__(self, database: Database, by: str | None = None, *, read_only: bool = False) -> None:
+        super().__init__()
+        self.theme = "ansi-dark"  # which is the terminal's own colours, light or dark
+        self.look = Look(time.monotonic())
+        self.was_used = False
+        self._database, self._by, self._read_only = database, by or login_name(), read_only
+        self._watch = Watch(database)
+        self._trouble: str | None = None
+        self._page = "bench"
+        self._answer, self._answer_until, self._orders_given = Text(), 0.0, 0
+        self._pace_before_pause = 1000.0
+        self._stations = StationList()
+
+    def compose(self) -> ComposeResult:
+        yield Static(id="banner")
+        with ContentSwitcher(initial="bench"):
+            with Vertical(id="bench"):
+                yield Static(id="to-do")
+                yield self._stations
+                with Horizontal(id="below"):
+                    yield SequentialChart()
+                    yield LogList("latest")
+                yield Static(id="bench-verdict")
+            with Vertical(id="verdict"):
+                yield Static(id="verdict-words")
+                yield SequentialChart()
+            with Vertical(id="station"):
+                yield Static(id="standing")
+                with Horizontal(id="middle"):
+                    yield TelemetryChart()
+                    yield Static(id="steps")
+                yield LogList("history")
+            with Vertical(id="log"):
+                yield Input(placeholder=" Press / to search, as in: RB1 fault", id="search", compact=True)
+                yield LogList("events")
+        yield Static(id="answer")
+        yield Static(id="keys")
+
+    def on_mount(self) -> None:
+        self._main = self.screen
+        self.run_worker(self._keep_looking())
+        self.set_interval(1, self._draw)  # on its own, so that a look that hangs is shown up
+
+    async def on_event(self, event: Event) -> None:
+        self.was_used |= isinstance(event, Key)
+        await super().on_event(event)
+
+    async def _keep_looking(self) -> None:
+        while True:
+            chosen = self._stations.chosen
+            try:
+                self.look = await asyncio.to_thread(self._watch.look, chosen.name if chosen else None)
+                self._trouble = None
+            except InputError as error:
+                self._trouble = str(error)
+            self._draw()
+            await asyncio.sleep(LOOK_EVERY_S)
+
+    def _draw(self) -> None:
+        look, main = self.look, self._main
+        if not self.is_running or not main.query("#keys"):
+            return
+        banner = frame.banner(look, self._trouble, self._read_only)
+        banner.pad_right(max(self.size.width - banner.cell_len, 0))
+        self._put("#banner", banner).set_class(banner.style == wording.ALARM, "alarm")
+        self._stations.show(look)
+        chosen = self._stations.chosen
+        self._put("#answer", self._answer if time.monotonic() < self._answer_until else Text())
+        self._put("#keys", frame.keys(self._page, look, wording.key_hint(chosen) if chosen else "", self._read_only))
+        if self._page == "bench":
+            self._put("#to-do", needs_a_person(look, chosen, self.size.height // 5, self.size.width))
+            self._put("#bench-verdict", frame.verdicts(look))
+            main.query_one("#below").display = roomy = self.size.height - len(look.stations) >= _ROWS_FOR_MORE
+            main.query_one("#below > SequentialChart").display = self.size.width >= _COLUMNS_FOR_CHART
+            self._stations.styles.height = len(look.stations) + 1 if roomy else "1fr"
+            if roomy:
+                main.query_one("#latest", LogList).show(look.log)
+        elif self._page == "verdict":
+            self._put("#verdict-words", frame.verdicts(look))
+        elif self._page == "log":
+            main.query_one("#events", LogList).show(look.log, main.query_one("#search", Input).value)
+        elif chosen:
+            self._put("#standing", station.standing(chosen, look))
+            self._put("#steps", station.steps(chosen, max(main.query_one("#middle").size.height - 1, 3)))
+            main.query_one(TelemetryChart).show([each for each in look.samples if each.station == chosen.name])
+            main.query_one("#history", LogList).show(look.log, station=chosen.name)
+        if chosen:
+            for chart in main.query(SequentialChart):
+                chart.show(chosen.of)
+
+    def _put(self, selector: str, text: Text) -> Static:
+        widget = self._main.query_one(selector, Static)
+        widget.display = bool(text)
+        if widget.content != text or getattr(widget.content, "style", None) != text.style:
+            widget.update(text)
+        return widget
+
+    def on_station_list_chosen(self) -> None:
+        self._draw()
+
+    def on_input_changed(self) -> None:
+        self._draw()
+
+    def on_input_submitted(self, submitted: Input.Submitted) -> None:
+        if submitted.input.id == "search":
+            self._main.query_one("#events").focus()
+
+    def action_turn_to(self, page: str) -> None:
+        self._page = self._main.query_one(ContentSwitcher).current = page
+        self._main.set_focus({"bench": self._stations, "log": self._main.query_one("#events")}.get(page))
+        self._draw()
+
+    def action_choose(self, by: int) -> None:
+        self._stations.action_move(by)
+
+    def action_search(self) -> None:
+        self.action_turn_to("log")
+        self._main.query_one("#search").focus()
+
+    def action_next_measure(self) -> None:
+        self._main.query_one(TelemetryChart).turn += 1
+        self._draw()
+
+    def action_help(self) -> None:
+        self.push_screen(Help())
+
+    def action_stop_all(self) -> None:
+        self._order("Stop all", lambda orders: orders.stop())
+
+    def action_hold(self) -> None:
+        if view := self._stations.chosen:
+            self._order(f"Hold {view.name}", lambda orders: orders.hold(view.name))
+
+    def action_acknowledge(self) -> None:
+        seen = self.look.last_event
+        self._order("Acknowledge", lambda orders: orders.acknowledge(up_to=seen))
+
+    def action_pace(self, factor: float) -> None:
+        if (now := self.look.pace) is not None:
+            self._pace_before_pause = now or self._pace_before_pause
+            self._order("Pace", lambda orders: orders.pace(self._pace_before_pause * (factor if factor or now else 1)))
+
+    def action_confirm(self) -> None:
+        self._ask_one_that("c", questions.confirm, "No station is waiting to be confirmed.")
+
+    def action_resume(self) -> None:
+        self._ask_one_that("r", questions.resume, "No station is held.")
+
+    def action_ask(self, what: str) -> None:
+        if view := self._stations.chosen:
+            self._ask(getattr(questions, what)(view))
+
+    def _ask_one_that(self, key: str, question: Callable[[StationView], Question], none: str) -> None:
+        """The chosen station; or, if the key means nothing there, the first that wants it. The form names it."""
+        if self._stations.chosen and wording.key_hint(self._stations.chosen) != key:
+            self._stations.choose_first_that(lambda view: wording.key_hint(view) == key)
+        if (view := self._stations.chosen) and wording.key_hint(view) == key:
+            self._ask(question(view))
+        else:
+            self._say(Text(f" {none}"))
+
+    def _ask(self, question: Question) -> None:
+        async def give(filled: Filled) -> str | None:
+            self._by = filled[NAME] or self._by
+            return await self._carry_out(question.title, lambda orders: question.order(orders, filled))
+
+        if self._may_order():
+            self.push_screen(Form(question, self._by, give))
+
+    def _order(self, what: str, order: Callable[[Orders], str]) -> None:
+        if self._may_order():
+            self.run_worker(self._carry_out(what, order))
+
+    def _may_order(self) -> bool:
+        if self._read_only:
+            self._say(Text.assemble((" NOT DONE ", wording.ALARM), " This screen is read-only."))
+        return not self._read_only
+
+    async def _carry_out(self, what: str, order: Callable[[Orders], str]) -> str | None:
+        """Returns why not, or None."""
+        self._orders_given += 1
+        number = self._orders_given
+        self._say(Text(f" {what}: sent. Waiting for the answer..."), for_good=True)
+        try:
+            answer = await asyncio.to_thread(order, Orders(self._database, self._by))
+        except (InputError, NotCarriedOut) as refusal:
+            words = wording.in_dashboard_words(" ".join(str(refusal).splitlines()))
+            self._say(Text.assemble((" NOT DONE ", wording.ALARM), f" {words}"), for_good=True)
+            return str(refusal)
+        if number == self._orders_given:  # a later order's answer is not written over
+            lines = answer.splitlines()
+            words = "; ".join(lines) if len(lines) <= 4 else f"All {len(lines)} stations are stopped."
+            self._say(Text.assemble((" DONE ", "bold reverse"), f" {words}"))
+        return None
+
+    def _say(self, answer: Text, *, for_good: bool = False) -> None:
+        self._answer, self._answer_until = answer, float("inf") if for_good else time.monotonic() + _ANSWER_STAYS_S
+        self._draw()

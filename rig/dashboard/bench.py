@@ -1,0 +1,178 @@
+"""The bench at a glance: what needs a person, and a row for each station."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rich.text import Text
+from textual.binding import Binding
+from textual.events import Click
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+from rig.dashboard import wording
+from rig.views.alarms import alarm_kind
+from rig.views.watch import Look, StationView
+
+
+@dataclass(frozen=True)
+class _Column:
+    header: str
+    width: int
+    cell: Callable[[StationView, Look], Text | str]
+    right: bool = True
+
+
+def _progress(width: int) -> Callable[[StationView, Look], str]:
+    def bar(view: StationView, _: Look) -> str:
+        job = view.station.job
+        if job is None or job.step_end <= job.step_from:
+            return ""
+        done = int(width * min(max((view.seen.cycles - job.step_from) / (job.step_end - job.step_from), 0), 1))
+        return "█" * done + "·" * (width - done)
+
+    return bar
+
+
+def _step(view: StationView, _: Look) -> str:
+    return f"{view.seen.step}/{view.seen.steps}" if view.seen.step else ""
+
+
+def _stress(view: StationView, _: Look) -> str:
+    return f"{view.seen.stress:.4g} {view.of.campaign.stress_unit}" if view.seen.stress else ""
+
+
+def _columns(look: Look, width: int) -> list[_Column]:
+    """What does not fit is left out from the least needed on. The station's own page has it all."""
+
+    def fitted(header: str, cell: Callable[[StationView, Look], str], most: int, right: bool = True) -> _Column:
+        widest = max((Text(cell(view, look)).cell_len for view in look.stations), default=0)
+        return _Column(header, min(max(widest, len(header)), most), cell, right)
+
+    wide = width >= 120
+    bar = 20 if wide else 6
+    columns = [
+        fitted("Station", lambda view, _: view.name, 20 if wide else 10, right=False),
+        _Column("State", 8, wording.state_badge, right=False),
+        fitted("Specimen", lambda view, _: view.seen.specimen or "", 20 if wide else 8, right=False),
+        fitted("Step", _step, 11),
+        fitted("Stress", _stress, 14),
+        fitted("Cycles", lambda view, _: f"{view.seen.cycles:,}" if view.seen.step else "", 15),
+        _Column("Of step" if wide else "", bar, _progress(bar), right=False),
+        _Column("Left", 6, lambda view, _: wording.time_left(view, view.seen.step_end)),
+        _Column("Run-out", 7, lambda view, _: wording.time_left(view, wording.run_out_at(view))),
+        _Column("Now", 9, lambda view, _: wording.measured(view)),
+        _Column("Link", 4, wording.link_badge, right=False),
+        fitted("Campaign", lambda view, _: view.of.campaign.name, 24, right=False),
+    ]
+    for header in ("Campaign", "Run-out", "", "Now", "Left", "Step"):
+        if sum(column.width + 1 + wide for column in columns) > width:
+            columns = [column for column in columns if column.header != header]
+    return columns
+
+
+class StationList(ScrollView, can_focus=True):
+    """The choice follows a station, not a row, since rows change places as stations come to need someone."""
+
+    BINDINGS = (
+        *(Binding(key, f"move({by})", show=False) for key, by in (("up", -1), ("down", 1))),
+        *(Binding(key, f"move({by})", show=False) for key, by in (("pageup", -10), ("pagedown", 10))),
+        *(Binding(key, f"move({by})", show=False) for key, by in (("home", -999), ("end", 999))),
+    )  # type: ignore[assignment]
+
+    class Chosen(Message):
+        pass
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chosen: StationView | None = None
+        self._look = Look(0)
+        self._views: list[StationView] = []
+        self._columns: list[_Column] = []
+
+    def show(self, look: Look) -> None:
+        self._look, self._views = look, sorted(look.stations, key=wording.urgency)
+        self._columns = _columns(look, self.app.size.width - 2)
+        name = self.chosen and self.chosen.name
+        self.chosen = next((view for view in self._views if view.name == name), next(iter(self._views), None))
+        self.virtual_size = Size(0, len(self._views) + 1)
+        self.refresh()
+
+    def choose(self, view: StationView) -> None:
+        self.chosen = view
+        self.scroll_to_region(Region(0, self._views.index(view), 1, 2), animate=False, immediate=True)
+        self.refresh()
+        self.post_message(self.Chosen())
+
+    def choose_first_that(self, wanted: Callable[[StationView], object]) -> None:
+        if view := next(filter(wanted, self._views), None):
+            self.choose(view)
+
+    def action_move(self, by: int) -> None:
+        if self.chosen:
+            self.choose(self._views[min(max(self._views.index(self.chosen) + by, 0), len(self._views) - 1)])
+
+    def on_click(self, click: Click) -> None:
+        if click.y and 0 <= (row := click.y - 1 + self.scroll_offset.y) < len(self._views):
+            self.choose(self._views[row])
+
+    def render_line(self, y: int) -> Strip:
+        row = y - 1 + self.scroll_offset.y
+        if y == 0:  # the header stays in place
+            line = self._line(" ", [Text(column.header, "bold") for column in self._columns])
+        elif row < len(self._views):
+            view = self._views[row]
+            cells = [column.cell(view, self._look) for column in self._columns]
+            texts = [Text(cell) if isinstance(cell, str) else cell for cell in cells]
+            if view is self.chosen:
+                texts[0].style = "bold reverse"
+            line = self._line(">" if view is self.chosen else " ", texts)
+        else:
+            line = Text()
+        strip = Strip(line.render(self.app.console)).apply_style(self.rich_style)
+        return strip.crop_extend(0, self.size.width, self.rich_style)
+
+    def _line(self, mark: str, cells: list[Text]) -> Text:
+        line, gap = Text(mark), " " * (1 + (self.size.width >= 120))
+        for column, cell in zip(self._columns, cells, strict=True):
+            cell.truncate(column.width, overflow="ellipsis")
+            padding = " " * (column.width - cell.cell_len)
+            line.append_text(Text.assemble(padding, cell, gap) if column.right else Text.assemble(cell, padding, gap))
+        return line
+
+
+def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int) -> Text:
+    """The chosen station's job is always among those shown."""
+    views = sorted(look.stations, key=wording.urgency) if look.controller_running else []
+    jobs = [(view, words) for view in views if (words := wording.to_do(view))]
+    said = {view.name for view, _ in jobs if view.seen.cause}
+    alarms = [
+        alarm
+        for each in look.campaigns
+        for alarm in each.alarms
+        if alarm.who not in said or alarm_kind(alarm.entry.event) != "fault"
+    ]
+    if not (jobs or alarms):
+        return Text(" Nothing needs you.", wording.GOOD) if look.controller_running else Text()
+    room = max(most - bool(alarms), 1)
+    shown = jobs[:room] if len(jobs) <= room else jobs[: max(room - 1, 1)]
+    if (its := next((job for job in jobs if job[0] is chosen), None)) and its not in shown:
+        shown[-1] = its
+    lines = [
+        Text.assemble(
+            (f" {view.name} ", wording.ALARM if wording.urgency(view) == 0 else wording.ATTENTION), " ", (words, "bold")
+        )
+        for view, words in shown
+    ]
+    if len(jobs) > len(shown):
+        lines.append(Text(f" and {len(jobs) - len(shown)} more, at the top of the list", "bold"))
+    room = max(most - len(lines), 1)
+    for at, alarm in enumerate(alarms[:room], start=1):
+        kind, more = str(alarm_kind(alarm.entry.event)), len(alarms) - room if at == room else 0
+        words = f" {wording.clock_time(alarm.entry.at)} {alarm.who}: {wording.in_dashboard_words(alarm.words)}"
+        line = Text.assemble((f" {kind.upper()} ", wording.ALARM if kind == "fault" else "bold reverse"), words)
+        tail = f" (and {more} more)" * (more > 0)
+        line.truncate(width - len(tail), overflow="ellipsis")
+        lines.append(line.append(tail))
+    return Text("\n").join(lines)

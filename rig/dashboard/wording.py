@@ -1,0 +1,107 @@
+"""The dashboard's words and styles. Colour is never the only sign, and only the terminal's own colours are used."""
+
+import re
+import time
+
+from rich.text import Text
+
+from rig import events
+from rig.views.alarms import alarm_kind
+from rig.views.sentences import duration
+from rig.views.watch import LogLine, Look, StationView
+
+ALARM, ATTENTION, GOOD = "bold bright_white on red", "black on bright_yellow", "green"
+_STATE_STYLES = {"fault": ALARM, "waiting": ATTENTION, "held": ATTENTION, "running": GOOD}
+_FROM_COMMAND_LINE = (
+    (r"Check it, and add --force if it is right\.", "Check it."),
+    (r"see that it is at rest and add --force", "see that it is at rest and choose Remove anyway"),
+    (r"remove it with --broken", "remove it as broken"),
+    (r"\bwith rig (remove|correct)\b", r"with the \1 key"),
+    (r"--by\b", "your name"),
+    (r"--(\w+)", r"\1"),
+)
+
+
+def in_dashboard_words(text: str) -> str:
+    for theirs, ours in _FROM_COMMAND_LINE:
+        text = re.sub(theirs, ours, text)
+    return text
+
+
+def is_unknown(view: StationView, look: Look) -> bool:
+    """Whether what the journal says of it may no longer be so."""
+    return not view.of.status.record.ended and (not look.controller_running or view.old_by_s is not None)
+
+
+def state_badge(view: StationView, look: Look) -> Text:
+    state = view.seen.state
+    if is_unknown(view, look) and (state != "fault" or not look.controller_running):
+        return Text("UNKNOWN", ALARM)
+    style = ATTENTION if view.seen.prompt and state != "fault" else _STATE_STYLES.get(state, "")
+    return Text(state.upper() if style in (ALARM, ATTENTION) else state, style)
+
+
+def link_badge(view: StationView, look: Look) -> Text:
+    if view.of.status.record.ended:
+        return Text()
+    if not look.controller_running:
+        return Text("?", ALARM)
+    if view.seen.link == "lost" or view.old_by_s is not None:
+        return Text("LOST" if view.seen.link == "lost" else "OLD", ALARM)
+    return Text("weak", ATTENTION) if view.seen.link == "weak" else Text(view.seen.link or "")
+
+
+def urgency(view: StationView) -> int:
+    """Lowest first."""
+    seen = view.seen
+    signs = (seen.state == "fault" or view.old_by_s is not None, seen.prompt, seen.state == "held", seen.warning)
+    return next((rank for rank, sign in enumerate(signs) if sign), len(signs))
+
+
+def to_do(view: StationView) -> str | None:
+    seen = view.seen
+    cause = seen.cause and f"{seen.cause[:1].upper()}{seen.cause[1:]}." if seen.state in ("fault", "held") else None
+    old = view.old_by_s is not None and not cause and f"No reading for {duration(round(view.old_by_s))}. Look at it."
+    parts = (old, cause, seen.prompt, seen.warning and f"Warning: {seen.warning}.")
+    return in_dashboard_words(" ".join(part for part in parts if part)) or None
+
+
+def key_hint(view: StationView) -> str:
+    if (prompt := view.station.prompt) and view.seen.prompt:
+        return "c" if prompt.needs_confirming else ""
+    return "r" if view.seen.state in ("fault", "held") else ""
+
+
+def measured(view: StationView) -> str:
+    seen = view.seen
+    if seen.speed_rpm or (seen.speed_rpm == 0 and seen.state == "running"):
+        return f"{seen.speed_rpm:,.0f} rpm"
+    return f"{seen.peak_kpa:,.0f} kPa" if seen.peak_kpa and seen.state == "running" else ""
+
+
+def time_left(view: StationView, until_cycles: int | None) -> str:
+    if view.seen.state != "running" or until_cycles is None:
+        return ""
+    seconds = max(until_cycles - view.seen.cycles, 0) / view.of.campaign.cycle.per_second
+    for unit, size, upto in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 100)):
+        if seconds / size < upto:
+            return f"{seconds / size:.{int(unit == 'h')}f} {unit}"
+    return f"{seconds / 86400:,.0f} d"
+
+
+def run_out_at(view: StationView) -> int | None:
+    job = view.station.job
+    return job.step_end + sum(step.cycles for step in job.specimen.steps[job.steps_begun :]) if job else None
+
+
+def clock_time(at: float, with_date: bool = False) -> str:
+    return time.strftime("%m-%d %H:%M:%S" if with_date else "%H:%M", time.localtime(min(at, 1e11)))
+
+
+def log_text(line: LogLine) -> Text:
+    event = line.entry.event
+    is_remark = isinstance(event, events.Outcome | events.Noted | events.Corrected)
+    style = "bold red" if alarm_kind(event) == "fault" else "bold" if alarm_kind(event) or is_remark else ""
+    return Text.assemble(
+        f"{clock_time(line.entry.at, True)}  ", (f"{line.who}: {in_dashboard_words(line.words)}", style)
+    )

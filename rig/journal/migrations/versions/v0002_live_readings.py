@@ -1,0 +1,16 @@
+"""Temperature in the telemetry, and what the dashboard shows of each station and of the clock."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.add_column("sample", sa.Column("temperature_c", sa.Float()))
+    op.add_column("controller", sa.Column("pace", sa.Float()))
+    for name in ("warning", "link"):
+        op.add_column("station", sa.Column(name, sa.String()))
+    for name in ("read_at", "speed_rpm", "current_a", "peak_kpa", "temperature_c"):
+        op.add_column("station", sa.Column(name, sa.Float()))

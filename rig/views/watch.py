@@ -1,0 +1,189 @@
+"""Follows a journal as it grows. A look reads only what is new, so it costs the same however long the journal is."""
+
+import time
+import tomllib
+from collections import deque
+from dataclasses import dataclass, replace
+
+from sqlmodel import Session, col, select
+
+from rig import events
+from rig.files.campaign import Campaign, parse_campaign
+from rig.journal import queries
+from rig.journal.database import Database
+from rig.journal.ownership import latest_controller, live_controller
+from rig.journal.queries import Entry
+from rig.journal.tables import CampaignRow, SampleRow, StationRow
+from rig.record import Record
+from rig.station.state import Station, apply
+from rig.views.alarms import Alarms
+from rig.views.sentences import sentence
+from rig.views.status import CampaignStatus, retested
+
+LOG_LINES = 5000
+_SAMPLES = 120
+_OLD_AFTER_S, _OLD_AFTER_POLLS = 3.0, 3
+_USUAL_POLL_S = 0.2
+
+
+@dataclass(frozen=True)
+class LogLine:
+    entry: Entry
+    who: str
+    words: str
+
+
+@dataclass(frozen=True)
+class ChartPoint:
+    tested: events.Tested
+    after_failure: bool
+
+
+@dataclass(frozen=True)
+class CampaignView:
+    status: CampaignStatus
+    campaign: Campaign
+    failures: int = 0
+    censored: int = 0
+    chart: tuple[ChartPoint, ...] = ()
+    alarms: tuple[LogLine, ...] = ()
+
+
+@dataclass(frozen=True)
+class StationView:
+    seen: StationRow
+    station: Station
+    of: CampaignView
+    old_by_s: float | None  # how old its reading is, if that is too old to trust
+    last_result: str | None  # the label of the specimen that last ended on it
+
+    @property
+    def name(self) -> str:
+        return self.seen.name
+
+
+@dataclass(frozen=True)
+class Look:
+    taken_at: float  # monotonic
+    controller_running: bool = False
+    silent_s: float = 0.0  # since the controller was last heard
+    pace: float | None = None
+    campaigns: tuple[CampaignView, ...] = ()
+    stations: tuple[StationView, ...] = ()
+    log: tuple[LogLine, ...] = ()
+    samples: tuple[SampleRow, ...] = ()  # of the station asked for, oldest first
+    last_event: int = 0
+
+
+class _Followed:
+    def __init__(self, row: CampaignRow) -> None:
+        self.record, self.alarms = Record(), Alarms()
+        self.view = CampaignView(CampaignStatus(row, Record(), []), parse_campaign(row.text, row.name).campaign)
+        self.stations = dict.fromkeys(row.stations, Station())
+        self.last_results: dict[str | None, str] = {}
+        self.chart: list[ChartPoint] = []
+        self.poll_s = _USUAL_POLL_S
+        self.results_changed = self._last_failed = False
+
+    def take(self, entry: Entry) -> None:
+        event = entry.event
+        self.record.take(event)
+        self.alarms.take(entry)
+        if entry.station:
+            self.stations[entry.station] = apply(self.stations[entry.station], event)
+        match event:
+            case events.Outcome():
+                self.last_results[entry.station], self._last_failed = event.label, event.failed
+            case events.Tested():
+                self.chart.append(ChartPoint(event, self._last_failed))
+            case events.ControllerStarted(bench_text=text):
+                self.poll_s = tomllib.loads(text).get("poll_s", _USUAL_POLL_S)
+        self.results_changed |= isinstance(
+            event, events.Outcome | events.Corrected | events.Tested | events.CampaignEnded
+        )
+
+    def line(self, entry: Entry) -> LogLine:
+        row = self.view.status.campaign
+        return LogLine(entry, entry.station or row.name, sentence(entry.event, row.stress_unit) or "")
+
+    def look(self, session: Session) -> CampaignView:
+        row, view = self.view.status.campaign, self.view
+        status = replace(view.status, stations=queries.stations(session, row))
+        if self.results_changed:
+            record, lives = self.record, self.record.lives.values()
+            # A copy of what is shown, since the next look changes the record while this one is on the screen.
+            shown = Record(tested=record.tested, ended=record.ended)
+            status = replace(status, record=shown, retested=retested(session, row, record, status.stations))
+            failures = sum(life.failed for life in lives)
+            view = replace(view, failures=failures, censored=len(lives) - failures, chart=tuple(self.chart))
+            self.results_changed = False
+        self.view = replace(view, status=status, alarms=tuple(map(self.line, self.alarms.unseen)))
+        return self.view
+
+
+class Watch:
+    """Shows the campaigns of the latest controller. One look at a time."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._controller_id: int | None = None
+        self._followed: dict[int, _Followed] = {}
+        self._log: deque[LogLine] = deque(maxlen=LOG_LINES)
+        self._log_shown: tuple[LogLine, ...] = ()
+        self._last_event = 0
+
+    def look(self, samples_of: str | None = None) -> Look:
+        with self._database.session() as session:
+            if (controller := latest_controller(session)) is None:
+                return Look(time.monotonic())
+            if controller.id != self._controller_id:
+                self._follow(session, controller.id)
+            self._catch_up(session)
+            campaigns = tuple(each.look(session) for each in self._followed.values())
+            stations = tuple(
+                StationView(
+                    seen, each.stations[seen.name], view, _old_by_s(seen, each), each.last_results.get(seen.name)
+                )
+                for each, view in zip(self._followed.values(), campaigns, strict=True)
+                for seen in view.status.stations
+            )
+            return Look(
+                time.monotonic(),
+                live_controller(session) is not None,
+                time.time() - controller.alive_at,
+                controller.pace,
+                campaigns,
+                stations,
+                self._log_shown,
+                next((_samples(session, each.seen) for each in stations if each.name == samples_of), ()),
+                self._last_event,
+            )
+
+    def _follow(self, session: Session, controller_id: int) -> None:
+        rows = session.exec(select(CampaignRow).where(CampaignRow.controller_id == controller_id)).all()
+        if {row.id for row in rows} != self._followed.keys():
+            self._followed, self._last_event, self._log_shown = {row.id: _Followed(row) for row in rows}, 0, ()
+            self._log.clear()
+        self._controller_id = controller_id
+
+    def _catch_up(self, session: Session) -> None:
+        news = queries.entries_after(session, self._last_event, self._followed)
+        for entry in news:
+            followed = self._followed[entry.campaign_id]
+            followed.take(entry)
+            if (line := followed.line(entry)).words:
+                self._log.append(line)
+        if news:
+            self._last_event, self._log_shown = news[-1].id, tuple(self._log)
+
+
+def _old_by_s(seen: StationRow, followed: _Followed) -> float | None:
+    if followed.view.status.campaign.virtual_clock or followed.record.ended or seen.read_at is None:
+        return None
+    age_s = time.time() - seen.read_at
+    return age_s if age_s > _OLD_AFTER_S + _OLD_AFTER_POLLS * followed.poll_s else None
+
+
+def _samples(session: Session, seen: StationRow) -> tuple[SampleRow, ...]:
+    ours = select(SampleRow).where(SampleRow.campaign_id == seen.campaign_id, SampleRow.station == seen.name)
+    return tuple(reversed(session.exec(ours.order_by(col(SampleRow.at).desc()).limit(_SAMPLES)).all()))
