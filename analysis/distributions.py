@@ -7,13 +7,13 @@ from dataclasses import MISSING, dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import log_ndtr, ndtri
+from scipy.special import gamma, log_ndtr, ndtri
 
 from analysis.errors import InputError, nearest_hint
 
 Floats = NDArray[np.float64]
 
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 # Keeps exp() finite, so that two hopeless likelihoods can still be subtracted.
 _LARGEST_EXPONENT = 600.0
 
@@ -24,6 +24,10 @@ class Distribution(ABC):
     @property
     def minimum_life(self) -> float:
         return 0.0
+
+    @property
+    @abstractmethod
+    def mean_life(self) -> float: ...
 
     @abstractmethod
     def log_density(self, life: ArrayLike) -> Floats: ...
@@ -38,6 +42,13 @@ class Distribution(ABC):
 
     @abstractmethod
     def quantile(self, probability: ArrayLike) -> Floats: ...
+
+    def reliability(self, life: ArrayLike) -> Floats:
+        return np.exp(self.log_surviving(life))
+
+    def hazard(self, life: ArrayLike) -> Floats:
+        """Failures for each unit of life, among the specimens that have lasted this long."""
+        return _exp(self.log_density(life) - self.log_surviving(life))
 
     def log_failed_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
         """ln (F(high) - F(low)), taken from whichever tail is nearer."""
@@ -63,6 +74,11 @@ class _ShapeAndScale(Distribution):
     def power(self) -> float:
         """The power of z = (life - location) / scale in the distribution's exponent."""
 
+    @property
+    def mean_life(self) -> float:
+        order = 1 + 1 / self.power
+        return self.location + self.scale * float(gamma(order)) if order > 0 else math.inf
+
     def _log_exponent(self, life: ArrayLike) -> Floats:
         return self.power * (_log(np.subtract(life, self.location)) - math.log(self.scale))
 
@@ -81,10 +97,16 @@ class Weibull(_ShapeAndScale):
         return self.shape
 
     def log_failed_by(self, life: ArrayLike) -> Floats:
-        return _log_one_minus_exp_of_minus_exp(self._log_exponent(life))
+        return log_one_minus_exp_of_minus_exp(self._log_exponent(life))
 
     def log_surviving(self, life: ArrayLike) -> Floats:
         return -_exp(self._log_exponent(life))
+
+    def hazard(self, life: ArrayLike) -> Floats:
+        # Directly, since far in the tail ln f and ln (1 - F) agree in every digit.
+        beyond = np.subtract(life, self.location)
+        with np.errstate(invalid="ignore"):
+            return np.where(beyond > 0, self.shape * _exp(self._log_exponent(life) - _log(beyond)), 0.0)
 
     def quantile(self, probability: ArrayLike) -> Floats:
         return np.asarray(self.location + self.scale * (-np.log1p(np.negative(probability))) ** (1 / self.shape))
@@ -102,7 +124,7 @@ class InverseWeibull(_ShapeAndScale):
         return np.where(np.isposinf(w), -np.inf, -_exp(w))
 
     def log_surviving(self, life: ArrayLike) -> Floats:
-        return _log_one_minus_exp_of_minus_exp(self._log_exponent(life))
+        return log_one_minus_exp_of_minus_exp(self._log_exponent(life))
 
     def quantile(self, probability: ArrayLike) -> Floats:
         return np.asarray(self.location + self.scale * (-_log(probability)) ** (-1 / self.shape))
@@ -113,11 +135,15 @@ class Normal(Distribution):
     mean: float
     sd: float
 
+    @property
+    def mean_life(self) -> float:
+        return self.mean
+
     def _z(self, life: ArrayLike) -> Floats:
         return np.asarray(np.subtract(life, self.mean) / self.sd)
 
     def log_density(self, life: ArrayLike) -> Floats:
-        return -0.5 * self._z(life) ** 2 - math.log(self.sd) - _LOG_ROOT_TWO_PI
+        return -0.5 * self._z(life) ** 2 - math.log(self.sd) - LOG_ROOT_TWO_PI
 
     def log_failed_by(self, life: ArrayLike) -> Floats:
         return log_ndtr(self._z(life))
@@ -135,6 +161,11 @@ class Lognormal(Distribution):
 
     mu: float
     sigma: float
+
+    @property
+    def mean_life(self) -> float:
+        log_mean = self.mu + self.sigma**2 / 2
+        return math.exp(log_mean) if log_mean < _LARGEST_EXPONENT else math.inf
 
     @property
     def _of_logs(self) -> Normal:
@@ -192,6 +223,6 @@ def _exp(values: Floats) -> Floats:
     return np.exp(np.minimum(values, _LARGEST_EXPONENT))
 
 
-def _log_one_minus_exp_of_minus_exp(w: Floats) -> Floats:
+def log_one_minus_exp_of_minus_exp(w: Floats) -> Floats:
     """ln(1 - exp(-exp(w))), which tends to w where exp(w) would underflow."""
     return np.where(w < -40, w, _log(-np.expm1(-_exp(w))))

@@ -1,4 +1,4 @@
-"""The error for input that a person can mend."""
+"""The errors for input that a person can mend."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message names the place and the mend, and is shown without a traceback."""
+
+
+class NoEstimate(InputError):
+    """Sound lives from which the model cannot be estimated. The message says why, and what to try."""
 
 
 def nearest_hint(word: str, known: Iterable[str]) -> str:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# Weights and diameters make one nominal stress vary a little. Past this ratio, stresses are different levels.
+SAME_LEVEL = 1.05
+
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
@@ -9,6 +12,7 @@ class Exposure:
 
     stress: float | None
     life: float
+    second_stress: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

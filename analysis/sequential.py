@@ -11,12 +11,10 @@ import numpy as np
 from analysis.distributions import Distribution, Floats, InverseWeibull, Weibull
 from analysis.errors import InputError
 from analysis.laws import Acceleration
-from analysis.lives import Life
+from analysis.lives import SAME_LEVEL, Life
 
 Verdict = Literal["accept", "reject", "continue"]
 
-# Weights and diameters make one nominal stress vary a little. Past this ratio, stresses are different levels.
-SAME_LEVEL = 1.05
 _FEWEST_TO_LOOK_SORTED = 5
 
 

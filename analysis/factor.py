@@ -1,0 +1,72 @@
+"""Acceleration without a fit: a law through characteristic lives, and lives carried by a known slope."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.fitting.law import Law, require_law
+from analysis.fitting.model import require_positive
+from analysis.fitting.prediction import carried_by
+from analysis.fitting.uncertainty import exp
+from analysis.lives import Life
+from analysis.sample import Sample
+
+
+@dataclass(frozen=True)
+class Factor:
+    """`life` is the law's at the use stress, and `factor` is that over the law's at the last point."""
+
+    slope: float
+    intercept: float
+    factor: float
+    life: float
+    warnings: tuple[str, ...]
+
+
+def acceleration_factor(law: Law, points: Sequence[tuple[float, float]], use: float) -> Factor:
+    """Each point is a stress and a characteristic life. More than two are fitted by least squares on ln(life)."""
+    _require_known(law, use)
+    for stress, life in points:
+        require_positive("stress of a point", stress)
+        require_positive("life of a point", life)
+    stresses, lives = np.array(points, dtype=np.float64).reshape(-1, 2).T
+    if len(points) < 2 or np.ptp(stresses) <= 1e-9 * stresses[0]:
+        raise InputError("a slope needs lives at two different stresses. Give each as --point STRESS:LIFE.")
+    x = law.x(stresses)[0]
+    y = np.log(lives) - law.log_scales(np.zeros(1), stresses)
+    slope = np.array([(x - x.mean()) @ y / np.sum((x - x.mean()) ** 2)])
+    intercept = float(y.mean() - slope[0] * x.mean())
+    at_last, at_use = law.log_scales(slope, np.array([stresses[-1], use])).tolist()
+    low, high = float(stresses.min()), float(stresses.max())
+    warnings = law.warnings(slope, low, high)
+    if not low <= use <= high:
+        warnings.append(f"Extrapolation: {use:g} is outside {low:g} to {high:g}. The law is taken to hold there.")
+    return Factor(float(slope[0]), intercept, exp(at_use - at_last), exp(intercept + at_use), tuple(warnings))
+
+
+def carry(lives: Sequence[Life], law: Law, slope: float, use: float) -> list[Life]:
+    """The lives that the specimens would have had at the use stress."""
+    _require_known(law, use)
+    sample, slopes = Sample.of_lives(lives), np.array([slope])
+    if sample.stress is None:
+        raise InputError("the lives have no stresses to be carried from. Add a 'stress' column.")
+    if sample.unused_second_stress():
+        raise InputError("the second stress varies, and one slope cannot carry it. Fit --law eyring without --slope.")
+    if not math.isfinite(slope):
+        raise InputError(f"the slope is {slope:g}. Give a number.")
+    with np.errstate(all="ignore"):
+        at_use, at_double = law.log_scales(slopes, np.array([use, 2 * use]))
+        if at_double > at_use:
+            raise InputError(f"a slope of {slope:g} makes life longer at a higher stress. Write {-slope:g}.")
+        carried = carried_by(sample, at_use - law.log_scales(slopes, sample.stress))
+    return carried.lives([life.specimen for life in lives], use)
+
+
+def _require_known(law: Law, use: float) -> None:
+    require_law(law.name)
+    require_positive("use stress", use)
+    if len(law.slope_names) > 1:
+        raise InputError("without a fit, Eyring's power cannot be estimated. Give a number in --power.")

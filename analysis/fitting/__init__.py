@@ -1,0 +1,1 @@
+"""Estimates distributions and life laws from lives. `analysis.fit` is the way in."""

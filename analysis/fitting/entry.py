@@ -1,0 +1,160 @@
+"""Fits a model to lives."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.distributions import Distribution
+from analysis.errors import InputError, NoEstimate
+from analysis.fitting import cautions
+from analysis.fitting.estimate import AroundMaximum, Estimate, with_fixed_location
+from analysis.fitting.families import FAMILIES
+from analysis.fitting.law import Law
+from analysis.fitting.likelihood import Likelihood
+from analysis.fitting.maximum import maximise
+from analysis.fitting.model import Model
+from analysis.fitting.parameters import parameters_of
+from analysis.fitting.prediction import Fitted
+from analysis.fitting.ranks import by_ranks
+from analysis.fitting.result import Fit
+from analysis.fitting.uncertainty import exp, normal_deviate
+from analysis.lives import Life
+from analysis.sample import Sample
+
+
+def fit(
+    life: ArrayLike | Sequence[Life],
+    failed: ArrayLike | None = None,
+    stress: ArrayLike | None = None,
+    *,
+    distribution: str = "weibull",
+    law: str | None = None,
+    last_intact: ArrayLike | None = None,
+    second_stress: ArrayLike | None = None,
+    **choices: Any,
+) -> Fit:
+    """Fit a distribution, and under a `law` its dependence on stress.
+
+    `life` holds a number for each specimen, or a life table's `Life`s, which may have steps. `failed` is false for a
+    run-out. `choices` are `Model`'s other fields: method, ranks, location, shape, power, intervals and confidence.
+    Raises `InputError`, or its `NoEstimate` where the lives are sound and do not determine the model.
+    """
+    model = Model(distribution, law, **choices)
+    return fit_sample(sample_of(life, failed, stress, second_stress, last_intact), model)
+
+
+def sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
+    if not (isinstance(life, list | tuple) and life and isinstance(life[0], Life)):
+        return Sample.of_arrays(life, *columns)
+    if any(column is not None for column in columns):
+        raise InputError("each Life holds its own outcome and stresses. Give the lives alone.")
+    return Sample.of_lives(life)
+
+
+def fit_sample(sample: Sample, model: Model) -> Fit:
+    law, warnings = None, list[str]()
+    if model.law is None:
+        sample, warnings = sample.as_one_level()
+    else:
+        second = sample.second_stress
+        law = Law(model.law, model.power, model.law == "eyring" and second is not None and bool(np.ptp(second)))
+    if not sample.failures:
+        raise NoEstimate(_no_failures(sample, model))
+    with np.errstate(all="ignore"):  # trial steps overflow, and are then refused
+        estimate = _under_law(sample, model, law) if law else _without_law(sample, model)
+        if law is None and model.family.has_shape and abs(estimate.coefficients[0]) > 690:
+            raise NoEstimate("the scale is past any number: the lives say too little of it. Give a likelier --shape.")
+        fitted = Fitted(model, law, estimate, sample)
+        log_likelihood = estimate.log_likelihood
+        if log_likelihood is None:
+            log_likelihood = _log_likelihood(fitted.at(), sample)
+        parameters = parameters_of(model, law, estimate, sample)
+        warnings += cautions.of_the_fit(fitted)
+    estimated = len(estimate.coefficients) + (model.known_shape is None) + model.has_location
+    by_likelihood, spare = model.method == "mle", sample.n - estimated - 1
+    return Fit(
+        model.distribution,
+        model.law,
+        model.method,
+        sample.n,
+        sample.failures,
+        *parameters,
+        confidence=model.confidence,
+        interval_method=model.intervals if by_likelihood else None,
+        log_likelihood=log_likelihood,
+        aicc=2 * estimated * sample.n / spare - 2 * log_likelihood if by_likelihood and spare > 0 else None,
+        r_squared=estimate.r_squared,
+        fitted=fitted,
+        warnings=tuple(warnings),
+    )
+
+
+def _without_law(sample: Sample, model: Model) -> Estimate:
+    family, shape = model.family, model.known_shape
+    if model.method == "rank":
+        return by_ranks(family, sample, model.positions, shape, model.location)
+    # These bring in scipy.optimize and scipy.integrate, which take longer to import than a fit takes to run.
+    if model.method == "moments":
+        from analysis.fitting.moments import by_moments
+
+        return by_moments(family, sample, shape, model.location)
+    if model.has_location:
+        from analysis.fitting.minimum_life import by_cohen, by_profile
+
+        return (by_cohen if model.method == "cohen" else by_profile)(family, sample, shape)
+    return _by_likelihood(Likelihood(family, sample), model)
+
+
+def _under_law(sample: Sample, model: Model, law: Law) -> Estimate:
+    if sample.stress is None:
+        raise InputError(
+            "a law needs each specimen's stress, and these lives have none. "
+            "Add a 'stress' column, name it with --column stress=HEADER, or leave out --law."
+        )
+    x = law.x(sample.stress, sample.second_stress)
+    ranges = np.ptp(x, axis=1, keepdims=True)
+    if ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
+        raise NoEstimate(
+            f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. Leave out --law."
+        )
+    if len(x) > 1 and np.linalg.matrix_rank((x - x.mean(axis=1, keepdims=True)) / ranges, tol=1e-8) < len(x):
+        raise NoEstimate(
+            f"the stresses tested cannot tell {' and '.join(law.slope_names)} apart. An estimated power needs three "
+            "temperatures, and a second stress must vary at one of them. Give a known --power, or test more levels."
+        )
+    return _by_likelihood(Likelihood(model.family, sample, x, law.offset(sample.stress)), model)
+
+
+def _by_likelihood(likelihood: Likelihood, model: Model) -> Estimate:
+    maximum = maximise(likelihood, model.known_shape)
+    covariance = with_fixed_location(maximum.covariance)
+    estimate = Estimate(*maximum.natural, 0.0, maximum.value, covariance, AroundMaximum(maximum))
+    gap = maximum.value - maximum.runner_up
+    if gap < math.inf and gap < normal_deviate(model.confidence) ** 2 / 2:
+        warning = f"Quite another slope fits nearly as well ({gap:.2f} lower in log-likelihood). The intervals omit it."
+        return replace(estimate, warnings=(warning,))
+    return estimate
+
+
+def _log_likelihood(lives: Distribution, sample: Sample) -> float:
+    terms = np.where(sample.failed, lives.log_density(sample.life), lives.log_surviving(sample.life))
+    if sample.last_intact is not None:
+        between = sample.last_intact < sample.life
+        terms[between] = lives.log_failed_between(sample.last_intact[between], sample.life[between])
+    return float(terms.sum())
+
+
+def _no_failures(sample: Sample, model: Model) -> str:
+    shape = model.known_shape
+    if shape is None or model.law or model.family is not FAMILIES["weibull"]:
+        return "no specimen failed, so there is no estimate. With no law, a Weibull of known --shape gives a bound."
+    log_exposure = float(np.logaddexp.reduce(shape * np.log(sample.life)))
+    bound = exp((log_exposure - math.log(-math.log1p(-model.confidence))) / shape)
+    return (
+        f"no specimen failed, so there is no estimate. At a shape of {shape:g}, the scale is above {bound:.6g} with "
+        f"{100 * model.confidence:g}% confidence. Test for longer to learn more."
+    )

@@ -1,0 +1,68 @@
+"""A life law as a linear model: ln(scale or median) = intercept + slopes @ x + offset."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.distributions import Floats
+from analysis.errors import InputError, nearest_hint
+from analysis.laws import LAWS
+
+LAW_NAMES = (*LAWS, "eyring")
+EYRING_POWER = -1.0  # as reaction-rate theory has it
+_KELVIN_FROM = 200
+
+
+def require_law(name: str) -> None:
+    if name not in LAW_NAMES:
+        raise InputError(f"'{name}' is not a life law. {nearest_hint(str(name), LAW_NAMES)}")
+
+
+@dataclass(frozen=True)
+class Law:
+    """Eyring's is Arrhenius's with a power of temperature (None if it is estimated) and perhaps a second stress."""
+
+    name: str
+    power: float | None = EYRING_POWER
+    has_second_stress: bool = False
+
+    @property
+    def slope_names(self) -> tuple[str, ...]:
+        return ("slope", *["power"] * self._has_free_power, *["second_slope"] * self.has_second_stress)
+
+    @property
+    def known_power(self) -> float | None:
+        return self.power if self.name == "eyring" else None
+
+    @property
+    def _has_free_power(self) -> bool:
+        return self.name == "eyring" and self.power is None
+
+    def x(self, stress: Floats, second_stress: Floats | None = None) -> Floats:
+        of_stress = LAWS["arrhenius" if self.name == "eyring" else self.name]
+        rows = [np.fromiter(map(of_stress, stress.tolist()), np.float64, len(stress))]
+        if self._has_free_power:
+            rows.append(np.log(stress))
+        if self.has_second_stress:
+            if second_stress is None:
+                raise InputError("the law was fitted with a second stress. Give its value with --second-stress.")
+            rows.append(second_stress)
+        return np.array(rows)
+
+    def offset(self, stress: Floats) -> Floats | None:
+        return None if self.known_power is None else self.known_power * np.log(stress)
+
+    def log_scales(self, slopes: Floats, stress: Floats, second_stress: Floats | None = None) -> Floats:
+        """Without the intercept."""
+        offset = self.offset(stress)
+        return slopes @ self.x(stress, second_stress) + (0.0 if offset is None else offset)
+
+    def warnings(self, slopes: Floats, low: float, high: float) -> list[str]:
+        """For a law drawn through stresses from `low` to `high`."""
+        warnings = []
+        at_low, at_high = self.log_scales(slopes, np.array([low, high]), np.zeros(2))
+        if at_high > at_low:
+            warnings.append("The law makes life longer at a higher stress. Check the stresses, and the law.")
+        if self.name in ("arrhenius", "eyring") and low < _KELVIN_FROM:
+            warnings.append(f"The lowest stress is {low:g}. If it is a temperature, this law needs it in kelvin.")
+        return warnings

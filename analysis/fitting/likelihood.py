@@ -1,0 +1,170 @@
+"""The one likelihood: exact, censored and interval lives, at no stress, a constant stress or steps.
+
+Its parameters are theta = (1, centre, slopes...) / sigma, on centred lives and stresses. With one step for each
+specimen z is linear in theta, and so the log-likelihood is concave: a peak is the only peak.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.distributions import Floats
+from analysis.fitting.families import Family
+from analysis.sample import Bools, Indices, Sample
+
+# An interval narrower than this share of the life is a density times its width; a difference would lose its digits.
+_NARROW = 1e-6
+# Past this 1 / sigma, rounding in the lives is all the scatter there is.
+_STEEPEST = 1e10
+
+
+class Height(NamedTuple):
+    value: float
+    gradient: Floats
+    hessian: Floats
+
+
+class Likelihood:
+    """`x` has a row for each slope, and `offset` is a known part of ln(scale). Both have an entry for each step.
+
+    The points are the exact failures, the censored lives, and then the upper and the lower ends of the intervals.
+    """
+
+    def __init__(self, family: Family, sample: Sample, x: Floats | None = None, offset: Floats | None = None) -> None:
+        self.family, self.sample, self.x, self.offset = family, sample, x, offset
+        self.size = 2 if x is None else 2 + len(x)
+        specimens, self._ends, self._constant = self._arrange()
+        self.stepped = sample.starts is not None
+        steps, life = specimens, self._ends
+        if self.stepped:
+            steps, self._starts = sample.steps_of(specimens)
+            self._owner = np.repeat(np.arange(len(specimens)), sample.sizes[specimens])
+            last = np.append(self._starts[1:], len(steps)) - 1
+            life = sample.life[steps]
+            life[last] = self._ends
+        y = family.y(life)
+        if family.of_logs and not self.stepped:
+            self._constant -= y[: self.exact].sum()
+        if offset is not None:
+            y = y - offset[steps]
+        seen = y[np.isfinite(y)] if self.stepped else y
+        middle = seen.sum() / len(seen)
+        self.unit = 1.0 if family.of_logs else float(np.ptp(y) or middle)
+        self._constant -= self.exact * math.log(self.unit)
+
+        self.design = np.empty((self.size, len(y)))
+        self.design[0], self.design[1] = (y - middle) / self.unit, -1.0
+        # The intercept and slopes, in the lives' and stresses' own units, are this times theta / theta[0].
+        self.to_coefficients = np.zeros((self.size - 1, self.size))
+        self.to_coefficients[0, :2] = middle, self.unit
+        if x is not None:
+            centres, ranges = x.mean(axis=1), np.ptp(x, axis=1)
+            self.design[2:] = (centres[:, None] - x[:, steps]) / ranges[:, None]
+            self.to_coefficients[0, 2:] = -self.unit * centres / ranges
+            self.to_coefficients[1:, 2:] = np.diag(self.unit / ranges)
+        if self.stepped:
+            failing = last[: self.exact]
+            self._at_failure = self.design[2:, failing].sum(axis=1)
+            self._constant -= self.exact * middle + (0.0 if offset is None else offset[steps[failing]].sum())
+
+    def _arrange(self) -> tuple[Indices, Floats, float]:
+        """Each point's specimen and its life in its last step, and the narrow intervals' part of the likelihood."""
+        sample = self.sample
+        life = sample.life if sample.starts is None else sample.life[sample.last_steps]
+        censored = (~sample.failed).nonzero()[0]
+        self.intervals, self.open_below = 0, np.zeros(0, dtype=bool)
+        if sample.last_intact is None:
+            specimens = np.concatenate([sample.failed.nonzero()[0], censored])
+            self.exact, self.single = sample.n - len(censored), sample.n
+            return specimens, life[specimens], 0.0
+        totals, width = sample.carried().life, life - sample.last_intact
+        wide: Bools = width > _NARROW * np.minimum(totals, np.ptp(totals))
+        narrow: Bools = (width > 0) & ~wide
+        exact, between = (sample.failed & ~wide).nonzero()[0], wide.nonzero()[0]
+        self.exact, self.single, self.intervals = len(exact), len(exact) + len(censored), len(between)
+        lower = sample.last_intact[between]
+        self.open_below = (lower == 0) & (sample.sizes[between] == 1) & self.family.of_logs
+        ends = (
+            np.where(narrow, life - width / 2, life)[exact],
+            life[censored],
+            life[between],
+            np.where(self.open_below, life[between], lower),
+        )
+        specimens = np.concatenate([exact, censored, between, between])
+        return specimens, np.concatenate(ends), float(np.log(width[narrow]).sum())
+
+    def natural(self, theta: Floats) -> tuple[Floats, float]:
+        """The intercept and slopes, and sigma."""
+        return self.to_coefficients @ theta / theta[0], self.unit / float(theta[0])
+
+    def theta(self, coefficients: Floats, sigma: float) -> Floats:
+        others = np.linalg.solve(self.to_coefficients[:, 1:], coefficients - self.to_coefficients[:, 0])
+        return np.concatenate([[1.0], others]) * (self.unit / sigma)
+
+    def at(self, theta: Floats) -> Height | None:
+        """None where theta is no model, or the lives are impossible under it."""
+        a = float(theta[0])
+        if not 0 < a < _STEEPEST:
+            return None
+        height = self._of_steps(theta) if self.stepped else self._of_points(theta @ self.design, self.design)[0]
+        value, gradient, hessian = height
+        gradient[0] += self.exact / a
+        hessian[0, 0] -= self.exact / a / a
+        value += self.exact * math.log(a) + self._constant
+        return Height(value, gradient, hessian) if math.isfinite(value + hessian.sum()) else None
+
+    def slope_by_location(self, theta: Floats) -> float:
+        """How the log-likelihood changes as the same amount is taken from every life. For lives without steps."""
+        by_z = self._of_points(theta @ self.design, self.design)[1]
+        return float((1 / self._ends[: self.exact]).sum() - theta[0] * (by_z / self._ends).sum())
+
+    def _of_points(self, z: Floats, z_by_theta: Floats) -> tuple[Height, Floats]:
+        """The part that depends on z, as if z were linear in theta; and its derivative by each z."""
+        standard = self.family.standard
+        value, first, second = standard.terms(z[: self.single], self.exact)
+        if not self.intervals:
+            return Height(value, z_by_theta @ first, (z_by_theta * second) @ z_by_theta.T), first
+        ends = z[self.single :].reshape(2, -1)
+        below, above = standard.log_failed_by(ends), standard.log_surviving(ends)
+        below[1, self.open_below], above[1, self.open_below] = -np.inf, 0.0
+        log_chance = np.where(
+            below[0] < above[1],
+            below[0] + np.log(-np.expm1(below[1] - below[0])),
+            above[1] + np.log(-np.expm1(above[0] - above[1])),
+        )
+        log_density, score, _ = standard.density(ends)
+        pull = np.where(np.isfinite(log_density), np.exp(log_density - log_chance), 0.0)
+        pull[1] = np.where(self.open_below, 0.0, -pull[1])
+        first = np.concatenate([first, pull.ravel()])
+        second = np.concatenate([second, np.where(pull == 0, 0.0, pull * score).ravel()])
+        each = (z_by_theta[:, self.single :].reshape(self.size, 2, -1) * pull).sum(axis=1)
+        hessian = (z_by_theta * second) @ z_by_theta.T - each @ each.T
+        return Height(value + float(log_chance.sum()), z_by_theta @ first, hessian), first
+
+    def _of_steps(self, theta: Floats) -> Height:
+        """z = ln(exposure) / sigma, and a failure's density gains the rate at which ln(exposure) was growing."""
+        a, slopes, x = theta[0], theta[2:] / theta[0], self.design[2:]
+        starts, owner, exact = self._starts, self._owner, self.exact
+        log_parts = self.design[0] + slopes @ x
+        peak = np.maximum.reduceat(log_parts, starts)
+        share = np.exp(log_parts - peak[owner])
+        total = np.add.reduceat(share, starts)
+        share /= total[owner]
+        log_exposure = peak + np.log(total)
+        mean_x = np.add.reduceat(x * share, starts, axis=1)
+        z_by_theta = np.vstack([log_exposure - slopes @ mean_x, np.full(len(starts), -1.0), mean_x])
+        (value, gradient, hessian), by_z = self._of_points(a * log_exposure - theta[1], z_by_theta)
+
+        by_log_exposure = a * by_z
+        by_log_exposure[:exact] -= 1
+        spread = x - mean_x[:, owner]
+        curvature = (spread * (share * by_log_exposure[owner])) @ spread.T
+        rate_by_slopes = self._at_failure - mean_x[:, :exact].sum(axis=1)
+        slopes_by_theta = np.column_stack([-slopes, np.zeros(len(slopes)), np.eye(len(slopes))]) / a
+        rate_by_theta = rate_by_slopes @ slopes_by_theta
+        hessian += slopes_by_theta.T @ curvature @ slopes_by_theta
+        hessian[0] -= rate_by_theta / a
+        hessian[:, 0] -= rate_by_theta / a
+        rate = slopes @ self._at_failure - log_exposure[:exact].sum()
+        return Height(value + float(rate), gradient + rate_by_theta, hessian)

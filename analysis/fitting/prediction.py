@@ -1,0 +1,198 @@
+"""What a fitted model says of lives at a stress, and how sure that is."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analysis.distributions import Distribution, Floats
+from analysis.errors import InputError
+from analysis.fitting.estimate import Estimate
+from analysis.fitting.law import Law
+from analysis.fitting.model import Model, require_fraction, require_positive
+from analysis.fitting.region import Region
+from analysis.fitting.uncertainty import Uncertainty, exp
+from analysis.lives import Exposure, Life
+from analysis.sample import LARGEST, Sample
+
+_LARGEST_LOG = 3 * math.log(LARGEST)
+
+
+@dataclass(frozen=True)
+class Percentile:
+    stress: float | None
+    probability: float
+    life: float
+    standard_error: float | None
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Reliability:
+    stress: float | None
+    life: float
+    reliability: float
+    lower: float | None
+    upper: float | None
+    hazard: float
+
+
+@dataclass(frozen=True)
+class Damage:
+    """`damage` is Miner's sum against the scale, or the lognormal's median. The bounds are on `probability`."""
+
+    damage: float
+    probability: float
+    lower: float
+    upper: float
+    repeats_to_median: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A model with its estimate and the sample that gave it. Under a law, every question needs a stress."""
+
+    model: Model
+    law: Law | None
+    estimate: Estimate
+    sample: Sample
+
+    def at(self, stress: float | None = None, second_stress: float | None = None) -> Distribution:
+        row, offset = self._terms(stress, second_stress)
+        centre = float(row @ self.estimate.coefficients) + offset
+        return self.model.family.distribution(centre, self.estimate.sigma, self.estimate.location)
+
+    def percentile(
+        self, probability: float, stress: float | None = None, second_stress: float | None = None
+    ) -> Percentile:
+        require_fraction("percentile", probability)
+        family, estimate, uncertainty = self.model.family, self.estimate, self._uncertainty
+        row, offset = self._terms(stress, second_stress)
+        z = float(family.standard.quantile(probability))
+        from_y = exp if family.of_logs else float
+        beyond = from_y(float(row @ estimate.coefficients) + offset + z * estimate.sigma)
+        life = estimate.location + beyond
+        # Relative to the life, so that no square overflows.
+        size = life if family.of_logs and 0 < life < math.inf else 1.0
+        by_y = min(beyond / size, 1.0) if family.of_logs else 1.0
+        error = uncertainty.standard_error(by_y * row, by_y * z, 1 / size if self.model.has_location else 0.0)
+        if error is None:
+            return Percentile(stress, probability, life, None, None, None)
+        error *= life if family.of_logs else 1.0
+        if uncertainty.by_ratio:
+            bounds = uncertainty.ratio(lambda region, side: region.location + from_y(region.line(row, z, side) + offset))
+        else:
+            bounds = (uncertainty.wald_of_positive if family.of_logs else uncertainty.wald)(life, error)
+        return Percentile(stress, probability, life, error, *bounds)
+
+    def reliability(self, life: float, stress: float | None = None, second_stress: float | None = None) -> Reliability:
+        require_positive("life", life)
+        family, estimate, uncertainty = self.model.family, self.estimate, self._uncertainty
+        row, offset = self._terms(stress, second_stress)
+        lives = self.at(stress, second_stress)
+
+        def y_from(location: float) -> float:
+            return float(family.y(np.array(life - location))) - offset
+
+        def z_bound(region: Region, side: int) -> float:
+            return region.standardised(row, y_from(region.location), side) if life > region.location else -math.inf
+
+        z_bounds = None
+        if uncertainty.by_ratio:
+            z_bounds = uncertainty.ratio(z_bound)
+        elif life > estimate.location:
+            by_location = -1 / (life - estimate.location) if self.model.has_location else 0.0
+            z_bounds = self._wald_of_z(row, y_from(estimate.location), by_location)
+        upper, lower = (None, None) if z_bounds is None else np.exp(self._log_surviving(z_bounds)).tolist()
+        return Reliability(stress, life, float(lives.reliability(life)), lower, upper, float(lives.hazard(life)))
+
+    def damage(self, profile: Sequence[Exposure]) -> Damage:
+        """Of a profile run once. The bounds are Wald's."""
+        if self.law is None:
+            raise InputError("damage needs a life law. Name one with --law.")
+        if not profile:
+            raise InputError("the profile has no steps. Give each as --step STRESS:LIFE.")
+        for step in profile:
+            require_positive("life of a step", step.life)
+        rows, offsets = map(np.array, zip(*(self._terms(s.stress, s.second_stress) for s in profile), strict=True))
+        coefficients, sigma = self.estimate.coefficients, self.estimate.sigma
+        log_parts = np.log([step.life for step in profile]) - rows @ coefficients - offsets
+        log_damage = float(np.logaddexp.reduce(log_parts))
+        row = np.exp(log_parts - log_damage) @ rows
+        z_bounds = self._wald_of_z(row, log_damage + float(row @ coefficients), 0.0)
+        assert z_bounds
+        probability, lower, upper = (-np.expm1(self._log_surviving((log_damage / sigma, *z_bounds)))).tolist()
+        log_median = sigma * float(self.model.family.standard.quantile(0.5))
+        return Damage(exp(log_damage), probability, lower, upper, exp(log_median - log_damage))
+
+    def sample_at(self, stress: float | None = None, second_stress: float | None = None) -> Sample:
+        """The life that each specimen would have had at this stress alone."""
+        row, offset = self._terms(stress, second_stress)
+        if self.law is None:
+            return self.sample
+        return carried_by(self.sample, float(row[1:] @ self.estimate.coefficients[1:]) + offset - self._log_scales)
+
+    def carried(self, labels: Sequence[str], stress: float, second_stress: float | None = None) -> list[Life]:
+        return self.sample_at(stress, second_stress).lives(labels, stress)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Each specimen's z, censored with it. A run-out short of the minimum life has minus infinity."""
+        estimate, sample = self.estimate, self.sample
+        middle = 0.0 if self.law is None else float(self._log_scales.mean())
+        life = (sample if self.law is None else carried_by(sample, middle - self._log_scales)).midpoints()[0]
+        with np.errstate(divide="ignore"):
+            y = self.model.family.y(np.maximum(life - estimate.location, 0.0))
+        residuals: Floats = (y - middle - estimate.coefficients[0]) / estimate.sigma
+        residuals.flags.writeable = False
+        return residuals
+
+    @cached_property
+    def _log_scales(self) -> Floats:
+        assert self.law and self.sample.stress is not None
+        return self.law.log_scales(self.estimate.coefficients[1:], self.sample.stress, self.sample.second_stress)
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return Uncertainty(self.model, self.estimate)
+
+    def _terms(self, stress: float | None, second_stress: float | None) -> tuple[Floats, float]:
+        """The centre at a stress is row @ coefficients + offset."""
+        if second_stress is not None and not (self.law and self.law.has_second_stress):
+            raise InputError("the fit has no second stress. Leave out --second-stress.")
+        if self.law is None:
+            if stress is not None:
+                raise InputError("without a law the fit says nothing of other stresses. Add --law, or drop --stress.")
+            return np.ones(1), 0.0
+        if stress is None:
+            raise InputError("under a law, life depends on the stress. Give one with --stress.")
+        require_positive("stress", stress)
+        if second_stress is not None and not abs(second_stress) <= LARGEST:
+            raise InputError(f"the second stress is {second_stress:g}. Give a number.")
+        at = np.array([stress], dtype=np.float64)
+        row = np.append(1.0, self.law.x(at, None if second_stress is None else np.array([second_stress])))
+        offsets = self.law.offset(at)
+        offset = 0.0 if offsets is None else float(offsets[0])
+        if abs(row @ self.estimate.coefficients + offset) > _LARGEST_LOG:
+            raise InputError(f"at a stress of {stress:g} the law's life is past any number. Stay nearer those tested.")
+        return row, offset
+
+    def _wald_of_z(self, row: Floats, y: float, y_by_location: float) -> tuple[float, float] | None:
+        sigma = self.estimate.sigma
+        z = (y - float(row @ self.estimate.coefficients)) / sigma
+        error = self._uncertainty.standard_error(-row / sigma, -z / sigma, y_by_location / sigma)
+        return None if error is None else self._uncertainty.wald(z, error)
+
+    def _log_surviving(self, z: Sequence[float]) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.model.family.standard.log_surviving(np.array(z))
+
+
+def carried_by(sample: Sample, log_factors: Floats) -> Sample:
+    """Each step's life times its factor, refused if that leaves the range of numbers."""
+    if not max(np.abs(log_factors).max(), np.abs(log_factors + np.log(sample.life)).max()) <= _LARGEST_LOG:
+        raise InputError("the law carries the lives past any number. Check the slope, and stay nearer the stresses run.")
+    return sample.carried(np.exp(log_factors))

@@ -1,0 +1,64 @@
+"""Rank regression: a least-squares line on probability paper."""
+
+import math
+
+import numpy as np
+
+from analysis.distributions import Floats
+from analysis.errors import NoEstimate
+from analysis.fitting.estimate import Estimate
+from analysis.fitting.families import Family
+from analysis.sample import Bools, Sample
+
+# The j-th of n failures is plotted at (j - a) / (n + b).
+POSITIONS = {"naive": (0.0, 0.0), "mean": (0.0, 1.0), "hazen": (0.5, 0.0), "benard": (0.3, 0.4), "blom": (0.375, 0.25)}
+
+
+def plotting_positions(life: Floats, failed: Bools, ranks: str = "benard") -> tuple[Floats, Floats]:
+    """The failures in order, and the share failed at each, from Johnson's adjusted ranks. A share of 1 is left out."""
+    order = np.lexsort((~failed, life))
+    n, failures = len(life), failed[order]
+    remaining = np.arange(n, 0, -1)[failures]
+    adjusted = (n + 1) * (1 - np.cumprod(remaining / (remaining + 1)))
+    less, more = POSITIONS[ranks]
+    shares = (adjusted - less) / (n + more)
+    kept = shares < 1 - 1e-9
+    return life[order][failures][kept], shares[kept]
+
+
+def by_ranks(family: Family, sample: Sample, ranks: str, shape: float | None, location: bool) -> Estimate:
+    lives, warnings = sample.midpoints()
+    life, shares = plotting_positions(lives, sample.failed, ranks)
+    needed = 2 + location
+    if len(np.unique(life)) < needed:
+        raise NoEstimate(
+            f"rank regression needs {needed} different failure lives on the paper, and has {len(np.unique(life))}. "
+            "Try --method mle, with a known --shape."
+        )
+    z = family.standard.quantile(shares)
+
+    def line(minimum: float) -> Estimate:
+        y = family.y(life - minimum)
+        across, up = y - y.mean(), z - z.mean()
+        slope = shape or float(across @ up / (across @ across))
+        if not 0 < slope < math.inf:
+            raise NoEstimate("the failures differ only by rounding. Try --method mle, with a known --shape.")
+        r_squared = 1 - float(np.sum((up - slope * across) ** 2) / (up @ up))
+        centre = np.array([y.mean() - z.mean() / slope])
+        return Estimate(centre, 1 / slope, minimum, r_squared=r_squared, warnings=tuple(warnings))
+
+    if not location:
+        return line(0.0)
+    from scipy.optimize import minimize_scalar  # slow to import
+
+    from analysis.fitting.minimum_life import DEPTHS
+
+    def misfit(depth: float) -> float:
+        return -(line(life[0] * -math.expm1(-depth)).r_squared or 0.0)
+
+    best = int(np.argmin([misfit(depth) for depth in DEPTHS]))
+    if best == len(DEPTHS) - 1:
+        raise NoEstimate("the line keeps straightening up to the first failure. Try --method cohen.")
+    around = DEPTHS[max(best - 1, 0)], DEPTHS[best + 1]
+    depth = float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-9}).x)
+    return line(float(life[0]) * -math.expm1(-min(depth, DEPTHS[best], key=misfit)))

@@ -1,0 +1,134 @@
+"""Stress levels, and whether they share one shape, as every life law assumes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, digamma
+
+from analysis.distributions import Floats
+from analysis.errors import InputError, NoEstimate
+from analysis.fitting.likelihood import Likelihood
+from analysis.fitting.maximum import maximise
+from analysis.fitting.model import Model
+from analysis.fitting.uncertainty import exp
+from analysis.frozen import Frozen
+from analysis.lives import SAME_LEVEL
+from analysis.sample import Indices, Sample
+
+MOST_LEVELS = 30
+_FEWEST_FAILURES = 3
+_NEIGHBOURS = 1.01
+
+
+@dataclass(frozen=True)
+class Level:
+    stress: float
+    second_stress: float | None
+    n: int
+    failures: int
+    parameters: Mapping[str, float]
+    log_likelihood: float
+
+
+@dataclass(frozen=True)
+class EqualShape:
+    """`common` is the one shape, or sigma, that fits best. `statistic` is corrected for small samples."""
+
+    levels: tuple[Level, ...]
+    common: float
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+    warnings: tuple[str, ...]
+
+
+def levels_of(stress: Floats) -> tuple[Floats, Indices]:
+    """Each level's middle stress, and each entry's level. Stresses within 1% of the next are one level, up to 5% wide."""
+    values = np.unique(stress).tolist()
+    groups = [[values[0]]]
+    for value in values[1:]:
+        if value <= _NEIGHBOURS * groups[-1][-1] and value <= SAME_LEVEL * groups[-1][0]:
+            groups[-1].append(value)
+        else:
+            groups.append([value])
+    middles = np.array([group[len(group) // 2] for group in groups])
+    return middles, np.searchsorted([group[-1] for group in groups], stress)
+
+
+def at_level(sample: Sample, stress: float) -> Indices:
+    """The specimens that ran at this level and no other."""
+    if sample.stress is None:
+        raise InputError("the lives have no stresses to choose a level from. Leave out --level.")
+    middles, level = levels_of(sample.stress)
+    nearest = int(np.argmin(np.abs(sample.stress - stress)))
+    starts = np.arange(sample.n) if sample.starts is None else sample.starts
+    chosen = np.logical_and.reduceat(level == level[nearest], starts).nonzero()[0]
+    if not (len(chosen) and 1 / _NEIGHBOURS <= stress / sample.stress[nearest] <= _NEIGHBOURS):
+        listed = ", ".join(f"{each:g}" for each in middles[:MOST_LEVELS])
+        raise InputError(f"no specimen ran at {stress:g} alone. The stresses are {listed}.")
+    return chosen
+
+
+def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
+    """The likelihood-ratio test of a shape for each level against one for all, each level having its own scale."""
+    family = Model(distribution).family
+    if distribution == "exponential":
+        raise InputError("the exponential's shape is always 1. Use --distribution weibull.")
+    plain, levels, members, left_out = sample.carried(), [], [], []
+    with np.errstate(all="ignore"):
+        for stress, second, specimens in _groups(sample):
+            part = plain.only(specimens)
+            try:
+                maximum = maximise(Likelihood(family, part)) if part.failures >= _FEWEST_FAILURES else None
+            except NoEstimate:
+                maximum = None
+            if maximum is None:
+                left_out.append(f"{stress:g}" if second is None else f"{stress:g} with {second:g}")
+                continue
+            (centre,), sigma = maximum.natural
+            scale = exp(centre) if family.has_shape else float(centre)
+            parameters = Frozen({family.spread_name: family.spread(sigma), family.centre_name: scale})
+            levels.append(Level(stress, second, part.n, part.failures, parameters, maximum.value))
+            members.append(specimens)
+        if len(levels) < 2:
+            raise NoEstimate(f"the test needs two stress levels with {_FEWEST_FAILURES} different failures each.")
+        marks = np.repeat(np.eye(len(levels))[1:], [level.n for level in levels], axis=1)
+        common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks))
+    ratio = max(2 * (sum(level.log_likelihood for level in levels) - common.value), 0.0)
+    freedom = len(levels) - 1
+    statistic = ratio * freedom / _expected_ratio([level.failures for level in levels])
+    warnings = [f"Left out, for too few different failures: the levels at {', '.join(left_out)}."] if left_out else []
+    p_value = float(chdtrc(freedom, statistic))
+    return EqualShape(tuple(levels), family.spread(common.natural[1]), statistic, freedom, p_value, tuple(warnings))
+
+
+def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
+    if sample.stress is None:
+        raise InputError("the lives have no stresses. Add a 'stress' column, or name it with --column stress=HEADER.")
+    middles, level = levels_of(sample.stress)
+    seconds: list[float | None] = [None]
+    if sample.second_stress is not None:
+        values, second = np.unique(sample.second_stress, return_inverse=True)
+        seconds, level = values.tolist(), level * len(values) + second
+    if sample.starts is not None:
+        if (level != np.repeat(level[sample.starts], sample.sizes)).any():
+            raise NoEstimate("specimens that ran steps belong to no one level. Look at the fit's residuals instead.")
+        level = level[sample.starts]
+    present = np.unique(level).tolist()
+    if len(present) > MOST_LEVELS:
+        raise NoEstimate(f"there are {len(present)} stress levels, and the limit is {MOST_LEVELS}. Group them.")
+    return [
+        (float(middles[each // len(seconds)]), seconds[each % len(seconds)], (level == each).nonzero()[0])
+        for each in present
+    ]
+
+
+def _expected_ratio(failures: list[int]) -> float:
+    """The statistic's mean for complete normal samples of these sizes. Dividing by it is Bartlett's correction."""
+
+    def shortfall(n: int, means: int) -> float:
+        return -n * (float(digamma((n - means) / 2)) + math.log(2 / n))
+
+    return sum(shortfall(n, 1) for n in failures) - shortfall(sum(failures), len(failures))

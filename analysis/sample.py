@@ -1,0 +1,195 @@
+"""Many specimens' lives as arrays, checked once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.distributions import Floats
+from analysis.errors import InputError
+from analysis.lives import SAME_LEVEL, Exposure, Life
+
+Bools = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+# Within this, squares and reciprocals stay finite.
+LARGEST = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`life` and the stresses have an entry for each step; the rest, one for each specimen."""
+
+    life: Floats
+    failed: Bools
+    stress: Floats | None = None
+    second_stress: Floats | None = None
+    last_intact: Floats | None = None  # NaN where the life is exact
+    starts: Indices | None = None  # each specimen's first step; None when all have one step
+
+    @classmethod
+    def of_arrays(
+        cls,
+        life: ArrayLike,
+        failed: ArrayLike | None = None,
+        stress: ArrayLike | None = None,
+        second_stress: ArrayLike | None = None,
+        last_intact: ArrayLike | None = None,
+    ) -> Self:
+        lives = _positive("life", _numbers("life", life))
+        outcomes = _outcomes(failed, len(lives))
+        return cls(
+            lives,
+            outcomes,
+            None if stress is None else _positive("stress", _numbers("stress", stress, len(lives))),
+            None if second_stress is None else _finite(_numbers("second_stress", second_stress, len(lives))),
+            None if last_intact is None else _last_intact(last_intact, lives, outcomes),
+        )
+
+    @classmethod
+    def of_lives(cls, lives: Sequence[Life]) -> Self:
+        if not all(life.steps for life in lives):
+            raise InputError("a specimen has no steps. Leave it out.")
+        steps = [step for life in lives for step in life.steps]
+        stresses, seconds = [step.stress for step in steps], [step.second_stress for step in steps]
+        by_step = cls.of_arrays([step.life for step in steps], None, _if_any(stresses), _if_any(seconds))
+        sizes = np.array([len(life.steps) for life in lives])
+        ends = np.cumsum(sizes)
+        failed = np.array([life.failed for life in lives], dtype=bool)
+        intact = _if_any([life.last_intact for life in lives])
+        return replace(
+            by_step,
+            failed=failed,
+            last_intact=None if intact is None else _last_intact(intact, by_step.life[ends - 1], failed),
+            starts=None if len(steps) == len(lives) else ends - sizes,
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.failed)
+
+    @property
+    def failures(self) -> int:
+        return int(np.count_nonzero(self.failed))
+
+    @property
+    def sizes(self) -> Indices:
+        """How many steps each specimen has."""
+        return np.ones(self.n, dtype=np.intp) if self.starts is None else np.diff(self.starts, append=len(self.life))
+
+    @property
+    def last_steps(self) -> Indices:
+        return np.cumsum(self.sizes) - 1
+
+    def steps_of(self, specimens: Indices) -> tuple[Indices, Indices]:
+        """The steps of these specimens, and where each specimen starts among them."""
+        if self.starts is None:
+            return specimens, np.arange(len(specimens))
+        sizes = self.sizes[specimens]
+        starts = np.cumsum(sizes) - sizes
+        return np.repeat(self.starts[specimens] - starts, sizes) + np.arange(sizes.sum()), starts
+
+    def carried(self, factor: Floats | float = 1.0) -> "Sample":
+        """One life for each specimen and no stresses: the sum of its steps, each times its factor."""
+        parts = self.life * factor
+        totals = parts if self.starts is None else np.add.reduceat(parts, self.starts)
+        if self.last_intact is None:
+            return Sample(totals, self.failed)
+        last = self.last_steps
+        unseen = parts[last] * (1 - self.last_intact / self.life[last])
+        return Sample(totals, self.failed, last_intact=totals - unseen)
+
+    def only(self, specimens: Bools | Indices) -> "Sample":
+        """Some specimens of a sample with no steps, without their stresses."""
+        intact = None if self.last_intact is None else self.last_intact[specimens]
+        return Sample(self.life[specimens], self.failed[specimens], last_intact=intact)
+
+    def as_one_level(self) -> tuple["Sample", list[str]]:
+        """The lives without their stresses, which must be one level's. With warnings."""
+        if self.stress is None and self.starts is None:
+            return self, []
+        low, high = (1.0, 1.0) if self.stress is None else (self.stress.min(), self.stress.max())
+        if high > SAME_LEVEL * low:
+            raise InputError(
+                f"the stresses run from {low:g} to {high:g}, so the lives are not from one distribution. Fit a law "
+                "to them (rig analyze fit --law), take one level with --level, or ignore the stresses with --pool."
+            )
+        warnings = [f"The stresses, from {low:g} to {high:g}, are taken as one level."] if high > low else []
+        return self.carried(), warnings + self.unused_second_stress()
+
+    def unused_second_stress(self) -> list[str]:
+        if self.second_stress is None or np.ptp(self.second_stress) == 0:
+            return []
+        return ["The second stress varies, and is ignored. Only --law eyring takes it."]
+
+    def midpoints(self) -> tuple[Floats, list[str]]:
+        """One number for each life of a sample with no steps, for methods that know no intervals. With warnings."""
+        if self.last_intact is None:
+            return self.life, []
+        between = ~np.isnan(self.last_intact)
+        warning = f"Failures between two counts ({between.sum()}) are put midway. Maximum likelihood takes them whole."
+        return np.where(between, (self.life + self.last_intact) / 2, self.life), [warning]
+
+    def lives(self, labels: Sequence[str], stress: float) -> list[Life]:
+        """A sample with no steps, as specimens run at one stress."""
+        intact = np.full(self.n, np.nan) if self.last_intact is None else self.last_intact
+        return [
+            Life(label, (Exposure(stress, life),), failed, low if low < life else None)
+            for label, life, failed, low in zip(
+                labels, self.life.tolist(), self.failed.tolist(), intact.tolist(), strict=True
+            )
+        ]
+
+
+def _if_any(values: list[float | None]) -> Floats | None:
+    return None if all(value is None for value in values) else np.array(values, dtype=np.float64)
+
+
+def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
+    try:
+        given = np.asanyarray(values)
+        if given.dtype.kind not in "biufO" or np.ma.is_masked(given):
+            raise TypeError
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} holds something that is not a number. Give a list of numbers.") from None
+    if array.ndim != 1 or not array.size:
+        raise InputError(f"{name} is empty or not a flat list. Give one number for each specimen.")
+    if size is not None and len(array) != size:
+        raise InputError(f"{name} has {len(array)} entries and life has {size}. Give one for each specimen.")
+    return array
+
+
+def _require(name: str, values: Floats, sound: Bools, mend: str) -> Floats:
+    if not sound.all():
+        index = int(np.argmin(sound))
+        raise InputError(f"{name} number {index + 1} is {values[index]:g}. {mend}")
+    return values
+
+
+def _positive(name: str, values: Floats) -> Floats:
+    sound = (values >= 1 / LARGEST) & (values <= LARGEST)
+    return _require(name, values, sound, "Give a number above 0, from 1e-100 to 1e100.")
+
+
+def _finite(values: Floats) -> Floats:
+    return _require("second_stress", values, np.abs(values) <= LARGEST, "Give a number.")
+
+
+def _outcomes(failed: ArrayLike | None, size: int) -> Bools:
+    if failed is None:
+        return np.ones(size, dtype=bool)
+    values = _numbers("failed", failed, size)
+    outcomes: Bools = values == 1
+    _require("failed", values, outcomes | (values == 0), "Give True or 1 for a failure, False or 0 for a run-out.")
+    return outcomes
+
+
+def _last_intact(given: ArrayLike, lives: Floats, failed: Bools) -> Floats | None:
+    values = _numbers("last_intact", given, len(lives))
+    exact = np.isnan(values) | (values == lives)
+    sound = exact | (failed & (values >= 0) & (values < lives))
+    _require("last_intact", values, sound, "It is for failures, from 0 to the life. Give None for the others.")
+    return None if exact.all() else np.where(exact, np.nan, values)

@@ -1,0 +1,48 @@
+"""The Kaplan-Meier estimate of reliability, which assumes no distribution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import NoEstimate
+from analysis.fitting.model import require_fraction
+from analysis.fitting.uncertainty import normal_deviate
+from analysis.sample import Sample
+
+
+@dataclass(frozen=True, slots=True)
+class SurvivalStep:
+    """Just after the failures at `life`. Once none is left, the error and bounds are NaN."""
+
+    life: float
+    at_risk: int
+    failures: int
+    reliability: float
+    standard_error: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Survival:
+    steps: tuple[SurvivalStep, ...]
+    confidence: float
+    warnings: tuple[str, ...]
+
+
+def kaplan_meier(sample: Sample, confidence: float = 0.95) -> Survival:
+    """With Greenwood's standard errors, and bounds that are symmetric in ln(-ln R)."""
+    require_fraction("confidence", confidence)
+    sample, warnings = sample.as_one_level()
+    if not sample.failures:
+        raise NoEstimate("no specimen failed, so the reliability is 1 as far as the test went. Test for longer.")
+    life, of_midpoints = sample.midpoints()
+    lives, failures = np.unique(life[sample.failed], return_counts=True)
+    at_risk = sample.n - np.searchsorted(np.sort(life), lives)
+    reliability = np.cumprod(1 - failures / at_risk)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        log_error = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures)))
+        widening = np.exp(-normal_deviate(confidence) * log_error / np.log(reliability))
+        columns = (reliability, reliability * log_error, reliability**widening, reliability ** (1 / widening))
+    steps = map(SurvivalStep, *(column.tolist() for column in (lives, at_risk, failures, *columns)))
+    return Survival(tuple(steps), confidence, (*warnings, *of_midpoints))
