@@ -39,7 +39,9 @@ def rank_distributions(sample: Sample, model: Model | None = None) -> Comparison
     names = [name for name, family in FAMILIES.items() if family.of_logs or not model.law]
     models = {name: replace(model, distribution=name, location=False) for name in names}
     if model.location:
-        models |= {f"{name} with location": replace(model, distribution=name) for name in ("weibull", "inverse-weibull")}
+        models |= {
+            f"{name} with location": replace(model, distribution=name) for name in ("weibull", "inverse-weibull")
+        }
     found = _each(sample, models)
     scores = {each.name: each.fit.aicc for each in found.candidates if each.fit.aicc is not None}
     best = min(scores.values(), default=0.0)

@@ -61,6 +61,8 @@ def _of_weibulls(
     elif skewness is None:
         sigma = solved(lambda each: excess(2, each) - variation**2, 2, 1e-6)
     else:
-        sigma = solved(lambda each: (excess(3, each) - 3 * excess(2, each)) / excess(2, each) ** 1.5 - skewness, 3, 1e-3)
+        sigma = solved(
+            lambda each: (excess(3, each) - 3 * excess(2, each)) / excess(2, each) ** 1.5 - skewness, 3, 1e-3
+        )
     beyond = mean * variation / math.sqrt(excess(2, sigma)) if location else mean
     return math.log(beyond) - float(gammaln(1 + sign * sigma)), sigma, mean - beyond

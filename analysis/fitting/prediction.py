@@ -83,7 +83,9 @@ class Fitted:
             return Percentile(stress, probability, life, None, None, None)
         error *= life if family.of_logs else 1.0
         if uncertainty.by_ratio:
-            bounds = uncertainty.ratio(lambda region, side: region.location + from_y(region.line(row, z, side) + offset))
+            bounds = uncertainty.ratio(
+                lambda region, side: region.location + from_y(region.line(row, z, side) + offset)
+            )
         else:
             bounds = (uncertainty.wald_of_positive if family.of_logs else uncertainty.wald)(life, error)
         return Percentile(stress, probability, life, error, *bounds)
@@ -194,5 +196,7 @@ class Fitted:
 def carried_by(sample: Sample, log_factors: Floats) -> Sample:
     """Each step's life times its factor, refused if that leaves the range of numbers."""
     if not max(np.abs(log_factors).max(), np.abs(log_factors + np.log(sample.life)).max()) <= _LARGEST_LOG:
-        raise InputError("the law carries the lives past any number. Check the slope, and stay nearer the stresses run.")
+        raise InputError(
+            "the law carries the lives past any number. Check the slope, and stay nearer the stresses run."
+        )
     return sample.carried(np.exp(log_factors))

@@ -13,7 +13,7 @@ def decimal_mark(grid: Grid) -> DecimalMark:
     shown: dict[DecimalMark, tuple[Row, str]] = {}
     unclear: list[tuple[Row, str]] = []
     for row in grid.rows:
-        for column in (*_LIFE_COLUMNS, "stress", "count"):
+        for column in (*_LIFE_COLUMNS, "stress", "second_stress", "count"):
             if row[column].isdigit() or not row[column]:
                 continue
             with_point, with_comma = parse_number(row[column], "point"), parse_number(row[column], "comma")
@@ -46,15 +46,15 @@ def _mark_from_layout(grid: Grid, unclear: list[tuple[Row, str]]) -> DecimalMark
         return None
     dotted = separators == {"."}
     lives = [row[column] for row, column in unclear if column in _LIFE_COLUMNS]
-    header = words.plain(grid.headers["life"]).split()
-    in_cycles = bool({"cycles", "ciclos", "nf"} & set(header))
-    whole = [int(row["life"]) for row in grid.rows if row["life"].isascii() and row["life"].isdigit()]
+    header = grid.headers["life"]
+    in_cycles = words.is_in_cycles(header) and not words.has_multiplier(header)
+    whole = [float(row["life"]) for row in grid.rows if row["life"].isascii() and row["life"].isdigit()]
     # 182, 889, 1.131: read as decimals, the longest-looking lives would be the shortest of all.
     smallest = min((float(life.replace(",", ".").replace("\u2212", "-")) for life in lives), default=0.0)
     look_grouped = bool(lives and whole) and smallest < min(whole) and max(whole) < 1000
     if grid.delimiter == "," and dotted:
         return None if lives and (in_cycles or look_grouped) else "point"
-    in_time = bool({*words.TIME_HEADERS, "h", "s"} & set(header))
+    in_time = bool({*words.TIME_HEADERS, "h", "s"} & set(words.plain(header).split()))
     layout_agrees = grid.delimiter == (";" if dotted else ",")
     if lives and (in_cycles or (look_grouped and layout_agrees and not in_time)):
         return "comma" if dotted else "point"

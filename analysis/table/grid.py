@@ -1,21 +1,18 @@
-"""Finds the table in a text file: its delimiter, its header and its rows."""
+"""Finds the table in a file: its delimiter or sheet, its header and its rows."""
 
-import csv
-import difflib
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from analysis.errors import InputError
 from analysis.table import words
+from analysis.table.header import Naming, check_unread
 from analysis.table.numbers import is_number
-from analysis.text import printable
+from analysis.table.records import NO_DELIMITER, Record, delimited, require_size
 
-MAX_ROWS = 200_000
-_DELIMITERS = (",", ";", "\t", "|")
-_NO_DELIMITER = "\x00"
+_DELIMITERS = ("\t", ";", "|", ",")  # a comma may also be a decimal mark, so it loses a tie
 _HEADER_WITHIN_ROWS = 50
 
 
@@ -23,120 +20,168 @@ _HEADER_WITHIN_ROWS = 50
 class Row:
     line: int
     cells: dict[str, str]
+    called: str = "line"
 
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
 
     @property
     def place(self) -> str:
-        return f"line {self.line}" + (f", specimen {self['specimen']}" if self["specimen"] else "")
+        return f"{self.called} {self.line}" + (f", specimen {self['specimen']}" if self["specimen"] else "")
 
 
 @dataclass(frozen=True)
 class Grid:
-    delimiter: str
+    delimiter: str | None  # None in a workbook
     headers: dict[str, str]  # column -> its header as written
     rows: list[Row]
+    warnings: list[str]
 
 
-def find_grid(text: str) -> Grid:
-    found = [each for delimiter in _DELIMITERS if (each := _find_header(text, delimiter))]
-    if not found:
-        return _bare_column(text)
-    delimiter, header_line, header = max(found, key=lambda h: (sum(map(_is_known, h[2])), len(h[2])))
-    if len(header) == 1:
-        delimiter = _NO_DELIMITER  # so that a decimal comma does not split the only column
-    positions = _positions(header, header_line)
-    records = [(line, cells) for line, cells in _records(text, delimiter) if line > header_line and cells != header]
+def text_grid(text: str, naming: Naming) -> Grid:
+    require_size(text.rstrip("\n\t ,;").count("\n"), 0)
+    tops = {delimiter: _top(delimited(text, delimiter)) for delimiter in (*_DELIMITERS, " ")}
+    headers = {delimiter: header for delimiter, top in tops.items() if (header := _header(top, naming))}
+    # Any title splits at its spaces, so those part columns only under a header that is known throughout.
+    if " " in headers and not (len(headers[" "].cells) > 1 and all(map(words.column_named, headers[" "].cells))):
+        del headers[" "]
+    if headers:
+        delimiter = max(headers, key=lambda each: (_score(headers[each], naming), len(headers[each].cells)))
+        if len(headers[delimiter].cells) == 1:
+            delimiter = NO_DELIMITER  # so that a decimal comma does not split the only column
+    else:
+        parting = [each for each in _DELIMITERS if any(len(record.cells) > 1 for record in tops[each])]
+        delimiter = next((each for each in parting if each != "," or naming.columns), NO_DELIMITER)
+    return _grid(list(delimited(text, delimiter)), delimiter, naming)
+
+
+def workbook_grid(sheets: Mapping[str, list[Record]], naming: Naming) -> tuple[str, Grid]:
+    """The one sheet that holds a life table, with its name."""
+    filled = [name for name, records in sheets.items() if records]
+    headed = [name for name in filled if _header(_top(sheets[name]), naming)]
+    names = headed or filled
+    if not names:
+        raise InputError("it is empty. A life table needs a 'life' column with one row for each specimen.")
+    if len(names) > 1:
+        raise InputError(f"the lives could be on several sheets. Choose with --sheet: {', '.join(names)}.")
+    try:
+        return names[0], _grid(sheets[names[0]], None, naming)
+    except InputError as error:
+        raise InputError(f"sheet '{names[0]}': {error}") from None
+
+
+def _top(records: Iterable[Record]) -> list[Record]:
+    top: list[Record] = []
+    with suppress(InputError):  # perhaps only from trying the wrong delimiter
+        top.extend(islice(records, _HEADER_WITHIN_ROWS))
+    return top
+
+
+def _score(header: Record, naming: Naming) -> int:
+    return sum(name is not None for name in naming.names(header.cells))
+
+
+def _life_under(header: Record, record: Record, naming: Naming) -> str:
+    return "".join(record.cells[naming.names(header.cells).index("life") :][:1])
+
+
+def _header(top: list[Record], naming: Naming) -> Record | None:
+    """The likeliest of the rows that name the life column, down to the first life."""
+    best = None
+    for record in top:
+        if best and is_number(_life_under(best, record, naming)):
+            break
+        if "life" not in naming.names(record.cells):
+            continue
+        if not any(map(is_number, record.cells)):
+            is_units = best is not None and _is_units(record, best, naming)
+            best = record if best is None or (not is_units and _score(record, naming) >= _score(best, naming)) else best
+        elif best is None and is_number(_life_under(record, record, naming)):
+            break  # the columns were given by number, and there is no header
+    return best
+
+
+def _is_units(record: Record, header: Record, naming: Naming) -> bool:
+    cell = _life_under(header, record, naming)
+    if any(map(is_number, record.cells)) or any(
+        words.column_named(each) not in (None, "life") for each in record.cells
+    ):
+        return False
+    return words.plain(cell) in words.LIFE_UNITS or cell.startswith(("(", "["))
+
+
+def _grid(records: list[Record], delimiter: str | None, naming: Naming) -> Grid:
+    if not records:
+        raise InputError("it is empty. A life table needs a 'life' column with one row for each specimen.")
+    called, warnings = "line" if delimiter else "row", []
+    if header := _header(records[:_HEADER_WITHIN_ROWS], naming):
+        titles = header.cells
+        records = [record for record in records if record.line > header.line and record.cells != titles]
+        if records and _is_units(records[0], header, naming):
+            units = records.pop(0).cells + [""] * len(titles)
+            titles = [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
+    else:
+        titles = [""] * max(len(record.cells) for record in records)
+        if not naming.columns.get("life", "").isdigit():
+            naming = _of_bare_column(records, called, naming)
+        warnings += _if_two_columns(records) if delimiter == NO_DELIMITER else []
     for line, cells in records:
-        if any(cells[len(header) :]):
+        if any(cells[len(titles) :]):
             raise InputError(
                 f"line {line} has more cells than the header. If a number holds a '{delimiter}', put it in quotes."
             )
-    _refuse_overlooked_columns(header, positions, [cells for _, cells in records])
-    rows = [Row(line, {name: cells[i] for name, i in positions.items() if i < len(cells)}) for line, cells in records]
-    return Grid(delimiter, {name: header[i] for name, i in positions.items()}, rows)
-
-
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, with their line numbers."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        for number, raw in enumerate(reader):
-            if number > MAX_ROWS:
-                raise InputError(f"it has more than the limit of {MAX_ROWS:,} rows. Use a count column for ties.")
-            cells = [printable(re.sub("[\ufeff\u200b]", "", cell)) for cell in raw]
-            is_comment = any(cells) and cells[0].startswith("#") and not any(map(is_number, cells[1:]))
-            if any(cells) and not (is_comment and not any(map(_is_known, cells[1:]))):
-                yield reader.line_num, cells
-    except csv.Error:
-        raise InputError(f"line {reader.line_num}: a cell is too long. Look for a quote left open.") from None
-
-
-def _is_known(cell: str) -> bool:
-    return words.column_named(cell) is not None
-
-
-def _find_header(text: str, delimiter: str) -> tuple[str, int, list[str]] | None:
-    candidates = [
-        (line, cells)
-        for line, cells in islice(_records(text, delimiter), _HEADER_WITHIN_ROWS)
-        if "life" in map(words.column_named, cells) and not any(map(is_number, cells))
+        written = header.cells if header else titles
+        positions, names = naming.positions(written), naming.names(written)
+        headers = {column: titles[index] for column, index in positions.items()}
+        naming.check_units(headers)
+    except InputError as error:
+        raise InputError(f"{called} {header.line}: {error}" if header else str(error)) from None
+    records, summaries = _without_summaries(records, positions)
+    warnings += [f"{called.title()} {line} ('{label}') is a summary, and is left out." for line, label in summaries]
+    for index, title in enumerate(titles):
+        if names[index] is None and index not in positions.values():
+            warnings += check_unread(
+                index + 1, title, [r.cells[index] for r in records if index < len(r.cells)], headers
+            )
+    rows = [
+        Row(line, {column: cells[index] for column, index in positions.items() if index < len(cells)}, called)
+        for line, cells in records
     ]
-    if not candidates:
-        return None
-    return delimiter, *max(candidates, key=lambda candidate: sum(map(_is_known, candidate[1])))
+    return Grid(delimiter, headers, rows, warnings)
 
 
-def _positions(header: list[str], line: int) -> dict[str, int]:
-    positions: dict[str, int] = {}
-    for index, cell in enumerate(header):
-        if (column := words.column_named(cell)) is None:
-            continue
-        if column == "life" and words.has_multiplier(cell):
-            raise InputError(
-                f"line {line}: '{cell}' gives the lives in multiples. Write them out in full, and head the column "
-                f"'{words.without_unit(cell)}'."
-            )
-        if column in positions:
-            other = header[positions[column]]
-            raise InputError(f"line {line}: both '{other}' and '{cell}' could be the {column} column. Rename one.")
-        positions[column] = index
-    outcomes = [header[positions[column]] for column in ("status", "failed", "censored") if column in positions]
-    if len(outcomes) > 1:
-        raise InputError(f"line {line}: both '{outcomes[0]}' and '{outcomes[1]}' give the outcome. Keep one.")
-    return positions
-
-
-def _refuse_overlooked_columns(header: list[str], positions: dict[str, int], records: list[list[str]]) -> None:
-    """Other columns are ignored, unless ignoring one would change the answer unseen."""
-    absent = [column for column in ("status", "specimen", "stress", "count", "last_intact") if column not in positions]
-    has_outcome = bool(positions.keys() & {"status", "failed", "censored"})
-    for index, name in enumerate(header):
-        if index in positions.values():
-            continue
-        values = {words.plain(cells[index]) for cells in records if index < len(cells)} - {""}
-        if not has_outcome and values and any(map(words.status_named, values)):
-            raise InputError(f"column {index + 1} ('{name}') seems to say who failed. Name it 'status', or delete it.")
-        if not has_outcome and len(values) > 1 and values <= {*words.YES, *words.NO}:
-            raise InputError(
-                f"column {index + 1} ('{name}') may say who failed. Name it 'failed' if 1 is a failure, "
-                "'censored' if 1 is a run-out, or delete it."
-            )
-        bare = words.without_unit(name)
-        close = difflib.get_close_matches(bare, absent, n=1, cutoff=0.8) or [c for c in absent if c in bare.split()]
-        if close:
-            raise InputError(f"the column '{name}' is not known. Name it '{close[0]}' if it is that, or delete it.")
-
-
-def _bare_column(text: str) -> Grid:
-    records = list(_records(text, _NO_DELIMITER))
-    if not records:
-        raise InputError("it is empty. A life table needs a 'life' column with one row for each specimen.")
+def _of_bare_column(records: list[Record], called: str, naming: Naming) -> Naming:
     line, cells = records[0]
-    if not is_number(cells[0]):
+    filled = [index for index, cell in enumerate(cells) if cell]
+    if "life" in naming.columns:
+        raise InputError(f"no header has a column '{naming.columns['life']}'. Check --column against the file.")
+    if len(filled) > 1 or not is_number(cells[filled[0]]) or any(sum(map(bool, r.cells)) > 1 for r in records):
         raise InputError(
-            f"no 'life' column was found; line {line} reads '{cells[0][:60]}'. "
-            "Head the column of cycles or hours 'life', and separate columns by commas, semicolons or tabs."
+            f"no 'life' column was found; {called} {line} reads '{' | '.join(filter(None, cells))[:60]}'. Head the "
+            "column of cycles or hours 'life', or name it with --column life=HEADER or --column life=NUMBER."
         )
-    return Grid(_NO_DELIMITER, {"life": ""}, [Row(line, {"life": cells[0]}) for line, cells in records])
+    return Naming({**naming.columns, "life": str(filled[0] + 1)})
+
+
+def _if_two_columns(records: list[Record]) -> list[str]:
+    """With no header, 120,1 may be a life and its status."""
+    if not all(re.fullmatch(r"[0-9]+,[0-9]+", record.cells[0]) for record in records):
+        return []
+    return [f"'{records[0].cells[0]}' and the rest are read as one number each. If they are two columns, add a header."]
+
+
+def _without_summaries(records: list[Record], positions: dict[str, int]) -> tuple[list[Record], list[tuple[int, str]]]:
+    """A total or a mean is labelled in the specimen's column; or, below the last specimen, in any before the life."""
+    kept: list[Record] = []
+    summaries: list[tuple[int, str]] = []
+    for record in reversed(records):
+        cells = record.cells + [""] * (max(positions.values()) + 1 - len(record.cells))
+        labels = [] if kept or "specimen" in positions else cells[: positions["life"]]
+        labels += [cells[positions["specimen"]]] if "specimen" in positions else []
+        label = next((each for each in labels if words.plain(each) in words.SUMMARY_LABELS), None)
+        if label and not ("status" in positions and words.status_named(cells[positions["status"]])):
+            summaries.append((record.line, label))
+        else:
+            kept.append(record)
+    return kept[::-1], summaries[::-1]

@@ -8,6 +8,10 @@ DecimalMark = Literal["point", "comma"]
 MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
+class Spelled(str):
+    """A number from a workbook's cell, spelled with a point whatever the table's decimal mark."""
+
+
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} \u00a0\u202f\u2009'\u2019][0-9]{{3}})+"
     return re.compile(rf"([+-]?)({whole})?(?:[{decimal}]([0-9]*))?([eE][+-]?[0-9]{{1,3}})?")
@@ -18,6 +22,8 @@ _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 
 def parse_number(text: str, decimal: DecimalMark) -> float | None:
     """The finite number that the text spells with this decimal mark, or None."""
+    if isinstance(text, Spelled) or (len(text) < 20 and text.isascii() and text.isdigit()):
+        return float(text)
     match = _PATTERNS[decimal].fullmatch(text.strip().replace("\u2212", "-"))
     if not match or not (match[2] or match[3]):
         return None

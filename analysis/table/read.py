@@ -1,63 +1,96 @@
 """Reads a life table."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.table import words
 from analysis.table.decimal_mark import decimal_mark
-from analysis.table.grid import Grid, Row, find_grid
+from analysis.table.grid import Grid, Row, text_grid, workbook_grid
+from analysis.table.header import Naming
 from analysis.table.numbers import DecimalMark, parse_number
+from analysis.table.outcomes import outcomes
 from analysis.table.write import unguarded
-from analysis.text import read_text
+from analysis.text import ARCHIVE_MARK, decoded, read_bytes
 
 MAX_MEGABYTES = 20
 MAX_SPECIMENS = 200_000
+MAX_STEPS = 2_000_000
 
 
 @dataclass(frozen=True)
 class LifeTable:
+    """The headers are as written, for labelling a plot."""
+
     lives: tuple[Life, ...]
     warnings: tuple[str, ...] = ()
+    life_header: str = ""
+    stress_header: str = ""
 
 
-def read_life_table(path: str | Path, decimal: DecimalMark | None = None) -> LifeTable:
-    """The specimens of a CSV or TSV file, in the order they first appear."""
-    text = read_text(Path(path), MAX_MEGABYTES)
+def read_life_table(
+    path: str | Path,
+    decimal: DecimalMark | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignored: Collection[str] = (),
+    needs_stress: bool = False,
+) -> LifeTable:
+    """The specimens of a CSV, TSV or xlsx file, in the order they first appear. `Naming` explains the last three."""
+    data = read_bytes(Path(path), MAX_MEGABYTES)
+    text = None if data.startswith(ARCHIVE_MARK) else decoded(data, Path(path), encoding, "give --encoding")
+    where = str(path)
     try:
-        grid = find_grid(text)
-        summaries = list(filter(_is_summary, grid.rows))
-        grid = replace(grid, rows=[row for row in grid.rows if not _is_summary(row)])
-        lives = _lives(grid, decimal or decimal_mark(grid))
+        naming = Naming(columns or {}, ignored, needs_stress)
+        if text is None:
+            from analysis.table.workbook import sheets
+
+            sheet, grid = workbook_grid(sheets(data, sheet), naming)
+            where += f": sheet '{sheet}'"
+        elif sheet is not None:
+            raise InputError("it is a text file, and has no sheets. Leave out --sheet.")
+        else:
+            grid = text_grid(text, naming)
+        statuses, warnings = outcomes(grid)
+        lives = _lives(grid, statuses, decimal or decimal_mark(grid))
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    warnings = [f"Line {row.line} ('{row['specimen']}') is a summary, and is left out." for row in summaries]
-    return LifeTable(lives, tuple(warnings))
+        raise InputError(f"{where}: {error}") from None
+    warnings = [*grid.warnings, *warnings, *_part_cycles(grid, lives)]
+    return LifeTable(lives, tuple(warnings), grid.headers["life"], grid.headers.get("stress", ""))
 
 
-def _is_summary(row: Row) -> bool:
-    return words.plain(row["specimen"]) in words.SUMMARY_LABELS and not words.status_named(row["status"])
+def _part_cycles(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
+    """A spreadsheet of another language turns 1.131 cycles into a little over one."""
+    if words.is_in_cycles(grid.headers["life"]) and not words.has_multiplier(grid.headers["life"]):
+        for life in lives:
+            if life.total % 1 and life.total < 1000:
+                return [f"Specimen {life.specimen} lasted {life.total:g} cycles. Was a thousands separator misread?"]
+    return []
 
 
-def _lives(grid: Grid, decimal: DecimalMark) -> tuple[Life, ...]:
+def _lives(grid: Grid, statuses: dict[int, str], decimal: DecimalMark) -> tuple[Life, ...]:
     lives: list[Life] = []
     labels = {row["specimen"] for row in grid.rows}
-    has_stresses = any(row["stress"] for row in grid.rows)
-    for rows in _rows_by_specimen(grid):
+    stresses = [column for column in ("stress", "second_stress") if any(row[column] for row in grid.rows)]
+    steps_in_all = 0
+    for rows in _rows_by_specimen(grid, statuses):
         last = rows[-1]
-        steps = tuple(
-            Exposure(_positive(row, "stress", decimal) if has_stresses else None, _life(row, decimal)) for row in rows
-        )
-        failed = _failed(rows, grid)
+        steps = tuple(_step(row, stresses, decimal) for row in rows)
+        failed = _failed(rows, statuses)
         last_intact = _last_intact(rows, failed, steps[-1].life, decimal)
-        alike = _positive(last, "count", decimal) if last["count"] else 1
-        if alike != int(alike):
-            raise InputError(f"{last.place}: the count is '{last['count']}'. Give a whole number.")
-        if len(lives) + alike > MAX_SPECIMENS:
-            raise InputError(f"{last.place}: the table passes the limit of {MAX_SPECIMENS:,} specimens. Split it.")
+        alike = _count(rows, decimal)
+        steps_in_all += alike * len(steps)
+        if len(lives) + alike > MAX_SPECIMENS or steps_in_all > MAX_STEPS:
+            raise InputError(
+                f"{last.place}: the table passes the limit of {MAX_SPECIMENS:,} specimens or {MAX_STEPS:,} steps. "
+                "Split it."
+            )
         label = unguarded(rows[0]["specimen"])
-        for copy in range(1, int(alike) + 1):
+        for copy in range(1, alike + 1):
             name = (label if alike == 1 else f"{label}-{copy}") if label else str(len(lives) + 1)
             while (not label or alike > 1) and name in labels:
                 name += "*"
@@ -67,7 +100,25 @@ def _lives(grid: Grid, decimal: DecimalMark) -> tuple[Life, ...]:
     return tuple(lives)
 
 
-def _rows_by_specimen(grid: Grid) -> list[list[Row]]:
+def _step(row: Row, stresses: list[str], decimal: DecimalMark) -> Exposure:
+    return Exposure(
+        _positive(row, "stress", decimal) if "stress" in stresses else None,
+        _life(row, decimal),
+        _number(row, "second_stress", decimal) if "second_stress" in stresses else None,
+    )
+
+
+def _count(rows: list[Row], decimal: DecimalMark) -> int:
+    counts = {_positive(row, "count", decimal): row for row in rows if row["count"]} or {1.0: rows[-1]}
+    count, row = counts.popitem()
+    if counts:
+        raise InputError(f"{row.place}: the count is '{row['count']}' here, and not on its other steps. Give one.")
+    if count % 1:
+        raise InputError(f"{row.place}: the count is '{row['count']}'. Give a whole number.")
+    return int(count)
+
+
+def _rows_by_specimen(grid: Grid, statuses: dict[int, str]) -> list[list[Row]]:
     specimens: dict[str | int, list[Row]] = {}
     key: str | int = 0
     unfinished = False
@@ -75,7 +126,7 @@ def _rows_by_specimen(grid: Grid) -> list[list[Row]]:
         # A spreadsheet's merged cell names the specimen on its first step only.
         key = row["specimen"] or (key if unfinished else row.line)
         specimens.setdefault(key, []).append(row)
-        unfinished = _status(row, grid) == "survived"
+        unfinished = statuses[row.line] == "survived"
         if unfinished and isinstance(key, int):
             raise InputError(
                 f"{row.place}: 'survived' marks a step that the same specimen went on from, and this row names no "
@@ -84,38 +135,15 @@ def _rows_by_specimen(grid: Grid) -> list[list[Row]]:
     return list(specimens.values())
 
 
-def _status(row: Row, grid: Grid) -> str:
-    """failed, censored or survived."""
-    for column, opposite in (("failed", "censored"), ("censored", "failed")):
-        if column in grid.headers:
-            answer = words.plain(row[column])
-            if answer in words.YES or answer in words.NO:
-                return column if answer in words.YES else opposite
-            # Under such a header, S is 'sim' to some and 'suspended' to others.
-            if len(answer) > 1 and (status := words.status_named(answer)):
-                return status
-            raise InputError(f"{row.place}: '{row[column]}' under '{grid.headers[column]}' is unclear. Write 1 or 0.")
-    if not row["status"]:
-        return "failed"
-    if status := words.status_named(row["status"]):
-        return status
-    if row["status"] in ("0", "1"):
-        raise InputError(
-            f"{row.place}: the status '{row['status']}' could mean either outcome. Head the column 'failed' if 1 is "
-            "a failure, or 'censored' if 1 is a run-out."
-        )
-    raise InputError(f"{row.place}: the status '{row['status']}' is not known. Write failed, censored or survived.")
-
-
-def _failed(rows: list[Row], grid: Grid) -> bool:
+def _failed(rows: list[Row], statuses: dict[int, str]) -> bool:
     *earlier, last = rows
     for row in earlier:
-        if _status(row, grid) != "survived":
+        if statuses[row.line] != "survived":
             raise InputError(
-                f"{last.place}: this specimen is on line {row.line} too. Give each specimen its own label, or mark "
+                f"{last.place}: this specimen is on {row.called} {row.line} too. Give each specimen its own label, or mark "
                 "its earlier steps 'survived'."
             )
-    status = _status(last, grid)
+    status = statuses[last.line]
     if status == "survived":
         raise InputError(f"{last.place}: its last step says 'survived'. End it with 'failed' or 'censored'.")
     return status != "censored"
@@ -140,6 +168,8 @@ def _life(row: Row, decimal: DecimalMark) -> float:
 
 def _positive(row: Row, column: str, decimal: DecimalMark) -> float:
     value = _number(row, column, decimal)
+    if value > 0 and not 1e-100 <= value <= 1e100:
+        raise InputError(f"{row.place}: the {column} is '{row[column][:40]}'. Give a number from 1e-100 to 1e100.")
     if value <= 0:
         raise InputError(f"{row.place}: the {column} is '{row[column]}'. Give a number above 0, or delete the row.")
     return value
@@ -149,5 +179,7 @@ def _number(row: Row, column: str, decimal: DecimalMark) -> float:
     value = parse_number(row[column], decimal)
     if value is None:
         what = f"'{row[column][:40]}' is not a number" if row[column] else "is empty"
-        raise InputError(f"{row.place}: the {column} {what}. Write a plain number, or delete the row.")
+        marks_a_run_out = column == "life" and (row[column].startswith((">", "\u2265")) or row[column].endswith("+"))
+        mend = " with the status 'censored' for a run-out" if marks_a_run_out else ", or delete the row"
+        raise InputError(f"{row.place}: the {column} {what}. Write a plain number{mend}.")
     return value

@@ -2,43 +2,83 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 CYCLE_HEADERS = (
-    *("cycles", "cycle", "cycles to failure", "number of cycles", "no of cycles", "cycle count", "nf"),
-    *("ciclos", "n de ciclos", "no de ciclos", "numero de ciclos", "ciclos ate a falha"),
+    *("cycles", "cycle", "cycles to failure", "number of cycles", "no of cycles", "cycle count", "nf", "n f"),
+    *("number of cycles to failure", "n cycles", "ciclos ate falha", "ciclos ate a ruptura", "ciclos para falha"),
+    *("ciclos", "n de ciclos", "no de ciclos", "numero de ciclos", "ciclos ate a falha", "n ciclos", "no ciclos"),
 )
-TIME_HEADERS = ("time", "hours", "seconds", "time to failure", "tempo", "horas", "segundos", "tempo ate a falha")
+TIME_HEADERS = (
+    *("time", "hours", "minutes", "seconds", "time to failure", "failure time", "hours to failure", "ttf"),
+    *("tempo", "horas", "minutos", "segundos", "tempo ate a falha", "tempo ate falha", "tempo de falha"),
+)
+LIFE_UNITS = (
+    *("cycles", "ciclos", "h", "hr", "hrs", "hours", "horas", "min", "minutes", "minutos", "s", "seconds"),
+    *("segundos", "days", "dias", "km"),
+)
+_LIVES = ("life", "lives", "lifetime", "fatigue life", "vida", "vida util", "vida em fadiga", "tempo de vida")
+_STRESSES = ("stress", "stress amplitude", "stress level", "tensao", "amplitude de tensao", "nivel de tensao")
+_STRESS_UNITS = ("mpa", "kpa", "n mm2", "bar", "psi", "ksi", "k", "kelvin", "kv", "v")
+# These are the stress in one table, and a note of the room or the machine in another.
+_MAY_BE_STRESS = (
+    *("temperature", "temp", "kelvin", "voltage", "load", "pressure", "amplitude", "humidity", "s", "sa"),
+    *("temperatura", "voltagem", "carga", "pressao", "umidade"),
+)
+MAY_BE_COUNT = ("n", "number", "freq", "frequency", "weight", "units", "frequencia", "unidades")
+
+
+def _with_units(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[str, ...]:
+    """As in life_h, 'time in hours' or stress_mpa."""
+    return (*names, *(f"{name}{link}{unit}" for name in names for link in (" ", " in ", " em ") for unit in units))
+
 
 HEADERS = {
-    "life": ("life", "lives", "lifetime", "vida", *CYCLE_HEADERS, *TIME_HEADERS),
-    "status": ("status", "outcome", "result", "state", "situacao", "estado", "resultado"),
-    "failed": ("failed", "failure", "falha", "falhou"),
-    "censored": ("censored", "suspended", "run out", "runout", "censura", "censurado"),
-    "specimen": ("specimen", "specimen id", "sample", "id", "label", "amostra", "corpo de prova", "cp"),
-    "stress": ("stress", "stress amplitude", "tensao"),
-    "count": ("count", "quantity", "qty", "quantidade"),
-    "last_intact": ("last intact",),
+    "life": (*_with_units((*_LIVES, *TIME_HEADERS), LIFE_UNITS), *CYCLE_HEADERS),
+    "status": (
+        *("status", "outcome", "result", "state", "f s", "s f", "f or s", "state f or s", "censoring"),
+        *("situacao", "estado", "resultado"),
+    ),
+    "failed": ("failed", "failure", "fractured", "broken", "falha", "falhou", "rompeu"),
+    "censored": ("censored", "suspended", "run out", "runout", "censura", "censurado", "suspenso"),
+    "specimen": (
+        *("specimen", "specimen id", "specimen no", "specimen number", "sample", "sample id", "id", "label"),
+        *("amostra", "corpo de prova", "cp"),
+    ),
+    "stress": _with_units(_STRESSES, _STRESS_UNITS),
+    "second_stress": ("second stress", "stress 2", "stress2", "segunda tensao"),
+    "count": ("count", "quantity", "qty", "number in state", "quantidade", "qtd", "qtde"),
+    "last_intact": ("last intact", "last inspected", "ultima inspecao"),
 }
 STATUSES = {
     "failed": (
         *("failed", "fail", "failure", "f", "broken", "broke", "fracture", "fractured", "burst"),
-        *("falha", "falhou", "rompeu", "ruptura", "fratura"),
+        *("falha", "falhou", "rompeu", "ruptura", "fratura", "rompido", "fraturado", "fraturou", "quebrou"),
     ),
     "censored": (
         *("censored", "c", "s", "suspended", "suspension", "run out", "runout", "removed"),
+        *("ro", "right censored", "unbroken", "not failed", "no failure", "did not fail"),
+        *("nao falhou", "nao rompeu", "sem falha"),
         *("censura", "censurado", "censurada", "suspenso", "suspensa", "suspensao"),
     ),
     "survived": ("survived", "sobreviveu"),
 }
 YES = ("1", "1 0", "yes", "y", "true", "x", "sim", "verdadeiro")
 NO = ("0", "0 0", "no", "n", "false", "", "nao", "falso")
-SUMMARY_LABELS = ("total", "totals", "grand total", "sum", "mean", "average", "soma", "media")
+SUMMARY_LABELS = (
+    *("total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median", "standard deviation"),
+    *("std dev", "stdev", "sd", "min", "max", "minimum", "maximum"),
+    *("soma", "total geral", "media", "mediana", "desvio padrao", "minimo", "maximo"),
+)
 
 _MULTIPLIER = re.compile(r"10|1 000|\de\d|\b(k|m|mil|[km](cycles|ciclos))\b|thousand|million|milh|kilo|mega")
 _COLUMN_OF = {word: column for column, words in HEADERS.items() for word in words}
 _STATUS_OF = {word: status for status, words in STATUSES.items() for word in words}
+_STRESS_LIKE = frozenset(_with_units(_MAY_BE_STRESS, (*_STRESS_UNITS, "c", "f")))
+_DEGREES = re.compile(r"(\btemp.* o?[cf]$)|\b(deg ?[cf]|celsius|fahrenheit)\b")
 
 
+@lru_cache(maxsize=1024)
 def plain(text: str) -> str:
     """Lower case, without accents or punctuation."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -55,7 +95,24 @@ def has_multiplier(header: str) -> bool:
 
 
 def column_named(header: str) -> str | None:
-    return _COLUMN_OF.get(without_unit(header))
+    name = without_unit(header)
+    # A bare symbol is the life if its unit says so, as in 'N (cycles)' or 't [h]'.
+    unit = plain(header).removeprefix(name).strip()
+    if name in ("n", "t") and (unit in CYCLE_HEADERS or unit in LIFE_UNITS):
+        return "life"
+    return _COLUMN_OF.get(name)
+
+
+def may_be_stress(header: str) -> bool:
+    return without_unit(header) in _STRESS_LIKE or plain(header) == "t k"
+
+
+def is_in_cycles(header: str) -> bool:
+    return bool({"cycles", "ciclos", "nf"} & set(plain(header).split()))
+
+
+def is_in_degrees(header: str) -> bool:
+    return bool(_DEGREES.search(plain(header)) or re.search("[\u00b0\u00ba] ?[CF]|[\u2103\u2109]", header))
 
 
 def status_named(word: str) -> str | None:

@@ -1,0 +1,86 @@
+"""The sheets of an xlsx workbook, as records."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from analysis.errors import InputError, nearest_hint
+from analysis.table.numbers import Spelled, spell_number
+from analysis.table.records import Record, holds_something, require_size, tidy
+
+MAX_UNPACKED_MEGABYTES = 200
+MAX_CELLS = 10_000_000
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^<>]*(?<!/)><(?!/)""")
+_UNREADABLE = "it is not an xlsx workbook that can be read. Save it again as xlsx, or as CSV."
+
+
+def sheets(data: bytes, wanted: str | None) -> dict[str, list[Record]]:
+    """The sheet asked for, or else every visible one."""
+    with _as_refusal():
+        _require_modest(data)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        known = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if wanted is None:
+            names = [sheet.name for sheet in known if sheet.visible == SheetVisibleEnum.Visible]
+        elif not (names := [sheet.name for sheet in known if sheet.name.strip().casefold() == wanted.casefold()]):
+            raise InputError(f"it has no sheet '{wanted}'. {nearest_hint(wanted, (sheet.name for sheet in known))}")
+        return {name: _records(workbook.get_sheet_by_name(name)) for name in names}
+
+
+@contextmanager
+def _as_refusal() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError):
+        raise InputError(_UNREADABLE) from None
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # calamine's, which cannot be imported
+            raise
+        raise InputError(_UNREADABLE) from None
+
+
+def _require_modest(data: bytes) -> None:
+    """calamine lays a sheet out in full, so one stray cell in the far corner would take all the memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(_UNREADABLE)
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 1_000_000:
+            raise InputError(
+                f"it unpacks to more than the limit of {MAX_UNPACKED_MEGABYTES} MB. Save the table as CSV."
+            )
+        for name in archive.namelist():
+            if name.endswith(".xml") and (cells := _FILLED_CELL.findall(archive.read(name))):
+                letters = max({column.upper() for column, _ in cells}, key=lambda column: (len(column), column))[:9]
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+                rows = max(int(row) for _, row in cells)
+                if rows * columns > MAX_CELLS:
+                    raise InputError(
+                        f"a sheet reaches to column {letters.decode()} and row {rows}, past the limit of "
+                        f"{MAX_CELLS:,} cells. Delete the stray cells, or save the table as CSV."
+                    )
+
+
+def _records(sheet: CalamineSheet) -> list[Record]:
+    rows = sheet.to_python(skip_empty_area=False)
+    require_size(len(rows), len(rows[0]) if rows else 0)
+    grid = [[_text(value) for value in row] for row in rows]
+    filled = [any(row) for row in grid]
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        # A cell merged downwards speaks for each of its rows.
+        for row in range(top + 1, min(bottom + 1, len(grid))):
+            if filled[row] and left < len(grid[row]):
+                grid[row][left] = grid[top][left]
+    return [Record(number, cells) for number, cells in enumerate(grid, start=1) if holds_something(cells)]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < float("inf"):
+        return Spelled(spell_number(value))
+    return tidy(str(value))
