@@ -20,6 +20,7 @@ from analysis.sample import Indices, Sample
 MOST_LEVELS = 30
 _FEWEST_FAILURES = 3
 _NEIGHBOURS = 1.01
+_SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,13 @@ class EqualShape:
     p_value: float
     warnings: tuple[str, ...]
 
+    @property
+    def differs(self) -> bool:
+        return self.p_value < _SIGNIFICANCE
+
 
 def levels_of(stress: Floats) -> tuple[Floats, Indices]:
-    """Each level's middle stress, and each entry's level. Stresses within 1% of the next are one level, up to 5% wide."""
+    """Each level's middle stress, and each entry's level. A level has gaps up to 1%, and is up to 5% wide."""
     values = np.unique(stress).tolist()
     groups = [[values[0]]]
     for value in values[1:]:

@@ -9,7 +9,6 @@ from analysis.fitting.prediction import Fitted
 from analysis.levels import equal_shape, levels_of
 
 FEW_FAILURES = 10
-_SIGNIFICANCE = 0.05
 _NEGATIVE_SHARE = 0.01
 # A percentile is out of the sample's reach when fewer specimens than this are expected to fail before it.
 _FEWEST_EXPECTED = 0.1
@@ -43,7 +42,7 @@ def _of_the_law(fitted: Fitted) -> list[str]:
             test = equal_shape(sample, fitted.model.distribution)
         except NoEstimate:  # steps, or too few failures at a level: the test cannot be made, and the fit stands
             return warnings
-        if test.p_value < _SIGNIFICANCE:
+        if test.differs:
             name = fitted.model.family.spread_name
             spreads = [level.parameters[name] for level in test.levels]
             warnings.append(
@@ -53,13 +52,13 @@ def _of_the_law(fitted: Fitted) -> list[str]:
     return warnings
 
 
-def of_stresses(fitted: Fitted, stresses: Sequence[float | None], second_stress: float | None = None) -> list[str]:
+def of_stresses(fitted: Fitted, stresses: Sequence[float | None], seconds: Sequence[float | None]) -> list[str]:
     """Stresses outside those that the failed specimens ran at."""
     sample, warnings = fitted.sample, []
     of_failures = np.repeat(sample.failed, sample.sizes)
     for name, tested, asked in (
         ("stress", sample.stress, stresses),
-        ("second stress", sample.second_stress, [second_stress]),
+        ("second stress", sample.second_stress, seconds),
     ):
         if tested is not None:
             low, high = tested[of_failures].min(), tested[of_failures].max()

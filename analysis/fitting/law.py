@@ -45,7 +45,9 @@ class Law:
             rows.append(np.log(stress))
         if self.has_second_stress:
             if second_stress is None:
-                raise InputError("the law was fitted with a second stress. Give its value with --second-stress.")
+                raise InputError(
+                    "the law was fitted with a second stress. Give it with --second-stress, or in each --step."
+                )
             rows.append(second_stress)
         return np.array(rows)
 

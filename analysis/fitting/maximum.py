@@ -78,7 +78,7 @@ def _inverse(information: Floats | None) -> tuple[Floats, float]:
     """The covariance, and the worst variance inflation."""
     if information is not None:
         try:
-            covariance = np.linalg.inv(information)
+            covariance = np.asarray(np.linalg.inv(information))
         except np.linalg.LinAlgError:
             return information, math.inf
         inflations = (covariance.diagonal() * information.diagonal()).tolist()

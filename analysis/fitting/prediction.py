@@ -14,7 +14,7 @@ from analysis.fitting.law import Law
 from analysis.fitting.model import Model, require_fraction, require_positive
 from analysis.fitting.region import Region
 from analysis.fitting.uncertainty import Uncertainty, exp
-from analysis.lives import Exposure, Life
+from analysis.lives import Exposure
 from analysis.sample import LARGEST, Sample
 
 _LARGEST_LOG = 3 * math.log(LARGEST)
@@ -49,6 +49,7 @@ class Damage:
     lower: float
     upper: float
     repeats_to_median: float
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,24 +112,24 @@ class Fitted:
         upper, lower = (None, None) if z_bounds is None else np.exp(self._log_surviving(z_bounds)).tolist()
         return Reliability(stress, life, float(lives.reliability(life)), lower, upper, float(lives.hazard(life)))
 
-    def damage(self, profile: Sequence[Exposure]) -> Damage:
-        """Of a profile run once. The bounds are Wald's."""
+    def damage(self, profile: Sequence[Exposure], repeat: float) -> Damage:
         if self.law is None:
             raise InputError("damage needs a life law. Name one with --law.")
         if not profile:
             raise InputError("the profile has no steps. Give each as --step STRESS:LIFE.")
+        require_positive("number of repeats", repeat)
         for step in profile:
             require_positive("life of a step", step.life)
         rows, offsets = map(np.array, zip(*(self._terms(s.stress, s.second_stress) for s in profile), strict=True))
         coefficients, sigma = self.estimate.coefficients, self.estimate.sigma
-        log_parts = np.log([step.life for step in profile]) - rows @ coefficients - offsets
+        log_parts = np.log([repeat * step.life for step in profile]) - rows @ coefficients - offsets
         log_damage = float(np.logaddexp.reduce(log_parts))
         row = np.exp(log_parts - log_damage) @ rows
         z_bounds = self._wald_of_z(row, log_damage + float(row @ coefficients), 0.0)
         assert z_bounds
         probability, lower, upper = (-np.expm1(self._log_surviving((log_damage / sigma, *z_bounds)))).tolist()
         log_median = sigma * float(self.model.family.standard.quantile(0.5))
-        return Damage(exp(log_damage), probability, lower, upper, exp(log_median - log_damage))
+        return Damage(exp(log_damage), probability, lower, upper, repeat * exp(log_median - log_damage))
 
     def sample_at(self, stress: float | None = None, second_stress: float | None = None) -> Sample:
         """The life that each specimen would have had at this stress alone."""
@@ -137,8 +138,20 @@ class Fitted:
             return self.sample
         return carried_by(self.sample, float(row[1:] @ self.estimate.coefficients[1:]) + offset - self._log_scales)
 
-    def carried(self, labels: Sequence[str], stress: float, second_stress: float | None = None) -> list[Life]:
-        return self.sample_at(stress, second_stress).lives(labels, stress)
+    def lives_at_last_stress(self, second_stress: float | None = None) -> Floats:
+        """The life that each specimen would have had at its last stress alone."""
+        sample = self.sample
+        assert self.law and sample.stress is not None
+        last = np.repeat(sample.stress[sample.last_steps], sample.sizes)
+        second = None if second_stress is None else np.full(len(last), second_stress)
+        wanted = self.law.log_scales(self.estimate.coefficients[1:], last, second)
+        return carried_by(sample, wanted - self._log_scales).midpoints()[0]
+
+    @property
+    def usual_second_stress(self) -> float | None:
+        """The median of those tested, if the law has one."""
+        tested = self.sample.second_stress if self.law and self.law.has_second_stress else None
+        return None if tested is None else float(np.median(tested))
 
     @cached_property
     def residuals(self) -> Floats:
@@ -164,7 +177,9 @@ class Fitted:
     def _terms(self, stress: float | None, second_stress: float | None) -> tuple[Floats, float]:
         """The centre at a stress is row @ coefficients + offset."""
         if second_stress is not None and not (self.law and self.law.has_second_stress):
-            raise InputError("the fit has no second stress. Leave out --second-stress.")
+            raise InputError(
+                "the fit has no second stress, which needs --law eyring and a column that varies. Leave it out."
+            )
         if self.law is None:
             if stress is not None:
                 raise InputError("without a law the fit says nothing of other stresses. Add --law, or drop --stress.")

@@ -21,7 +21,7 @@ def plotting_positions(life: Floats, failed: Bools, ranks: str = "benard") -> tu
     remaining = np.arange(n, 0, -1)[failures]
     adjusted = (n + 1) * (1 - np.cumprod(remaining / (remaining + 1)))
     less, more = POSITIONS[ranks]
-    shares = (adjusted - less) / (n + more)
+    shares = np.asarray((adjusted - less) / (n + more))
     kept = shares < 1 - 1e-9
     return life[order][failures][kept], shares[kept]
 

@@ -55,7 +55,7 @@ class Region:
         from scipy.optimize import brentq  # slow to import, and Wald's intervals do without
 
         maximum, wanted = self.maximum, math.sqrt(2 * max(self.drop, 0.0))
-        error = math.sqrt(max(gradient @ maximum.theta_covariance @ gradient, 0.0))
+        error = math.sqrt(max(float(gradient @ maximum.theta_covariance @ gradient), 0.0))
         if wanted < 1e-4 or not error:
             return estimate
         inside, known = maximum.theta, {0.0: -wanted}

@@ -68,7 +68,7 @@ class Fit:
             mean_lives=tuple(MeanLife(stress, fitted.at(stress, second_stress).mean_life) for stress in at),
         )
         warnings = [
-            *cautions.of_stresses(fitted, at, second_stress),
+            *cautions.of_stresses(fitted, at, [second_stress]),
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
         ]
@@ -86,12 +86,15 @@ class Fit:
         """The distribution of life, with its mean life, reliability, hazard and quantiles."""
         return self.fitted.at(stress, second_stress)
 
-    def damage(self, profile: Sequence[Exposure]) -> Damage:
-        return self.fitted.damage(profile)
+    def damage(self, profile: Sequence[Exposure], repeat: float = 1) -> Damage:
+        """Of a profile run so many times. The bounds are Wald's."""
+        damage = self.fitted.damage(profile, repeat)
+        stresses, seconds = [step.stress for step in profile], [step.second_stress for step in profile]
+        return replace(damage, warnings=tuple(cautions.of_stresses(self.fitted, stresses, seconds)))
 
     def carried(self, stress: float, second_stress: float | None = None) -> list[Life]:
         """The specimens' lives at one stress, in their order, as the sequential test takes them."""
-        return self.fitted.carried([str(number + 1) for number in range(self.n)], stress, second_stress)
+        return self.fitted.sample_at(stress, second_stress).lives([str(number + 1) for number in range(self.n)], stress)
 
     @property
     def residuals(self) -> Floats:

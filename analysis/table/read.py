@@ -140,8 +140,8 @@ def _failed(rows: list[Row], statuses: dict[int, str]) -> bool:
     for row in earlier:
         if statuses[row.line] != "survived":
             raise InputError(
-                f"{last.place}: this specimen is on {row.called} {row.line} too. Give each specimen its own label, or mark "
-                "its earlier steps 'survived'."
+                f"{last.place}: this specimen is on {row.called} {row.line} too. Give each specimen its own label, "
+                "or mark its earlier steps 'survived'."
             )
     status = statuses[last.line]
     if status == "survived":

@@ -8,31 +8,41 @@ import typer
 from rich.text import Text
 
 from analysis.errors import InputError
-from rig.cli.lives import given_lives
-from rig.cli.options import Decimal, Json, RecordedName
+from rig.cli.life_data import accelerate, choose, fit
+from rig.cli.life_data.options import Plot
+from rig.cli.lives import LivesFile, Source, given_lives
+from rig.cli.option_groups import with_option_groups
+from rig.cli.options import Json
 from rig.cli.output import console, print_json, warn
 from rig.cli.screens import plain_table
 
 _MOST_ROWS_SHOWN = 200
 
 app = typer.Typer(help="Analyse the lives in a life table or a journal.", no_args_is_help=True, rich_markup_mode=None)
+for command in (
+    *(fit.fit, choose.compare, choose.ranks, choose.survival),
+    *(accelerate.levels, accelerate.factor, accelerate.carry, accelerate.damage),
+):
+    app.command()(with_option_groups(command))
 
 
 @app.command()
+@with_option_groups
 def sequential(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A life table or a journal.")],
+    file: LivesFile,
+    *,
     plan: Annotated[
         Path | None, typer.Option(metavar="CAMPAIGN", help="A file with [sequential]. [default: a journal's own]")
     ] = None,
-    decimal: Decimal = None,
-    name: RecordedName = None,
+    plot: Plot = None,
+    source: Source,
     as_json: Json = False,
 ) -> None:
     """Run the sequential test on the specimens in order, up to the verdict."""
     from analysis.sequential import sequential_test
     from rig.files.campaign import parse_campaign, read_plan
 
-    given = given_lives(file, decimal, name)
+    given = given_lives(file, source)
     recorded = given.recorded
     own_plan = parse_campaign(recorded.campaign.text, file).campaign.sequential if recorded else None
     table = read_plan(plan) if plan else own_plan
@@ -48,6 +58,12 @@ def sequential(
             "This takes the specimens one at a time. The controller, which saw them side by side, "
             f"said {recorded.tested.verdict}."
         )
+    if plot:
+        from analysis.plots.canvas import Labels, save
+        from analysis.plots.sequential import sequential_plot
+
+        title = recorded.campaign.name if recorded else Path(file).name
+        save(sequential_plot(table.plan(), result, Labels(title)), plot)
     if as_json:
         print_json({**asdict(result), "warnings": warnings})
         return

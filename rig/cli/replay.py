@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.lives import given_lives
-from rig.cli.options import DEFAULT_DB, Db, Decimal, Json, RecordedName, Speed, Stations
+from rig.cli.lives import Source, given_lives
+from rig.cli.option_groups import with_option_groups
+from rig.cli.options import DEFAULT_DB, Db, Json, Speed, Stations
 from rig.cli.output import warn
 from rig.journal.database import journal_path
 
 
+@with_option_groups
 def replay(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A life table or a journal.")],
     campaign: Annotated[
@@ -20,8 +22,8 @@ def replay(
     stations: Stations = None,
     speed: Speed = None,
     db: Db = DEFAULT_DB,
-    decimal: Decimal = None,
-    name: RecordedName = None,
+    *,
+    source: Source,
     as_json: Json = False,
 ) -> None:
     """Run recorded specimens again, on ideal simulated machines."""
@@ -30,7 +32,7 @@ def replay(
     from rig.simulation.lots import lot_for, require_cycles
     from rig.simulation.replay import replay_campaign, replay_queue
 
-    given = given_lives(file, decimal, name)
+    given = given_lives(file, source)
     require_cycles(given.lives, file)
     recorded = given.recorded.campaign if given.recorded else None
     setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)

@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.lives import GivenLives, given_lives
-from rig.cli.options import CampaignPath, Decimal, RecordedName, Seed, SharedCabinet, SimulatedLoad, Stations
+from rig.cli.lives import GivenLives, Source, given_lives
+from rig.cli.option_groups import with_option_groups
+from rig.cli.options import CampaignPath, Seed, SharedCabinet, SimulatedLoad, Stations
 from rig.cli.output import say, warn
 
 
@@ -18,6 +19,7 @@ class Link(StrEnum):
     rtu = "rtu"
 
 
+@with_option_groups
 def simulate(
     campaign: CampaignPath,
     write_bench: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the bench file for rig run.")],
@@ -30,8 +32,8 @@ def simulate(
     seed: Seed = None,
     load: SimulatedLoad = None,
     shared_cabinet: SharedCabinet = False,
-    decimal: Decimal = None,
-    name: RecordedName = None,
+    *,
+    source: Source,
 ) -> None:
     """Serve simulated machines in real time, until Ctrl-C."""
     from rig.cli.attend import on_signals
@@ -42,7 +44,7 @@ def simulate(
     from rig.simulation.serve import serve
 
     file = read_campaign(campaign)
-    given = given_lives(lives, decimal, name) if lives else GivenLives([], [])
+    given = given_lives(lives, source) if lives else GivenLives([], [])
     require_cycles(given.lives, str(lives))
     lot, queue = lot_for(file, seed or 0, given.lives), file.campaign.queue
     warn(given.warnings)

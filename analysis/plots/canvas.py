@@ -1,0 +1,115 @@
+"""What the plots share: a figure, its axes' style, and saving."""
+
+import io
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from analysis.distributions import Floats
+from analysis.errors import InputError
+from analysis.fitting.result import Fit
+from analysis.text import printable
+
+FORMATS = ("png", "svg", "pdf")
+# Okabe and Ito's colours, which colour-blind readers can tell apart; the markers do the same in grey print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+MARKERS = "os^Dv<>P"
+_MOST_POINTS = 2000
+_LONGEST_LABEL = 70
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The user's words, which are never read as mathtext."""
+
+    title: str = ""
+    life: str = "Life"
+    stress: str = "Stress"
+
+
+def new_figure(labels: Labels, subtitle: str, panels: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(7.5 if panels == 1 else 10, 5.5), layout="constrained")
+    figure.suptitle("\n".join(filter(None, (_fitting(labels.title), subtitle))), fontsize=11, parse_math=False)
+    all_axes = [figure.add_subplot(1, panels, number + 1) for number in range(panels)]
+    for axes in all_axes:
+        axes.grid(which="major", color="0.87", linewidth=0.7)
+        axes.grid(which="minor", color="0.95", linewidth=0.5)
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, all_axes
+
+
+def name_axes(axes: Axes, x: str, y: str) -> None:
+    axes.set_xlabel(_fitting(x), parse_math=False)
+    axes.set_ylabel(_fitting(y), parse_math=False)
+
+
+def legend_below(figure: Figure, axes: Axes) -> None:
+    handles, names = axes.get_legend_handles_labels()
+    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 4), frameon=False, fontsize=9)
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Round numbers written out, once the axis has its scale and limits."""
+    low, high = axis.get_view_interval()
+    if axis.get_scale() == "log":
+        decades = math.log10(high) - math.log10(low)
+        steps = (1.0,) if decades > 2.5 else (1.0, 2.0, 5.0)
+        axis.set_major_locator(
+            MaxNLocator(6, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=steps, numticks=8)
+        )
+        axis.set_minor_formatter(NullFormatter())
+    else:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.9g}" if abs(x) < 1e9 else f"{x:.4g}"))
+
+
+def described(fit: Fit) -> str:
+    law = f", {fit.law} law" if fit.law else ""
+    parameters = ", ".join(f"{name} {float(f'{value:.4g}'):,.10g}" for name, value in fit.parameters.items())
+    return f"{fit.distribution}{law} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
+
+
+def bounds_name(fit: Fit) -> str:
+    return f"{100 * fit.confidence:g}% {'Wald' if fit.interval_method == 'wald' else 'likelihood-ratio'} bounds"
+
+
+def thinned(*columns: Floats) -> list[Floats]:
+    """Few enough points for a vector file to open. Of sorted ones, both tails are kept whole."""
+    size, tail = len(columns[0]), _MOST_POINTS // 4
+    if size <= _MOST_POINTS:
+        return list(columns)
+    kept = np.r_[:tail, np.linspace(tail, size - tail - 1, 2 * tail).astype(int), size - tail : size]
+    return [column[kept] for column in columns]
+
+
+def format_of(path: Path) -> str:
+    if (suffix := path.suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"{path}: a plot is PNG, SVG or PDF. End the name with .png, .svg or .pdf.")
+    return suffix
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    path, drawn = Path(path), io.BytesIO()
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # a script the font lacks
+        figure.savefig(drawn, format=format_of(path), dpi=150)
+    try:
+        path.write_bytes(drawn.getvalue())
+    except OSError as error:
+        raise InputError(
+            f"{path}: it cannot be written ({error.strerror}). Name a file in a folder of yours."
+        ) from None
+
+
+def _fitting(text: str) -> str:
+    text = printable(text.encode(errors="replace").decode())
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}\u2026"

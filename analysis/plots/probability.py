@@ -1,0 +1,108 @@
+"""Probability paper, on which the fitted distribution is a straight line; and residuals on the same paper."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from analysis.distributions import Floats
+from analysis.fitting.families import Standard
+from analysis.fitting.ranks import plotting_positions
+from analysis.fitting.result import Fit
+from analysis.levels import levels_of
+from analysis.plots import canvas
+from analysis.plots.canvas import COLOURS, MARKERS, Labels
+from analysis.sample import Sample
+
+_PERCENTS = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 0.001, 99.999, 1e-4, 30, 70, 5, 95, 20, 80, 2, 0.5, 0.2)
+_CURVE_POINTS = 25
+
+
+def probability_plot(fit: Fit, labels: Labels | None = None) -> Figure:
+    """Under a law, a line for each level; steps, or many levels, are carried to one stress."""
+    labels, fitted = labels or Labels(), fit.fitted
+    family = fitted.model.family
+    figure, (axes,) = canvas.new_figure(labels, canvas.described(fit))
+    series = _series(fit)
+    points = [plotting_positions(part.midpoints()[0], part.failed, fitted.model.positions) for *_, part in series]
+    z = np.linspace(*_paper(axes, family.standard, np.concatenate([shares for _, shares in points])), _CURVE_POINTS)
+    probabilities, seen = np.exp(family.standard.log_failed_by(z)).tolist(), []
+    for index, ((name, stress, second, part), (life, shares)) in enumerate(zip(series, points, strict=True)):
+        colour, first = COLOURS[index], index == 0
+        curve = [fitted.percentile(p, stress, second) for p in probabilities]
+        axes.plot(*canvas.thinned(life, family.standard.quantile(shares)), MARKERS[index], c=colour, ms=5, label=name)
+        axes.plot([each.life for each in curve], z, c=colour, label="Fit" if len(series) == 1 else None)
+        if fit.interval_method:
+            lower, upper = np.array([(each.lower, each.upper) for each in curve]).clip(-1e150, 1e150).T
+            name = canvas.bounds_name(fit) if first else ""
+            axes.fill_betweenx(z, lower, upper, color=colour, alpha=0.14, lw=0, label=name)
+        (ended,) = canvas.thinned(np.unique(part.life[~part.failed]))
+        if len(ended):
+            name = "" if "Censored" in axes.get_legend_handles_labels()[1] else "Censored"
+            axes.plot(ended, np.full(len(ended), 0.975), ">", c=colour, mfc="none", label=name)[0].set_transform(
+                axes.get_xaxis_transform()
+            )
+        seen += [*life[[0, -1] if len(life) else []], part.life.max(), *(curve[i].life for i in (2, -3))]
+    _life_axis(axes, np.array(seen), family.of_logs)
+    canvas.name_axes(axes, labels.life, "Failed (%)")
+    canvas.legend_below(figure, axes)
+    return figure
+
+
+def residual_plot(fit: Fit, labels: Labels | None = None) -> Figure:
+    """The residuals against the distribution they should have; and against stress, or else the order of testing."""
+    labels, sample, standard = labels or Labels(), fit.fitted.sample, fit.fitted.model.family.standard
+    figure, (paper, trend) = canvas.new_figure(labels, canvas.described(fit), panels=2)
+    ordered, shares = plotting_positions(fit.residuals, sample.failed)
+    ends = _paper(paper, standard, shares)
+    paper.plot(ends, ends, c="0.3")
+    paper.plot(*canvas.thinned(ordered, standard.quantile(shares)), "o", c=COLOURS[0], ms=5)
+    canvas.name_axes(paper, "Standardised residual", "Failed (%)")
+
+    across = np.arange(1.0, sample.n + 1) if sample.stress is None else sample.stress[sample.last_steps]
+    order = np.argsort(fit.residuals)
+    for name, chosen, marker, face in (("Failed", True, "o", COLOURS[0]), ("Censored: at least", False, "^", "none")):
+        if len(these := order[sample.failed[order] == chosen]):
+            points = canvas.thinned(across[these], fit.residuals[these])
+            trend.plot(*points, marker, c=COLOURS[0], mfc=face, ms=5, label=name)
+    trend.axhline(float(standard.quantile(0.5)), c="0.3", label="Expected")
+    last = "" if sample.starts is None else ", last step"
+    canvas.name_axes(trend, "Specimen" if sample.stress is None else labels.stress + last, "Standardised residual")
+    canvas.legend_below(figure, trend)
+    return figure
+
+
+def _series(fit: Fit) -> list[tuple[str, float | None, float | None, Sample]]:
+    """Each line's name, its two stresses, and its specimens."""
+    fitted, sample = fit.fitted, fit.fitted.sample
+    if sample.stress is None:
+        return [("Failed", None, None, sample)]
+    middles, level = levels_of(sample.stress)
+    second = fitted.usual_second_stress
+    if sample.starts is None and second is None and len(middles) <= len(COLOURS):
+        return [(f"{s:g}", s, None, fitted.sample_at(s).only(level == i)) for i, s in enumerate(middles.tolist())]
+    stress = float(middles[len(middles) // 2])
+    name = f"Failed, carried to {stress:g}" + ("" if second is None else f" and {second:g}")
+    return [(name, stress, second, fitted.sample_at(stress, second))]
+
+
+def _paper(axes: Axes, standard: Standard, shares: Floats) -> tuple[float, float]:
+    """Rule the vertical axis, which is z, in per cent failed. Gives its ends."""
+    rarest, commonest = shares.min(initial=0.02) / 2, 1 - (1 - shares.max(initial=0.98)) / 2
+    low, high = standard.quantile([rarest, commonest]).tolist()
+    ticks: dict[float, str] = {}
+    for percent in _PERCENTS:
+        z = float(standard.quantile(percent / 100))
+        if low - 1e-9 <= z <= high + 1e-9 and all(abs(z - other) > (high - low) / 22 for other in ticks):
+            ticks[z] = f"{percent:g}"
+    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.set_ylim(low, high)
+    return low, high
+
+
+def _life_axis(axes: Axes, seen: Floats, of_logs: bool) -> None:
+    y = np.log(seen.clip(1e-120, 1e120)) if of_logs else seen
+    margin = 0.08 * np.ptp(y)
+    ends = np.array([y.min() - margin, y.max() + margin])
+    axes.set_xlim(*(np.exp(ends) if of_logs else ends))
+    axes.set_xscale("log" if of_logs else "linear")
+    canvas.plain_ticks(axes.xaxis)

@@ -1,0 +1,148 @@
+"""rig analyze factor, levels, carry and damage: from the stresses tested to those of use."""
+
+import io
+import sys
+from dataclasses import asdict, replace
+from typing import Annotated
+
+import typer
+from rich.text import Text
+
+from analysis.errors import InputError
+from analysis.lives import Exposure
+from analysis.table.write import write_life_table
+from rig.cli.life_data import options
+from rig.cli.life_data.screens import answer, figure, heading, table
+from rig.cli.lives import LivesFile, Source
+from rig.cli.options import Json, Mark, decimal_mark
+from rig.cli.output import warn
+
+
+def factor(
+    law: options.RequiredLaw,
+    point: Annotated[
+        list[str], typer.Option(metavar="STRESS:LIFE", help="A characteristic life at a stress. Give two or more.")
+    ],
+    use: options.Use,
+    power: options.Power = None,
+    as_json: Json = False,
+) -> None:
+    """Carry characteristic lives to the use stress."""
+    from analysis.factor import acceleration_factor
+    from analysis.fitting.law import Law
+    from analysis.fitting.model import Model
+
+    model = Model(law=law, power=options.power_of(power))
+    points = [(stress, life) for stress, life in (options.numbers_of("--point", p, "STRESS:LIFE") for p in point)]
+    result = acceleration_factor(Law(law, model.power), points, use)
+    headers = ("Slope", "Intercept", f"Factor from {figure(points[-1][0])}", f"Life at {figure(use)}")
+    row = (result.slope, result.intercept, result.factor, result.life)
+    answer(as_json, asdict(result), result.warnings, table(headers, [row]))
+
+
+def levels(
+    file: LivesFile, *, distribution: options.Distribution = "weibull", source: Source, as_json: Json = False
+) -> None:
+    """Fit each stress level alone, and test whether they share one shape."""
+    from analysis.fitting.model import Model
+    from analysis.levels import equal_shape
+    from rig.cli.life_data.study import studying
+
+    name = Model(distribution).family.spread_name
+    with studying(file, source, by_stress=True) as study:
+        test = equal_shape(study.sample, distribution)
+    each_level = [{**vars(level), "parameters": dict(level.parameters)} for level in test.levels]
+    rows = [(e.stress, e.second_stress, e.n, e.failures, *e.parameters.values()) for e in test.levels]
+    answer(
+        as_json,
+        {"distribution": distribution, **vars(test), "levels": each_level},
+        [*study.given.warnings, *test.warnings],
+        table(("Stress", "Second stress", "Specimens", "Failed", *test.levels[0].parameters), rows),
+        Text(
+            f"One {name} for all: {figure(test.common)}. Chi-square {test.statistic:.3g} on {test.degrees_of_freedom} "
+            f"d.f., p = {test.p_value:.2g}: {'they differ' if test.differs else 'no sign that they differ'}."
+        ),
+    )
+
+
+def carry(
+    file: LivesFile,
+    *,
+    law: options.RequiredLaw,
+    use: options.Use,
+    slope: Annotated[float | None, typer.Option(metavar="B", help="A known slope. [default: fitted]")] = None,
+    distribution: options.Distribution = "weibull",
+    shape: options.Shape = None,
+    power: options.Power = None,
+    second_stress: options.SecondStress = None,
+    spreadsheet: Annotated[Mark | None, typer.Option(help="Write for a spreadsheet with this decimal mark.")] = None,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """Write the lives that the specimens would have had at the use stress, as a life table on standard output."""
+    from analysis import factor
+    from analysis.fitting.entry import fit_sample
+    from analysis.fitting.law import Law
+    from analysis.fitting.model import Model
+    from rig.cli.life_data.study import studying
+
+    model = Model(distribution, law, shape=shape, power=options.power_of(power))
+    if slope is not None and (shape is not None or second_stress is not None):
+        raise InputError("with --slope nothing is fitted. Leave out --shape and --second-stress.")
+    with studying(file, source, by_stress=True) as study:
+        given, warnings = study.given.lives, study.given.warnings
+        if slope is None:
+            fit = fit_sample(study.sample, model).predict(stresses=[use], second_stress=second_stress)
+            carried = zip(fit.carried(use, second_stress), given, strict=True)
+            lives, slope = [replace(life, specimen=own.specimen) for life, own in carried], fit.parameters["slope"]
+            note = f"The slope, {slope:.6g}, is fitted to these lives. A test on them leaves out its error."
+            warnings = [*warnings, *fit.warnings, note]
+        else:
+            lives = factor.carry(given, Law(law, model.power), slope, use)
+    if as_json:
+        rows = [
+            {
+                "specimen": life.specimen,
+                "life": life.total,
+                "status": "failed" if life.failed else "censored",
+                "last_intact": life.last_intact,
+            }
+            for life in lives
+        ]
+        answer(as_json, {"stress": use, "slope": slope, "lives": rows}, warnings)
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    write_life_table(lives, sys.stdout, spreadsheet=decimal_mark(spreadsheet))
+    warn(warnings)
+
+
+def damage(
+    file: LivesFile,
+    *,
+    law: options.RequiredLaw,
+    step: Annotated[
+        list[str], typer.Option(metavar="STRESS:LIFE", help="A step of the profile; add :SECOND for a second stress.")
+    ],
+    repeat: Annotated[float, typer.Option(metavar="N", help="How many times the profile is run.")] = 1,
+    distribution: options.Distribution = "weibull",
+    shape: options.Shape = None,
+    power: options.Power = None,
+    confidence: options.Confidence = 0.95,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """Miner's damage of a profile under the fitted law, and the chance of failing in it."""
+    from analysis.fitting.entry import fit_sample
+    from analysis.fitting.model import Model
+    from rig.cli.life_data.study import studying
+
+    model = Model(distribution, law, shape=shape, power=options.power_of(power), confidence=confidence)
+    profile = [Exposure(*options.numbers_of("--step", each, "STRESS:LIFE", (2, 3))) for each in step]
+    with studying(file, source, by_stress=True) as study:
+        fit = fit_sample(study.sample, model)
+        result = fit.damage(profile, repeat)
+    headers = ("Miner's sum", "Chance of failure", "Lower", "Upper", "Repeats until half fail")
+    row = (result.damage, result.probability, result.lower, result.upper, result.repeats_to_median)
+    warnings = [*study.given.warnings, *fit.warnings, *result.warnings]
+    answer(as_json, asdict(result), warnings, heading(fit), table(headers, [row]))

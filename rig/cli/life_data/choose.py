@@ -1,0 +1,111 @@
+"""rig analyze compare, ranks and survival: help in choosing a model."""
+
+from dataclasses import asdict, astuple
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.text import Text
+
+from rig.cli.life_data import options
+from rig.cli.life_data.screens import answer, figure, table
+from rig.cli.lives import LivesFile, Source
+from rig.cli.options import Json
+
+if TYPE_CHECKING:
+    from analysis.comparison import Comparison
+
+
+def compare(
+    file: LivesFile,
+    *,
+    law: options.OptionalLaw = None,
+    location: Annotated[bool, typer.Option("--location", help="Add the fits with a minimum life.")] = False,
+    power: options.Power = None,
+    selection: options.Selection,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """Rank the distributions by AICc."""
+    from analysis.comparison import rank_distributions
+    from analysis.fitting.model import Model
+    from rig.cli.life_data.study import studying
+
+    model = Model(law=law, location=location, power=options.power_of(power))
+    with studying(file, source, selection, by_stress=law is not None) as study:
+        found = rank_distributions(study.sample, model)
+    fits = [{"name": c.name, "delta": c.delta, "weight": c.weight, **c.fit.as_dict()} for c in found.candidates]
+    rows = [
+        (c.name, c.fit.log_likelihood, c.fit.aicc, *(x if x is None else round(x, 3) for x in (c.delta, c.weight)))
+        for c in found.candidates
+    ]
+    answer(
+        as_json,
+        {"fits": fits, "not_fitted": dict(found.not_fitted)},
+        [*study.given.warnings, *found.warnings],
+        table(("Distribution", "Log-likelihood", "AICc", "Above best", "Weight"), rows),
+        *_not_fitted(found),
+    )
+
+
+def ranks(
+    file: LivesFile,
+    *,
+    distribution: options.Distribution = "weibull",
+    life: options.Lives = None,
+    selection: options.Selection,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """Rank regression with the five plotting positions, side by side."""
+    from analysis.comparison import compare_positions
+    from analysis.fitting.model import Model
+    from rig.cli.life_data.study import studying
+
+    model, lives = Model(distribution), life or []
+    with studying(file, source, selection) as study:
+        found = compare_positions(study.sample, model)
+        fits = {each.name: each.fit.predict(lives=lives) for each in found.candidates}
+    first = next(iter(fits.values()))
+    rows = [
+        (name, *fit.parameters.values(), fit.r_squared, *(each.reliability for each in fit.reliabilities))
+        for name, fit in fits.items()
+    ]
+    answer(
+        as_json,
+        {
+            "fits": [{"ranks": name, **fit.as_dict()} for name, fit in fits.items()],
+            "not_fitted": dict(found.not_fitted),
+        },
+        [*study.given.warnings, *first.warnings],
+        table(("Ranks", *first.parameters, "R squared", *(f"Reliability at {figure(each)}" for each in lives)), rows),
+        *_not_fitted(found),
+    )
+
+
+def survival(
+    file: LivesFile,
+    *,
+    confidence: options.Confidence = 0.95,
+    plot: options.Plot = None,
+    selection: options.Selection,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """The Kaplan-Meier estimate of reliability, which assumes no distribution."""
+    from analysis.survival import kaplan_meier
+    from rig.cli.life_data.study import studying
+
+    with studying(file, source, selection) as study:
+        result = kaplan_meier(study.sample, confidence)
+    if plot:
+        from analysis.plots.canvas import save
+        from analysis.plots.survival import survival_plot
+
+        save(survival_plot(result, study.sample, study.labels), plot)
+    headers = ("Life", "At risk", "Failed", "Reliability", "Std. error", "Lower", "Upper")
+    rows = None if as_json else table(headers, map(astuple, result.steps))
+    answer(as_json, asdict(result) if as_json else {}, [*study.given.warnings, *result.warnings], rows)
+
+
+def _not_fitted(found: "Comparison") -> list[Text]:
+    return [Text(f"Not fitted, {name}: {why}") for name, why in found.not_fitted.items()]

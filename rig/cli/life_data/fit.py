@@ -1,0 +1,115 @@
+"""rig analyze fit"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analysis.errors import InputError
+from rig.cli.life_data import options
+from rig.cli.life_data.screens import answer, fit_screen, table
+from rig.cli.lives import LivesFile, Source
+from rig.cli.options import Json
+
+if TYPE_CHECKING:
+    from analysis.fitting.model import Model
+    from analysis.fitting.result import Fit
+    from rig.cli.life_data.study import Study
+
+
+@dataclass(frozen=True)
+class Choices:
+    distribution: options.Distribution = "weibull"
+    law: options.OptionalLaw = None
+    location: options.Location = False
+    shape: options.Shape = None
+    method: Annotated[str, typer.Option(metavar="NAME", help="mle, rank, cohen or moments.")] = "mle"
+    ranks: Annotated[
+        str | None, typer.Option(metavar="NAME", help="naive, mean, hazen, benard or blom. [default: benard]")
+    ] = None
+    power: options.Power = None
+    intervals: Annotated[
+        str, typer.Option(metavar="KIND", help="wald, or likelihood, which is truer for few failures.")
+    ] = "wald"
+    confidence: options.Confidence = 0.95
+
+    def model(self) -> "Model":
+        from analysis.fitting.model import Model
+
+        return Model(**{**vars(self), "power": options.power_of(self.power)})
+
+
+@dataclass(frozen=True)
+class Questions:
+    percentile: Annotated[
+        list[float] | None, typer.Option(metavar="P", help="Give the life by which this fraction fails. Repeatable.")
+    ] = None
+    life: options.Lives = None
+    stress: Annotated[
+        list[float] | None, typer.Option(metavar="S", help="At this stress. Repeatable. [default: those tested]")
+    ] = None
+    second_stress: options.SecondStress = None
+    residuals: Annotated[bool, typer.Option("--residuals", help="List the standardised residuals.")] = False
+
+
+@dataclass(frozen=True)
+class Plots:
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Probability paper, as .png, .svg or .pdf.")] = None
+    sn_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="S-N-P curves, under a law.")] = None
+    residual_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="The residuals.")] = None
+
+    def check(self, law: str | None) -> None:
+        if self.sn_plot and not law:
+            raise InputError("--sn-plot needs a life law. Name one with --law.")
+        paths = [path for path in vars(self).values() if path]
+        if len(set(paths)) < len(paths):
+            raise InputError("two plots would go to one file. Give each its own.")
+        for path in paths:
+            from analysis.plots.canvas import format_of
+
+            format_of(path)
+
+    def draw(self, result: "Fit", study: "Study", second_stress: float | None) -> None:
+        if not any(vars(self).values()):
+            return
+        from analysis.plots.canvas import save
+        from analysis.plots.probability import probability_plot, residual_plot
+        from analysis.plots.stress_life import stress_life_plot
+
+        if self.plot:
+            save(probability_plot(result, study.labels), self.plot)
+        if self.sn_plot:
+            save(stress_life_plot(result, study.labels, second_stress), self.sn_plot)
+        if self.residual_plot:
+            save(residual_plot(result, study.labels), self.residual_plot)
+
+
+def fit(
+    file: LivesFile,
+    choices: Choices,
+    asked: Questions,
+    plots: Plots,
+    selection: options.Selection,
+    source: Source,
+    as_json: Json = False,
+) -> None:
+    """Fit a distribution, and with --law its dependence on stress."""
+    from analysis.fitting.entry import fit_sample
+    from rig.cli.life_data.study import studying
+
+    model = choices.model()
+    plots.check(model.law)
+    with studying(file, source, selection, by_stress=model.law is not None) as study:
+        result = fit_sample(study.sample, model)
+        result = result.predict(asked.percentile or (), asked.life or (), asked.stress or (), asked.second_stress)
+    plots.draw(result, study, asked.second_stress)
+    fields, residuals = result.as_dict(), []
+    if asked.residuals:
+        residuals = [
+            (life.specimen, "failed" if life.failed else "censored", residual)
+            for life, residual in zip(study.given.lives, result.residuals.tolist(), strict=True)
+        ]
+        fields["residuals"] = [dict(zip(("specimen", "status", "residual"), row, strict=True)) for row in residuals]
+    listed = table(("Specimen", "Status", "Residual"), residuals)
+    answer(as_json, fields, [*study.given.warnings, *result.warnings], *fit_screen(result), listed)

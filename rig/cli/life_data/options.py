@@ -1,0 +1,55 @@
+"""Options that the life-data commands share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from analysis.errors import InputError
+
+_LAWS = "inverse-power, arrhenius, eyring or exponential."
+
+Distribution = Annotated[
+    str, typer.Option(metavar="NAME", help="weibull, inverse-weibull, lognormal, normal or exponential.")
+]
+OptionalLaw = Annotated[str | None, typer.Option(metavar="NAME", help=f"How life depends on stress: {_LAWS}")]
+RequiredLaw = Annotated[str, typer.Option(metavar="NAME", help=f"How life depends on stress: {_LAWS}")]
+Shape = Annotated[float | None, typer.Option(metavar="K", help="A known shape.")]
+Location = Annotated[bool, typer.Option("--location", help="Estimate a minimum life too.")]
+Power = Annotated[
+    str | None, typer.Option(metavar="P", help="Eyring's power of temperature, or 'fit' to estimate it. [default: -1]")
+]
+Confidence = Annotated[float, typer.Option(metavar="C", help="Of the two-sided intervals, as a fraction.")]
+Lives = Annotated[list[float] | None, typer.Option(metavar="T", help="Give the reliability at this life. Repeatable.")]
+Use = Annotated[float, typer.Option(metavar="S", help="The stress in use.")]
+SecondStress = Annotated[float | None, typer.Option(metavar="V", help="Eyring's second stress, where it is wanted.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to do with several stresses where there is no law."""
+
+    level: Annotated[float | None, typer.Option(metavar="S", help="Take only the specimens at this stress.")] = None
+    pool: Annotated[bool, typer.Option("--pool", help="Ignore the stresses, and take all the lives as alike.")] = False
+
+
+def power_of(given: str | None) -> float | None:
+    from analysis.fitting.law import EYRING_POWER
+
+    try:
+        return EYRING_POWER if given is None else None if given == "fit" else float(given)
+    except ValueError:
+        raise InputError(f"--power {given}: give a number, or 'fit'.") from None
+
+
+def numbers_of(option: str, given: str, form: str, counts: tuple[int, ...] = (2,)) -> list[float]:
+    """The numbers in a value such as 480:879.3."""
+    try:
+        numbers = [float(part) for part in given.split(":")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in counts:
+        raise InputError(f"{option} {given}: write {form}, with a decimal point and no thousands separator.")
+    return numbers

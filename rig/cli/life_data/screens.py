@@ -1,0 +1,88 @@
+"""Results, drawn for a terminal."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from rig.cli.output import console, print_json, warn
+from rig.cli.screens import plain_table
+
+if TYPE_CHECKING:
+    from analysis.fitting.result import Fit
+
+Cell = str | float | None
+_MOST_ROWS = 500
+_METHODS = {"mle": "maximum likelihood", "rank": "rank regression", "cohen": "Cohen's method", "moments": "moments"}
+
+
+def answer(as_json: bool, fields: Mapping[str, Any], warnings: Sequence[str], *screen: RenderableType | None) -> None:
+    if as_json:
+        print_json({**fields, "warnings": list(warnings)})
+        return
+    shown = console()
+    # A wrapped number reads as two, so a wide table runs past the edge instead.
+    shown.width = max([shown.width, *(_width(part) for part in screen if isinstance(part, Table))])
+    shown.print(*[each for part in screen if part is not None for each in (Text(), part)][1:], sep="\n")
+    warn(warnings)
+
+
+def _width(rows: Table) -> int:
+    return sum(max(len(str(cell)) for cell in (column.header, *column.cells)) + 2 for column in rows.columns)
+
+
+def figure(value: Cell) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "unbounded"
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Table | None:
+    """Without the columns that hold nothing, and None if there are no rows."""
+    if not (cells := list(rows)):
+        return None
+    kept = [index for index in range(len(headers)) if any(row[index] is not None for row in cells)]
+    numeric = tuple(headers[index] for index in kept if not isinstance(cells[0][index], str))
+    drawn = plain_table(*(headers[index] for index in kept), right=numeric)
+    for row in cells[:_MOST_ROWS]:
+        drawn.add_row(*(Text(figure(row[index])) for index in kept))
+    if len(cells) > _MOST_ROWS:
+        drawn.caption = f"The first {_MOST_ROWS} of {len(cells):,}. --json gives all."
+    return drawn
+
+
+def heading(fit: "Fit") -> Text:
+    law = f", {fit.law} law" if fit.law else ""
+    counts = f"{fit.failures:,} failed, {fit.n - fit.failures:,} censored"
+    return Text.assemble((f"{fit.distribution}{law}", "bold"), f", by {_METHODS[fit.method]}: {counts}.")
+
+
+def fit_screen(fit: "Fit") -> list[RenderableType | None]:
+    scores = {"Log-likelihood": fit.log_likelihood, "AICc": fit.aicc, "R squared": fit.r_squared}
+    notes = [f"{name} {figure(value)}." for name, value in scores.items() if value is not None]
+    if fit.interval_method:
+        kind = "Wald" if fit.interval_method == "wald" else "likelihood-ratio"
+        notes.append(f"Bounds are {100 * fit.confidence:g}% two-sided {kind}.")
+    parameters = [
+        (name, value, fit.standard_errors[name], *(fit.intervals[name] or (None, None)))
+        for name, value in fit.parameters.items()
+    ]
+    return [
+        heading(fit),
+        table(("Parameter", "Estimate", "Std. error", "Lower", "Upper"), parameters),
+        Text(" ".join(notes)),
+        table(("Stress", "Mean life"), ((each.stress, each.life) for each in fit.mean_lives)),
+        table(
+            ("Stress", "Failed (%)", "Life", "Std. error", "Lower", "Upper"),
+            ((p.stress, 100 * p.probability, p.life, p.standard_error, p.lower, p.upper) for p in fit.percentiles),
+        ),
+        table(
+            ("Stress", "Life", "Reliability", "Lower", "Upper", "Hazard"),
+            ((r.stress, r.life, r.reliability, r.lower, r.upper, r.hazard) for r in fit.reliabilities),
+        ),
+    ]
