@@ -14,7 +14,7 @@ from analysis.fitting.families import Family
 from analysis.sample import Bools, Indices, Sample
 
 # An interval narrower than this share of the life is a density times its width; a difference would lose its digits.
-_NARROW = 1e-6
+_NARROW = 1e-5
 # Past this 1 / sigma, rounding in the lives is all the scatter there is.
 _STEEPEST = 1e10
 

@@ -64,7 +64,7 @@ def plain_ticks(axis: Axis) -> None:
         decades = math.log10(high) - math.log10(low)
         steps = (1.0,) if decades > 2.5 else (1.0, 2.0, 5.0)
         axis.set_major_locator(
-            MaxNLocator(6, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=steps, numticks=8)
+            MaxNLocator(7, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=steps, numticks=8)
         )
         axis.set_minor_formatter(NullFormatter())
     else:
@@ -78,8 +78,10 @@ def described(fit: Fit) -> str:
     return f"{fit.distribution}{law} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
 
 
-def bounds_name(fit: Fit) -> str:
-    return f"{100 * fit.confidence:g}% {'Wald' if fit.interval_method == 'wald' else 'likelihood-ratio'} bounds"
+def key_to_bounds(axes: Axes, fit: Fit) -> None:
+    if fit.interval_method:
+        name = f"{100 * fit.confidence:g}% {'Wald' if fit.interval_method == 'wald' else 'likelihood-ratio'} bounds"
+        axes.fill_between([], [], color="0.3", alpha=0.14, lw=0, label=name)
 
 
 def thinned(*columns: Floats) -> list[Floats]:

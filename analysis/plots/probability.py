@@ -27,21 +27,20 @@ def probability_plot(fit: Fit, labels: Labels | None = None) -> Figure:
     z = np.linspace(*_paper(axes, family.standard, np.concatenate([shares for _, shares in points])), _CURVE_POINTS)
     probabilities, seen = np.exp(family.standard.log_failed_by(z)).tolist(), []
     for index, ((name, stress, second, part), (life, shares)) in enumerate(zip(series, points, strict=True)):
-        colour, first = COLOURS[index], index == 0
+        colour = COLOURS[index]
         curve = [fitted.percentile(p, stress, second) for p in probabilities]
         axes.plot(*canvas.thinned(life, family.standard.quantile(shares)), MARKERS[index], c=colour, ms=5, label=name)
         axes.plot([each.life for each in curve], z, c=colour, label="Fit" if len(series) == 1 else None)
         if fit.interval_method:
             lower, upper = np.array([(each.lower, each.upper) for each in curve]).clip(-1e150, 1e150).T
-            name = canvas.bounds_name(fit) if first else ""
-            axes.fill_betweenx(z, lower, upper, color=colour, alpha=0.14, lw=0, label=name)
+            axes.fill_betweenx(z, lower, upper, color=colour, alpha=0.14 if len(series) <= 3 else 0.07, lw=0)
         (ended,) = canvas.thinned(np.unique(part.life[~part.failed]))
-        if len(ended):
-            name = "" if "Censored" in axes.get_legend_handles_labels()[1] else "Censored"
-            axes.plot(ended, np.full(len(ended), 0.975), ">", c=colour, mfc="none", label=name)[0].set_transform(
-                axes.get_xaxis_transform()
-            )
+        along_the_top = np.full(len(ended), 0.975 - 0.025 * index)
+        axes.plot(ended, along_the_top, ">", c=colour, mfc="none", transform=axes.get_xaxis_transform())
         seen += [*life[[0, -1] if len(life) else []], part.life.max(), *(curve[i].life for i in (2, -3))]
+    if fit.failures < fit.n:
+        axes.plot([], [], ">", c="0.3", mfc="none", label="Censored")
+    canvas.key_to_bounds(axes, fit)
     _life_axis(axes, np.array(seen), family.of_logs)
     canvas.name_axes(axes, labels.life, "Failed (%)")
     canvas.legend_below(figure, axes)
@@ -79,7 +78,7 @@ def _series(fit: Fit) -> list[tuple[str, float | None, float | None, Sample]]:
     middles, level = levels_of(sample.stress)
     second = fitted.usual_second_stress
     if sample.starts is None and second is None and len(middles) <= len(COLOURS):
-        return [(f"{s:g}", s, None, fitted.sample_at(s).only(level == i)) for i, s in enumerate(middles.tolist())]
+        return [(f"At {s:g}", s, None, fitted.sample_at(s).only(level == i)) for i, s in enumerate(middles.tolist())]
     stress = float(middles[len(middles) // 2])
     name = f"Failed, carried to {stress:g}" + ("" if second is None else f" and {second:g}")
     return [(name, stress, second, fitted.sample_at(stress, second))]

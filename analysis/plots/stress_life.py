@@ -35,15 +35,18 @@ def stress_life_plot(fit: Fit, labels: Labels | None = None, second_stress: floa
         curve = [fitted.percentile(probability, each, second) for each in stresses.tolist()]
         middle, lower, upper = np.array([(each.life, each.lower, each.upper) for each in curve]).clip(1e-120, 1e120).T
         axes.plot(middle, stresses, c=colour, label=f"{100 * probability:g}% failed")
-        name = canvas.bounds_name(fit) if probability == probabilities[-1] else ""
-        axes.fill_betweenx(stresses, lower, upper, color=colour, alpha=0.14, lw=0, label=name)
+        axes.fill_betweenx(stresses, lower, upper, color=colour, alpha=0.14, lw=0)
         seen += [middle.min(), middle.max()]
+    canvas.key_to_bounds(axes, fit)
     order = np.argsort(life)
     failures, run_outs = order[sample.failed[order]], order[~sample.failed[order]]
     axes.plot(*canvas.thinned(life[failures], stress[failures]), "o", c="0.15", ms=4, label="Failed")
     if len(run_outs):
-        places, alike = np.unique(np.array([life[run_outs], stress[run_outs]]), axis=1, return_counts=True)
-        x, y, counts = canvas.thinned(places[0], places[1], alike.astype(np.float64))
+        # Run-outs this near would hide each other, and are counted instead.
+        logs = np.log([life, stress])
+        near = np.round(logs[:, run_outs] / np.ptp(logs, axis=1, keepdims=True).clip(1e-3), 2)
+        _, shown, alike = np.unique(near, axis=1, return_index=True, return_counts=True)
+        x, y, counts = canvas.thinned(life[run_outs[shown]], stress[run_outs[shown]], alike.astype(np.float64))
         axes.plot(x, y, "o", c="0.15", mfc="white", ms=5, label="Run-out")
         axes.quiver(x, y, np.ones(len(x)), np.zeros(len(x)), color="0.15", scale=28, width=0.003, headwidth=5)
         if len(x) <= 40:

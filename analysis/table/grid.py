@@ -50,7 +50,8 @@ def text_grid(text: str, naming: Naming) -> Grid:
         if len(headers[delimiter].cells) == 1:
             delimiter = NO_DELIMITER  # so that a decimal comma does not split the only column
     else:
-        parting = [each for each in _DELIMITERS if any(len(record.cells) > 1 for record in tops[each])]
+        # One that failed on the first row is kept, so that the refusal gives the true cause.
+        parting = [d for d in _DELIMITERS if d in text and (not tops[d] or any(len(r.cells) > 1 for r in tops[d]))]
         delimiter = next((each for each in parting if each != "," or naming.columns), NO_DELIMITER)
     return _grid(list(delimited(text, delimiter)), delimiter, naming)
 
@@ -102,11 +103,12 @@ def _header(top: list[Record], naming: Naming) -> Record | None:
 
 
 def _is_units(record: Record, header: Record, naming: Naming) -> bool:
+    """A second row of the header, such as: -, MPa, cycles."""
     cell = _life_under(header, record, naming)
-    if any(map(is_number, record.cells)) or any(
-        words.column_named(each) not in (None, "life") for each in record.cells
-    ):
+    if any(is_number(each) or words.column_named(each) not in (None, "life") for each in record.cells):
         return False
+    if cell == "-":  # as the first specimen's missing life may be
+        return all(each == "-" or words.plain(each) in words.STRESS_UNITS for each in record.cells if each)
     return words.plain(cell) in words.LIFE_UNITS or cell.startswith(("(", "["))
 
 
@@ -177,8 +179,8 @@ def _without_summaries(records: list[Record], positions: dict[str, int]) -> tupl
     summaries: list[tuple[int, str]] = []
     for record in reversed(records):
         cells = record.cells + [""] * (max(positions.values()) + 1 - len(record.cells))
-        labels = [] if kept or "specimen" in positions else cells[: positions["life"]]
-        labels += [cells[positions["specimen"]]] if "specimen" in positions else []
+        specimen = cells[positions["specimen"]] if "specimen" in positions else ""
+        labels = [specimen] if specimen or kept else cells[: positions["life"]]
         label = next((each for each in labels if words.plain(each) in words.SUMMARY_LABELS), None)
         if label and not ("status" in positions and words.status_named(cells[positions["status"]])):
             summaries.append((record.line, label))

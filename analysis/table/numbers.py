@@ -13,8 +13,9 @@ class Spelled(str):
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} \u00a0\u202f\u2009'\u2019][0-9]{{3}})+"
-    return re.compile(rf"([+-]?)({whole})?(?:[{decimal}]([0-9]*))?([eE][+-]?[0-9]{{1,3}})?")
+    first_group = rf"(?P<gap>[{thousands} \u00a0\u202f\u2009'\u2019])[0-9]{{3}}"
+    whole = rf"(?P<whole>[0-9]+|[1-9][0-9]{{0,2}}{first_group}(?:(?P=gap)[0-9]{{3}})*)"
+    return re.compile(rf"(?P<sign>[+-]?){whole}?(?:[{decimal}](?P<part>[0-9]*))?(?P<power>[eE][+-]?[0-9]{{1,3}})?")
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
@@ -25,9 +26,10 @@ def parse_number(text: str, decimal: DecimalMark) -> float | None:
     if isinstance(text, Spelled) or (len(text) < 20 and text.isascii() and text.isdigit()):
         return float(text)
     match = _PATTERNS[decimal].fullmatch(text.strip().replace("\u2212", "-"))
-    if not match or not (match[2] or match[3]):
+    if not match or not (match["whole"] or match["part"]):
         return None
-    value = float(f"{match[1]}{re.sub('[^0-9]', '', match[2] or '0')}.{match[3] or 0}{match[4] or ''}")
+    whole = re.sub("[^0-9]", "", match["whole"] or "0")
+    value = float(f"{match['sign']}{whole}.{match['part'] or 0}{match['power'] or ''}")
     return value if math.isfinite(value) else None
 
 

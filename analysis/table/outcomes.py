@@ -13,7 +13,9 @@ def outcomes(grid: Grid) -> tuple[dict[int, str], list[str]]:
             return {row.line: _answered(row, column, opposite, answers, grid) for row in grid.rows}, []
     found = {row.line: _status(row) for row in grid.rows}
     blank = [row for row in grid.rows if not row["status"]]
-    if blank and any(row["status"] and found[row.line] == "failed" for row in grid.rows):
+    # Marking only the run-outs is usual. Any other blank may be a slip, or a formula that was never worked out.
+    written = {found[row.line] for row in grid.rows if row["status"]}
+    if blank and "status" in grid.headers and (not written or "failed" in written):
         return found, [f"Rows with no status ({len(blank)}, the first on {blank[0].place}) are taken as failures."]
     return found, []
 

@@ -59,8 +59,15 @@ def read_life_table(
         lives = _lives(grid, statuses, decimal or decimal_mark(grid))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    warnings = [*grid.warnings, *warnings, *_part_cycles(grid, lives)]
+    warnings = [*grid.warnings, *warnings, *_part_cycles(grid, lives), *_unnamed_end(grid, lives)]
     return LifeTable(lives, tuple(warnings), grid.headers["life"], grid.headers.get("stress", ""))
+
+
+def _unnamed_end(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
+    last = grid.rows[-1]
+    if len(lives[-1].steps) == 1 and not last["specimen"] and len(lives) > 1 and grid.rows[-2]["specimen"]:
+        return [f"The last row ({last.place}) names no specimen, and is taken as one. If it is a total, delete it."]
+    return []
 
 
 def _part_cycles(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
@@ -151,15 +158,20 @@ def _failed(rows: list[Row], statuses: dict[int, str]) -> bool:
 
 def _last_intact(rows: list[Row], failed: bool, life: float, decimal: DecimalMark) -> float | None:
     for row in rows if not failed else rows[:-1]:
-        if row["last_intact"] and _number(row, "last_intact", decimal) != _life(row, decimal):
+        if _has_last_intact(row) and _number(row, "last_intact", decimal) != _life(row, decimal):
             raise InputError(f"{row.place}: last_intact is for failures. Leave it empty on this row.")
     last = rows[-1]
-    if not failed or not last["last_intact"]:
+    if not failed or not _has_last_intact(last):
         return None
     last_intact = _number(last, "last_intact", decimal)
     if not 0 <= last_intact <= life:
         raise InputError(f"{last.place}: last_intact is '{last['last_intact']}'. It must lie between 0 and the life.")
     return last_intact if last_intact < life else None
+
+
+def _has_last_intact(row: Row) -> bool:
+    """R and pandas write NA or NaN where others leave the cell empty."""
+    return words.plain(row["last_intact"]) not in words.NO_VALUE
 
 
 def _life(row: Row, decimal: DecimalMark) -> float:

@@ -19,7 +19,7 @@ LIFE_UNITS = (
 )
 _LIVES = ("life", "lives", "lifetime", "fatigue life", "vida", "vida util", "vida em fadiga", "tempo de vida")
 _STRESSES = ("stress", "stress amplitude", "stress level", "tensao", "amplitude de tensao", "nivel de tensao")
-_STRESS_UNITS = ("mpa", "kpa", "n mm2", "bar", "psi", "ksi", "k", "kelvin", "kv", "v")
+STRESS_UNITS = ("mpa", "kpa", "n mm2", "bar", "psi", "ksi", "k", "kelvin", "kv", "v")
 # These are the stress in one table, and a note of the room or the machine in another.
 _MAY_BE_STRESS = (
     *("temperature", "temp", "kelvin", "voltage", "load", "pressure", "amplitude", "humidity", "s", "sa"),
@@ -45,7 +45,7 @@ HEADERS = {
         *("specimen", "specimen id", "specimen no", "specimen number", "sample", "sample id", "id", "label"),
         *("amostra", "corpo de prova", "cp"),
     ),
-    "stress": _with_units(_STRESSES, _STRESS_UNITS),
+    "stress": _with_units(_STRESSES, STRESS_UNITS),
     "second_stress": ("second stress", "stress 2", "stress2", "segunda tensao"),
     "count": ("count", "quantity", "qty", "number in state", "quantidade", "qtd", "qtde"),
     "last_intact": ("last intact", "last inspected", "ultima inspecao"),
@@ -65,6 +65,7 @@ STATUSES = {
 }
 YES = ("1", "1 0", "yes", "y", "true", "x", "sim", "verdadeiro")
 NO = ("0", "0 0", "no", "n", "false", "", "nao", "falso")
+NO_VALUE = ("", "na", "n a", "nan", "null", "none")
 SUMMARY_LABELS = (
     *("total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median", "standard deviation"),
     *("std dev", "stdev", "sd", "min", "max", "minimum", "maximum"),
@@ -74,7 +75,7 @@ SUMMARY_LABELS = (
 _MULTIPLIER = re.compile(r"10|1 000|\de\d|\b(k|m|mil|[km](cycles|ciclos))\b|thousand|million|milh|kilo|mega")
 _COLUMN_OF = {word: column for column, words in HEADERS.items() for word in words}
 _STATUS_OF = {word: status for status, words in STATUSES.items() for word in words}
-_STRESS_LIKE = frozenset(_with_units(_MAY_BE_STRESS, (*_STRESS_UNITS, "c", "f")))
+_STRESS_LIKE = frozenset(_with_units(_MAY_BE_STRESS, (*STRESS_UNITS, "c", "f")))
 _DEGREES = re.compile(r"(\btemp.* o?[cf]$)|\b(deg ?[cf]|celsius|fahrenheit)\b")
 
 

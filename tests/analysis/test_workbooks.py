@@ -1,0 +1,65 @@
+import datetime
+
+import openpyxl
+import pytest
+
+from analysis.errors import InputError
+from analysis.table.read import read_life_table
+
+HEADER = ("specimen", "life", "status")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(sheets, change=lambda book: None, **options):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        change(book)
+        book.save(path := tmp_path / "lives.xlsx")
+        return [(life.specimen, life.total, life.failed) for life in read_life_table(path, **options).lives]
+
+    return read
+
+
+def test_the_table_is_found_among_titles_notes_and_hidden_sheets(read):
+    rows = [("Ensaio 7",), (), (None, "Amostra", "Ciclos", "Falhou"), (None, 1, 182, True), (None, 2, "8.350", False)]
+    sheets = {"Notes": [("by the window",)], "Lives": rows, "Old": [HEADER, (1, 5)], "Empty": []}
+    found = read(sheets, lambda book: setattr(book["Old"], "sheet_state", "hidden"))
+    assert found == [("1", 182, True), ("2", 8350, False)]
+
+
+def test_a_number_cell_is_never_in_doubt(read):
+    assert read({"A": [(None, 182), (None, 1.131)]}, decimal="comma") == [("1", 182, True), ("2", 1.131, True)]
+
+
+def test_a_merged_cell_speaks_for_each_of_its_rows(read):
+    rows = [HEADER, ("a", 5, "failed"), ("b", 9, "run-out"), ("c", 9)]
+    assert read({"A": rows}, lambda book: book["A"].merge_cells("C3:C5"))[1:] == [("b", 9, False), ("c", 9, False)]
+
+
+def test_one_of_several_sheets_must_be_chosen(read):
+    sheets = {"Lot 1": [HEADER, ("a", 5)], "Lot 2": [HEADER, ("b", 6)]}
+    assert read(sheets, sheet="lot 2") == [("b", 6, True)]
+    with pytest.raises(InputError, match="--sheet: Lot 1, Lot 2"):
+        read(sheets)
+    with pytest.raises(InputError, match="no sheet 'Lot2'"):
+        read(sheets, sheet="Lot2")
+
+
+@pytest.mark.parametrize(
+    ("cell", "named"),
+    [(0, "is '0'"), (datetime.date(2024, 1, 31), "'2024-01-31.* is not a number"), ("=B2*2", "is empty")],
+)
+def test_a_bad_cell_is_named_by_sheet_row_and_specimen(read, cell, named):
+    with pytest.raises(InputError, match=f"lives.xlsx: sheet 'A': row 4, specimen b: the life {named}"):
+        read({"A": [HEADER, ("a", 5), (), ("b", cell)]})
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_the_memory(read):
+    with pytest.raises(InputError, match="column ZZ and row 20000"):
+        read({"A": [HEADER, ("a", 5)]}, lambda book: book["A"].cell(20_000, 702, "x"))
+    assert read({"A": [HEADER, ("a", 5)]}, lambda book: setattr(book["A"].cell(20_000, 702), "number_format", "0.0"))
