@@ -111,7 +111,7 @@ class Likelihood:
         value, gradient, hessian = height
         gradient[0] += self.exact / a
         hessian[0, 0] -= self.exact / a / a
-        value += self.exact * math.log(a) + self._constant
+        value += self.exact * math.log(a) + float(self._constant)
         return Height(value, gradient, hessian) if math.isfinite(value + hessian.sum()) else None
 
     def slope_by_location(self, theta: Floats) -> float:

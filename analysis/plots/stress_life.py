@@ -3,8 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
+from analysis.levels import levels_of
 from analysis.plots import canvas
 from analysis.plots.canvas import COLOURS, Labels
 
@@ -42,11 +44,7 @@ def stress_life_plot(fit: Fit, labels: Labels | None = None, second_stress: floa
     failures, run_outs = order[sample.failed[order]], order[~sample.failed[order]]
     axes.plot(*canvas.thinned(life[failures], stress[failures]), "o", c="0.15", ms=4, label="Failed")
     if len(run_outs):
-        # Run-outs this near would hide each other, and are counted instead.
-        logs = np.log([life, stress])
-        near = np.round(logs[:, run_outs] / np.ptp(logs, axis=1, keepdims=True).clip(1e-3), 2)
-        _, shown, alike = np.unique(near, axis=1, return_index=True, return_counts=True)
-        x, y, counts = canvas.thinned(life[run_outs[shown]], stress[run_outs[shown]], alike.astype(np.float64))
+        x, y, counts = canvas.thinned(*_gathered(life[run_outs], stress[run_outs], (max(seen) / min(seen)) ** 0.01))
         axes.plot(x, y, "o", c="0.15", mfc="white", ms=5, label="Run-out")
         axes.quiver(x, y, np.ones(len(x)), np.zeros(len(x)), color="0.15", scale=28, width=0.003, headwidth=5)
         if len(x) <= 40:
@@ -63,3 +61,15 @@ def stress_life_plot(fit: Fit, labels: Labels | None = None, second_stress: floa
     canvas.name_axes(axes, ", ".join([labels.life, *notes]), labels.stress)
     canvas.legend_below(figure, axes)
     return figure
+
+
+def _gathered(lives: Floats, stresses: Floats, near: float) -> Floats:
+    """Lives, stresses and counts. Of sorted lives, those within a ratio of `near` would hide each other."""
+    marks: list[list[float]] = []
+    latest: dict[int, list[float]] = {}
+    for life, stress, level in zip(lives.tolist(), stresses.tolist(), levels_of(stresses)[1].tolist(), strict=True):
+        if level not in latest or life > near * latest[level][0]:
+            latest[level] = [life, stress, 0]
+            marks.append(latest[level])
+        latest[level][2] += 1
+    return np.array(marks).T

@@ -15,7 +15,9 @@ from analysis.table.records import Record, holds_something, require_size, tidy
 
 MAX_UNPACKED_MEGABYTES = 200
 MAX_CELLS = 10_000_000
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)([0-9]{1,12})["'][^<>]*(?<!/)><(?!/)""")
+_PLACE = rb"""<(?:\w+:)?(?:c|row)\s[^<>]*?\br\s*=\s*["']"""
+_DAMAGED_PLACE = re.compile(_PLACE + rb"""(?![A-Z]{0,3}(?:10[0-9]{5}|[0-9]{1,6})["'])""")
+_FILLED_CELL = re.compile(_PLACE + rb"""([A-Z]+)([0-9]+)["'][^<>]*(?<!/)>(?!</)""")
 _UNREADABLE = "it is not an xlsx workbook that can be read. Save it again as xlsx, or as CSV."
 
 
@@ -47,7 +49,6 @@ def _as_refusal() -> Iterator[None]:
 
 
 def _require_modest(data: bytes) -> None:
-    """calamine lays a sheet out in full, so one stray cell in the far corner would take all the memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(_UNREADABLE)
@@ -56,15 +57,23 @@ def _require_modest(data: bytes) -> None:
                 f"it unpacks to more than the limit of {MAX_UNPACKED_MEGABYTES} MB. Save the table as CSV."
             )
         for name in archive.namelist():
-            if name.endswith(".xml") and (cells := _FILLED_CELL.findall(archive.read(name))):
-                letters = max({column.upper() for column, _ in cells}, key=lambda column: (len(column), column))[:9]
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-                rows = max(int(row) for _, row in cells)
-                if rows * columns > MAX_CELLS:
-                    raise InputError(
-                        f"a sheet reaches to column {letters.decode()} and row {rows}, past the limit of "
-                        f"{MAX_CELLS:,} cells. Delete the stray cells, or save the table as CSV."
-                    )
+            if name.endswith(".xml"):
+                _require_compact(archive.read(name))
+
+
+def _require_compact(xml: bytes) -> None:
+    """calamine lays a sheet out in full, so one stray cell in the far corner would take all the memory."""
+    if _DAMAGED_PLACE.search(xml):
+        raise InputError(_UNREADABLE)
+    if cells := _FILLED_CELL.findall(xml):
+        letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
+        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+        rows = max(int(row) for _, row in cells)
+        if rows * columns > MAX_CELLS:
+            raise InputError(
+                f"a sheet reaches to column {letters.decode()} and row {rows}, past the limit of {MAX_CELLS:,} cells. "
+                "Delete the stray cells, or save the table as CSV."
+            )
 
 
 def _records(sheet: CalamineSheet) -> list[Record]:

@@ -176,6 +176,8 @@ def test_stress_life_curves_reach_the_stress_asked_for_and_mark_run_outs():
     assert life == approx(fit.at(stress).quantile(0.05))
     assert drawn["Run-out"].tolist() == [[981.9, 520], [1123.6, 480]]
     assert [note.get_text() for note in figure.axes[0].texts] == ["4", "4"]
+    nearly_alike = stress_life_plot(analysis.fit(published("sae8620-steps"), law="inverse-power"))
+    assert [note.get_text() for note in nearly_alike.axes[0].texts] == ["3", "6"]
 
 
 def test_the_worked_examples_print_what_the_page_shows(rig, capsys, monkeypatch):

@@ -18,6 +18,7 @@ from tests.analysis.reference import STANDARD, highest, likelihood_of, natural, 
 
 CONSTANT = [[(80, 3000)], [(100, 1200)], [(130, 600)]]
 STEPS = [[(80, 1200), (100, 400), (130, 80)], [(130, 150), (90, 1000)]]
+TWO_PEAKS = stepped_lives(np.random.default_rng(112), STEPS[:1], 6)
 DROP = stats.chi2.ppf(0.95, 1) / 2
 distributions = st.sampled_from(list(STANDARD))
 
@@ -60,21 +61,32 @@ def test_a_fit_is_a_peak_with_the_right_height_and_curvature(seed, distribution,
     ("lives", "distribution"),
     [
         (published("sae8620-steps"), "weibull"),
+        (TWO_PEAKS, "weibull"),
         (stepped_lives(np.random.default_rng(4), STEPS, 8, "lognormal"), "lognormal"),
         (stepped_lives(np.random.default_rng(5), STEPS[:1], 12, counted_every=50), "inverse-weibull"),
     ],
 )
 def test_no_global_search_beats_the_step_stress_maximum(lives, distribution):
     reference = likelihood_of(lives, distribution, "inverse-power")
-    found = optimize.differential_evolution(
-        lambda p: -reference(p[0] - p[1] * math.log(150), p[1], math.exp(p[2])),
-        [(-10, 30), (-40, 40), (-6, 3)],
-        seed=1,
-        tol=1e-7,
-        popsize=10,
-    )
+    # In parts, since one search of the whole range settles on the lower of the two peaks.
+    searches = [
+        optimize.differential_evolution(
+            lambda p: -reference(p[0] - p[1] * math.log(150), p[1], math.exp(p[2])),
+            [(-10, 30), slopes, (-6, 3)],
+            seed=1,
+            tol=1e-4,
+            popsize=8,
+        )
+        for slopes in ((-40, -10), (-10, 10), (10, 40))
+    ]
     fit = analysis.fit(lives, distribution=distribution, law="inverse-power")
-    assert -1e-7 <= fit.log_likelihood + found.fun < 1e-3
+    assert -1e-7 <= fit.log_likelihood + min(search.fun for search in searches) < 1e-3
+
+
+def test_a_second_peak_is_warned_of():
+    fit = analysis.fit(TWO_PEAKS, law="inverse-power")
+    other = highest(likelihood_of(TWO_PEAKS, "weibull", "inverse-power"), [112, -22.4, 4.7])
+    assert f"({fit.log_likelihood - other:.2f} lower in log-likelihood)" in fit.warnings[0]
 
 
 @settings(max_examples=40)

@@ -206,8 +206,9 @@ def test_kaplan_meier_agrees_with_scipy():
     )
     bounds, at = theirs.confidence_interval(method="log-log"), [step.life for step in steps]
     assert [(step.at_risk, step.failures) for step in steps] == [(8, 1), (7, 2), (3, 1), (2, 1)]
-    assert np.array([(step.reliability, step.lower, step.upper) for step in steps]).T == approx(
-        np.array([each.evaluate(at) for each in (theirs, bounds.low, bounds.high)])
+    assert (
+        approx(np.array([each.evaluate(at) for each in (theirs, bounds.low, bounds.high)]))
+        == np.array([(step.reliability, step.lower, step.upper) for step in steps]).T
     )
 
 

@@ -1,10 +1,12 @@
 import datetime
+import zipfile
 
 import openpyxl
 import pytest
 
 from analysis.errors import InputError
 from analysis.table.read import read_life_table
+from benchmarks.fuzz_reader import workbook_parts
 
 HEADER = ("specimen", "life", "status")
 
@@ -63,3 +65,11 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_the_memory(re
     with pytest.raises(InputError, match="column ZZ and row 20000"):
         read({"A": [HEADER, ("a", 5)]}, lambda book: book["A"].cell(20_000, 702, "x"))
     assert read({"A": [HEADER, ("a", 5)]}, lambda book: setattr(book["A"].cell(20_000, 702), "number_format", "0.0"))
+
+
+def test_a_damaged_cell_reference_is_refused(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "lives.xlsx", "w") as archive:
+        for name, text in workbook_parts().items():
+            archive.writestr(name, text.replace('r="A3"', f'r="A{"0" * 20}3"'))
+    with pytest.raises(InputError, match="not an xlsx workbook that can be read"):
+        read_life_table(path)
