@@ -92,7 +92,7 @@ def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
     y, theta = likelihood.design[0], np.ones(likelihood.size)
     if likelihood.x is not None:
         x = likelihood.design[2:] - likelihood.design[2:].mean(axis=1, keepdims=True)
-        theta[2:] = -np.linalg.lstsq(x @ x.T, x @ y)[0]
+        theta[2:] = -np.linalg.lstsq(x @ x.T, x @ y, rcond=None)[0]
         y = y + theta[2:] @ likelihood.design[2:]
     # Run-outs bunch the lives up, and an outlier must not start far up a tail.
     scatter = max(math.sqrt(max(y @ y / len(y) - (y.sum() / len(y)) ** 2, 0.0)), (y.max() - y.min()) / 20, 1e-9)

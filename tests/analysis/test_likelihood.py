@@ -177,9 +177,9 @@ def test_eyring_is_least_squares_for_complete_lognormal_lives():
     lives = {"life": np.exp(y), "stress": kelvin, "second_stress": humidity}
     names = ("intercept", "slope", "second_slope", "power")
     free = analysis.fit(**lives, distribution="lognormal", law="eyring", power=None)
-    assert [free.parameters[name] for name in names] == approx(np.linalg.lstsq(columns, y)[0])
+    assert [free.parameters[name] for name in names] == approx(np.linalg.lstsq(columns, y, rcond=None)[0])
     usual = analysis.fit(**lives, distribution="lognormal", law="eyring")
-    expected = [*np.linalg.lstsq(columns[:, :3], y + np.log(kelvin))[0], -1]
+    expected = [*np.linalg.lstsq(columns[:, :3], y + np.log(kelvin), rcond=None)[0], -1]
     assert [usual.parameters[name] for name in names] == approx(expected)
     assert usual.at(330, 0.4).mu == approx(columns[1] @ expected)
 
