@@ -10,11 +10,10 @@ from typing import Annotated
 import typer
 
 from analysis.errors import InputError
-from rig.cli.lives import GivenLives, given_lives
+from rig.cli.lives import GivenLives, Source, given_lives
+from rig.cli.option_groups import with_option_groups
 from rig.cli.options import (
     CampaignPath,
-    Decimal,
-    RecordedName,
     Seed,
     SharedCabinet,
     SimulatedDevices,
@@ -31,6 +30,7 @@ class Link(StrEnum):
     converter = "rtu-over-tcp"
 
 
+@with_option_groups
 def simulate(
     campaign: CampaignPath,
     write_bench: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the bench file for rig run.")],
@@ -48,8 +48,8 @@ def simulate(
         float, typer.Option(metavar="SHARE", help="This share of replies is late, lost, damaged or split.")
     ] = 0.0,
     echo: Annotated[bool, typer.Option("--echo", help="The serial adapters echo each request.")] = False,
-    decimal: Decimal = None,
-    name: RecordedName = None,
+    *,
+    source: Source,
 ) -> None:
     """Serve simulated machines in real time, until Ctrl-C."""
     from rig.cli.attend import on_signals
@@ -64,7 +64,7 @@ def simulate(
     if echo and link is Link.tcp:
         raise InputError("--echo is a fault of serial adapters. Add --link rtu.")
     file = read_campaign(campaign)
-    given = given_lives(lives, decimal, name) if lives else GivenLives([], [])
+    given = given_lives(lives, source) if lives else GivenLives([], [])
     require_cycles(given.lives, str(lives))
     lot, queue = lot_for(file, seed or 0, given.lives), file.campaign.queue
     warn(given.warnings)
