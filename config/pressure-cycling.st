@@ -19,6 +19,7 @@ VAR_INPUT
     sensor_good : BOOL;
     door_shut : BOOL;
     supply_good : BOOL;
+    power_good : BOOL;   (* the valves' supply, taken after the emergency stop *)
 END_VAR
 VAR_IN_OUT
     command : INT;
@@ -40,6 +41,8 @@ VAR CONSTANT
     FILLING : INT := 2;
     SEALED : INT := 3;
     VENTING : INT := 4;
+    JUDGING : INT := 5;
+    JUDGE_MS : DINT := 500;
 END_VAR
 VAR
     stage : INT;         (* never make this retentive: after a power cut it must be IDLE *)
@@ -55,6 +58,8 @@ VAR
     leak_limit : DINT;
     peak : DINT;
     sealed_at : DINT;
+    slowly : BOOL;
+    judged_ms : DINT;
 END_VAR
 
 (* Commands. Settings are taken, and latches cleared, only at rest. *)
@@ -81,7 +86,7 @@ IF stage = IDLE THEN
         burst := FALSE;
         leaked := FALSE;
     END_IF;
-ELSIF command = 2 THEN
+ELSIF command = 2 AND stage <> JUDGING THEN
     stage := IDLE;
 END_IF;
 command := 0;
@@ -96,11 +101,13 @@ IF stage <> IDLE THEN
     cycle_ms := cycle_ms + SCAN_MS;
     IF NOT door_shut THEN
         fault := 2;
+    ELSIF NOT power_good THEN
+        fault := 7;
     ELSIF NOT supply_good THEN
         fault := 1;
     ELSIF NOT sensor_good THEN
         fault := 5;
-    ELSIF watchdog_tenths > 0 AND silent_ms > INT_TO_DINT(watchdog_tenths) * 100 THEN
+    ELSIF stage <> JUDGING AND watchdog_tenths > 0 AND silent_ms > INT_TO_DINT(watchdog_tenths) * 100 THEN
         fault := 3;
     END_IF;
     IF fault <> 0 THEN
@@ -112,8 +119,9 @@ END_IF;
 IF stage = RISING OR stage = FILLING OR stage = SEALED THEN
     peak := MAX(peak, pressure);
     IF peak * 2 >= setpoint AND pressure * 2 < peak THEN
-        burst := TRUE;
-        stage := IDLE;
+        slowly := FALSE;
+        judged_ms := 0;
+        stage := JUDGING;
     ELSIF stage = RISING AND pressure >= setpoint - setpoint / 20 THEN
         count := count + 1;
         stage := FILLING;
@@ -124,11 +132,19 @@ IF stage = RISING OR stage = FILLING OR stage = SEALED THEN
         sealed_at := pressure;
         stage := SEALED;
     ELSIF stage = SEALED AND leak_limit > 0 AND sealed_at - pressure > leak_limit THEN
-        burst := TRUE;
-        leaked := TRUE;
-        stage := IDLE;
+        slowly := TRUE;
+        judged_ms := 0;
+        stage := JUDGING;
     ELSIF stage = SEALED AND cycle_ms >= hold_ms THEN
         stage := VENTING;
+    END_IF;
+ELSIF stage = JUDGING THEN
+    (* Vented already. A switch or a filtered input may yet show that it was the rig. *)
+    judged_ms := judged_ms + SCAN_MS;
+    IF judged_ms >= JUDGE_MS THEN
+        burst := TRUE;
+        leaked := slowly;
+        stage := IDLE;
     END_IF;
 ELSIF stage = VENTING AND cycle_ms >= hold_ms + vent_ms THEN
     IF count >= preset THEN
@@ -144,7 +160,7 @@ ELSIF stage = VENTING AND cycle_ms >= hold_ms + vent_ms THEN
 END_IF;
 
 (* Outputs. *)
-IF vent_shut AND (stage = IDLE OR stage = VENTING) THEN
+IF vent_shut AND (stage = IDLE OR stage >= VENTING) THEN
     last_peak := peak;
 END_IF;
 fill_open := stage = RISING OR stage = FILLING;
@@ -177,6 +193,7 @@ VAR
     sensor AT %IW0 : UINT;
     door_shut AT %IX0.0 : BOOL;
     supply_good AT %IX0.1 : BOOL;
+    power_good AT %IX0.2 : BOOL;
     fill_valve AT %QX0.0 : BOOL;
     vent_valve AT %QX0.1 : BOOL;
     regulator_output AT %QW0 : UINT;
@@ -199,7 +216,7 @@ bottle(
     new_setpoint := setpoint_kpa, new_hold_ms := hold_s, new_vent_ms := vent_s,
     new_preset := preset, new_leak_limit := leak_kpa,
     pressure := pressure_kpa, sensor_good := UINT_TO_DINT(sensor) >= AT_3_6_MA,
-    door_shut := door_shut, supply_good := supply_good
+    door_shut := door_shut, supply_good := supply_good, power_good := power_good
 );
 fill_valve := bottle.fill_open;
 vent_valve := bottle.vent_shut;

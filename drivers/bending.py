@@ -4,10 +4,10 @@ import asyncio
 from dataclasses import dataclass, field
 
 from drivers.device import Device, Poll
-from drivers.errors import DriverError, NotReady, PartlyRead
+from drivers.errors import DriverError, NotReady
 from drivers.inputs import Surroundings, Switch
 from drivers.line import Wanted
-from drivers.machine import Reading, Setting
+from drivers.machine import PartlyRead, Reading, Setting
 from drivers.motors import Drive, HandStartedMotor
 
 _FORCE_TO_START = 0.01  # fractions of the setpoint
@@ -16,6 +16,7 @@ _FORCE_RESOLUTION_N = 0.05
 _UNLOADED_N = 2.0
 _LOADING_S = 20.0
 _LOADING_POLL_S = 0.2
+_TURNS_TO_CONFIRM, _LONGEST_CONFIRMING_S = 3, 1.0
 _LOAD = ("setpoint_n", "force_n", "fault_code")
 
 
@@ -27,6 +28,7 @@ class BendingMachine:
     surroundings: Surroundings = field(default_factory=Surroundings)
     actuator: Device | None = None
     simulated_hands: Device | None = None
+    switch_inhibits_counter: bool = True
 
     @property
     def polls(self) -> list[Poll]:
@@ -44,17 +46,18 @@ class BendingMachine:
             load = await self.actuator.read(*_LOAD) if self.actuator else None
             broken = await self.break_switch.is_on()
             count = round(await self.counter.read_one("count"))
+            false_break = await self._false_break(count) if broken and motion.driven else None
             around = await self.surroundings.read()
         except DriverError as error:
-            raise PartlyRead(str(error), motion.moving) from None
+            raise PartlyRead(str(error), motion) from None
         load_trouble = _load_trouble(load, _FORCE_TO_RUN) if load else None
-        overloaded = load and load["force_n"] > load["setpoint_n"]  # a crack can only lower the force
+        no_crack_explains = load and (load["fault_code"] or load["force_n"] > load["setpoint_n"])
         return Reading(
             count=count,
             driven=motion.driven,
             moving=motion.moving,
             broken=broken,
-            break_doubt=around.open_interlock or (load_trouble if overloaded else None),
+            break_doubt=around.open_interlock or false_break or (load_trouble if no_crack_explains else None),
             trouble=around.open_interlock or motion.trouble or load_trouble or around.sensor_fault,
             set_load=load["setpoint_n"] if load else None,
             speed_rpm=motion.speed_rpm,
@@ -100,6 +103,14 @@ class BendingMachine:
     async def clear_counter(self) -> None:
         await self.counter.command("clear")
 
+    async def _false_break(self, count: int) -> str | None:
+        """A break stops the motor, so with the motor still driven it is looked at twice."""
+        await asyncio.sleep(min(_TURNS_TO_CONFIRM * 60 / self.motor.speed_rpm, _LONGEST_CONFIRMING_S))
+        if not await self.break_switch.is_on():
+            return "the break switch cleared by itself"
+        counts_on = self.switch_inhibits_counter and round(await self.counter.read_one("count")) != count
+        return "the counter counted on, as with a cut wire to the switch" if counts_on else None
+
     async def _apply_load(self, actuator: Device, force_n: float) -> None:
         await actuator.set(setpoint_n=force_n)
         deadline = asyncio.get_running_loop().time() + _LOADING_S
@@ -108,6 +119,8 @@ class BendingMachine:
                 raise NotReady(trouble)
             if (await self.motor.read()).moving:  # which also keeps its watchdog fed
                 raise NotReady("the machine was moving while its load was being changed")
+            if force_n and (interlock := (await self.surroundings.read()).open_interlock):
+                raise NotReady(interlock)
             await asyncio.sleep(_LOADING_POLL_S)
 
     async def _tell_hands(self, hands: Device, setting: Setting) -> None:

@@ -17,14 +17,6 @@ class BadReply(LinkError):
     """Something came, and it was not the answer."""
 
 
-class PartlyRead(LinkError):
-    """The device that moves the machine answered, and another did not."""
-
-    def __init__(self, message: str, moving: bool) -> None:
-        super().__init__(message)
-        self.moving = moving
-
-
 class CalledOff(DriverError):
     """A request was no longer wanted when its turn came, and was not sent."""
 

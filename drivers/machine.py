@@ -4,7 +4,25 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from drivers.device import Poll
+from drivers.errors import LinkError
 from drivers.line import Wanted
+
+
+@dataclass(frozen=True, slots=True)
+class Motion:
+    driven: bool
+    moving: bool
+    trouble: str | None = None
+    speed_rpm: float | None = None
+    current_a: float | None = None
+
+
+class PartlyRead(LinkError):
+    """The device that moves the machine answered, and another did not."""
+
+    def __init__(self, message: str, motion: Motion) -> None:
+        super().__init__(message)
+        self.motion = motion
 
 
 @dataclass(frozen=True, slots=True)

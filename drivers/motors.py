@@ -7,19 +7,11 @@ from functools import cached_property
 
 from drivers.device import Device, Poll
 from drivers.line import Wanted
+from drivers.machine import Motion
 from drivers.watchdog import WatchdogRule
 
 _TURNS_FOR_RUNNING = 3  # within the time below; fewer is someone turning it by hand
 _SHORTEST_STILL_S = 1.0
-
-
-@dataclass(frozen=True, slots=True)
-class Motion:
-    driven: bool
-    moving: bool
-    trouble: str | None = None
-    speed_rpm: float | None = None
-    current_a: float | None = None
 
 
 @dataclass
@@ -74,6 +66,7 @@ class HandStartedMotor:
     """Only its counter shows whether it turns."""
 
     def __init__(self, counter: Device, speed_rpm: float) -> None:
+        self.speed_rpm = speed_rpm
         self._counter = counter
         self._still_s = max(_SHORTEST_STILL_S, 2 * _TURNS_FOR_RUNNING * 60 / speed_rpm)
         self._mark: tuple[float, float] | None = None  # a time, and the count then

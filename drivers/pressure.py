@@ -1,14 +1,15 @@
 """One channel of a pressure-cycling PLC, which times and counts the cycles, stops at a preset and latches a burst."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from drivers.device import Device, Poll
-from drivers.errors import DriverError, NotReady, PartlyRead, SensorFault
+from drivers.errors import DriverError, NotReady, SensorFault
 from drivers.inputs import Gauge, Surroundings
 from drivers.line import Wanted
-from drivers.machine import Reading, Setting
+from drivers.machine import Motion, PartlyRead, Reading, Setting
 from drivers.watchdog import WatchdogRule
 
 _FAULTS = {
@@ -18,8 +19,8 @@ _FAULTS = {
     4: "the channel did not reach its pressure",
     5: "the PLC's pressure sensor failed",
     6: "the channel did not vent between cycles",
+    7: "the valves lost their power, as by the emergency stop",
 }
-_FAULTS_LIKE_A_BURST = (1, 5)
 _FLAGS = ("cycling", "vented", "burst", "leaked", "door_open", "supply_low", "fault_code")
 _REGULATED_WITHIN = 0.03  # of the setpoint
 _REGULATING_S = 20.0
@@ -36,12 +37,13 @@ class Regulator:
     async def setpoint_kpa(self) -> float:
         return await self.device.read_one("setpoint") * self.unit_kpa
 
-    async def reach(self, kpa: float) -> None:
+    async def reach(self, kpa: float, watch: Callable[[], Awaitable[None]]) -> None:
         await self.device.set(setpoint=kpa / self.unit_kpa)
         deadline = asyncio.get_running_loop().time() + _REGULATING_S
         while abs((now_kpa := await self.device.read_one("pressure") * self.unit_kpa) / kpa - 1) > _REGULATED_WITHIN:
             if asyncio.get_running_loop().time() > deadline:
                 raise NotReady(f"{self.device.name}: it gives {now_kpa:.0f} kPa and should give {kpa:.0f}")
+            await watch()
             await asyncio.sleep(_REGULATING_POLL_S)
 
 
@@ -92,7 +94,7 @@ class PressureChannel:
             except SensorFault as fault:
                 sensor_fault = str(fault)
         except DriverError as error:
-            raise PartlyRead(str(error), moving) from None
+            raise PartlyRead(str(error), Motion(bool(status["cycling"]), moving)) from None
         doubt = around.open_interlock or sensor_fault
         pressures = [
             kpa for kpa in (status.get("peak_kpa"), status.get("pressure_kpa"), measured_kpa) if kpa is not None
@@ -103,7 +105,7 @@ class PressureChannel:
             moving=moving or (measured_kpa or 0) > self.vented_kpa,
             broken=bool(status["burst"]),
             leaked=bool(status.get("leaked")),
-            break_doubt=_trouble(status) if status["fault_code"] in _FAULTS_LIKE_A_BURST else doubt,
+            break_doubt=_trouble(status) or doubt,
             trouble=_trouble(status) or doubt or around.sensor_fault,
             set_load=set_kpa,
             peak_kpa=status.get("peak_kpa"),
@@ -135,7 +137,7 @@ class PressureChannel:
         if setting.clear_counter:
             await self.plc.clear_count()
         if self.regulator:
-            await self.regulator.reach(setting.load)
+            await self.regulator.reach(setting.load, self._require_no_trouble)
         return watchdog_s
 
     async def start(self, stop_at_count: int, only_if: Wanted) -> None:
@@ -154,6 +156,10 @@ class PressureChannel:
 
     async def clear_counter(self) -> None:
         await self.plc.command("clear")
+
+    async def _require_no_trouble(self) -> None:
+        if trouble := (await self.look()).trouble:
+            raise NotReady(trouble)
 
     async def _beat(self) -> None:
         self._heartbeat = self._heartbeat % 0x7FFF + 1

@@ -151,6 +151,10 @@ class Profile(_Strict):
         registers: list[Register] = [*self.signals.values(), *(w for writes in self.commands.values() for w in writes)]
         if max(each.address + each.width for each in registers) + (self.channels - 1) * self.channel_stride > 0x10000:
             raise ValueError("its addresses pass 65535. Lower channels, or the addresses.")
+        taken = {(each.table, each.address + word) for each in registers for word in range(each.width)}
+        shifts = range(self.channel_stride, self.channels * self.channel_stride, self.channel_stride or 1)
+        if any((table, address + shift) in taken for shift in shifts for table, address in taken):
+            raise ValueError("its channels overlap. Raise channel_stride, or lower channels.")
         return self
 
     def _check_names(self, table: str, given: list[str], names: _Names) -> None:

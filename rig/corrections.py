@@ -1,12 +1,15 @@
 """A person's correction of a result. It is added to the journal, and the original stays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from sqlmodel import Session
+
 from analysis.errors import InputError, nearest_hint
-from rig.events import Corrected, StepRun
+from rig.events import Corrected, Outcome, StepBegun, StepRun
 from rig.journal import queries
-from rig.journal.database import Database
+from rig.journal.queries import Entry
 from rig.journal.remarks import append
 from rig.journal.tables import CampaignRow
 from rig.record import Record
@@ -14,30 +17,56 @@ from rig.record import Record
 Status = Literal["failed", "censored", "invalid"]
 
 
+PLAUSIBLE = 0.10  # how far a count may be from the recorded one without --force
+
+
 def correct(
-    database: Database, campaign: CampaignRow, label: str, status: Status | None, cycles: int | None, by: str, note: str
+    session: Session,
+    campaign: CampaignRow,
+    label: str,
+    status: Status | None,
+    cycles: int | None,
+    by: str,
+    note: str,
+    *,
+    force: bool = False,
 ) -> Corrected:
     """`cycles` is the specimen's whole life, over all its steps. What is None stays as it stands."""
-    with database.session(write=True) as session:
-        record = Record.of(queries.entries(session, campaign.id))
-        numbers = {outcome.label: number for number, outcome in record.outcomes.items()}
-        place = f"{database.path}: specimen '{label}' of '{campaign.name}'"
-        if label in record.labels - numbers.keys():
-            raise InputError(f"{place} is still on test, and has no result yet. End it first with rig remove.")
-        if label not in numbers:
-            raise InputError(f"{place} has no result. {nearest_hint(label, numbers) if numbers else 'None has yet.'}")
-        now = record.result(numbers[label])
-        status_now: Status = now.status if isinstance(now, Corrected) else "failed" if now.failed else "censored"
-        if not now.steps:
-            raise InputError(f"{place} never ran, and is not in the test. There is nothing to correct.")
-        if status is None and status_now == "invalid":
-            raise InputError(f"{place} is marked invalid. To put it back in the test, add --failed or --censored.")
-        steps = now.steps if cycles is None else with_total(now.steps, cycles)
-        if (status or status_now, steps) == (status_now, now.steps):
-            raise InputError(f"{place} is already recorded so. Nothing was changed.")
-        event = Corrected(now.number, label, status or status_now, steps, by, note)
-        append(session, campaign.id, None, event)
+    entries = queries.entries(session, campaign.id)
+    record = Record.of(entries)
+    numbers = {outcome.label: number for number, outcome in record.outcomes.items()}
+    place = f"specimen '{label}' of '{campaign.name}'"
+    if label in record.labels - numbers.keys():
+        raise InputError(f"{place} is still on test, and has no result yet. End it first with rig remove.")
+    if label not in numbers:
+        raise InputError(f"{place} has no result. {nearest_hint(label, numbers) if numbers else 'None has yet.'}")
+    now = record.result(numbers[label])
+    status_now: Status = now.status if isinstance(now, Corrected) else "failed" if now.failed else "censored"
+    if not (now.steps or cycles):
+        raise InputError(f"{place} has no cycles, and is not in the test. If it did run, give them with --cycles.")
+    if status is None and status_now == "invalid":
+        raise InputError(f"{place} is marked invalid. To put it back in the test, add --failed or --censored.")
+    steps = now.steps if cycles is None else with_total(now.steps or _first_step(entries, now.number), cycles)
+    if (status or status_now, steps) == (status_now, now.steps):
+        raise InputError(f"{place} is already recorded so. Nothing was changed.")
+    least, more = sum(step.cycles for step in now.steps), sum(step.uncounted for step in now.steps)
+    if cycles and not force and not (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more):
+        raise InputError(
+            f"{place}: {cycles:,} is far from the {least:,} recorded. Check it, and add --force if it is right."
+        )
+    append(session, campaign.id, None, event := Corrected(now.number, label, status or status_now, steps, by, note))
     return event
+
+
+def _first_step(entries: Sequence[Entry], number: int) -> tuple[StepRun, ...]:
+    """Of a specimen that ended with no cycles counted, and so in that step."""
+    stresses: dict[str | None, float] = {}
+    for entry in entries:
+        if isinstance(entry.event, StepBegun):
+            stresses[entry.station] = entry.event.stress
+        elif isinstance(entry.event, Outcome) and entry.event.number == number:
+            break
+    return (StepRun(stresses[entry.station], 0),)
 
 
 def with_total(steps: tuple[StepRun, ...], cycles: int) -> tuple[StepRun, ...]:

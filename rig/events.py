@@ -77,6 +77,7 @@ class Mounted(Event):
     label: str
     diameter_mm: float | None
     by: str
+    counter: int | None = None
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,7 @@ class CountDoubted(Event):
     cycles: int
     counter: int
     stalled: bool
+    unwitnessed: bool = False  # the counter may be right, but nothing bears it out
 
 
 @dataclass(frozen=True)

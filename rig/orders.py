@@ -15,7 +15,9 @@ from rig.journal import mailbox, queries
 from rig.journal.database import Database
 from rig.journal.remarks import append
 from rig.journal.tables import CampaignRow, EventRow
+from rig.record import Record
 from rig.views.sentences import sentence
+from rig.views.status import retested
 
 _LONGEST_NAME, _LONGEST_TEXT = 80, 500
 _SLOWEST, _FASTEST = 1e-3, 1e12
@@ -83,7 +85,14 @@ class Orders:
         return self._remark(events.Acknowledged(up_to, self._name()), station)
 
     def correct(
-        self, campaign: CampaignRow, specimen: str, status: corrections.Status | None, cycles: str | None, reason: str
+        self,
+        campaign: CampaignRow,
+        specimen: str,
+        status: corrections.Status | None,
+        cycles: str | None,
+        reason: str,
+        *,
+        force: bool = False,
     ) -> str:
         if status is None and cycles is None:
             raise InputError("say what to correct: one of --invalid, --failed and --censored; or --cycles; or both.")
@@ -91,7 +100,17 @@ class Orders:
         if not (by and reason):
             raise InputError("a correction needs a name and a reason. Give --by and --reason.")
         label, whole = _text("SPECIMEN", specimen, _LONGEST_NAME), None if cycles is None else _cycles(cycles)
-        return str(sentence(corrections.correct(self.database, campaign, label, status, whole, by, reason), ""))
+        with self.database.session(write=True) as session:  # a refusal takes the correction back out
+            event = corrections.correct(session, campaign, label, status, whole, by, reason, force=force)
+            record = Record.of(queries.entries(session, campaign.id))
+            still_open = not (force or record.decided or record.ended)
+            decision = retested(session, campaign, record, queries.stations(session, campaign)) if still_open else None
+            if decision and decision.verdict != "continue":
+                raise InputError(
+                    f"that would {decision.verdict} the lot of '{campaign.name}', which cannot be undone. "
+                    "Check it, and add --force if it is right."
+                )
+        return str(sentence(event, ""))
 
     def _send(self, verb: str, station: str | None, **arguments: Any) -> str:
         name = None if station is None else self._find(station)[1]

@@ -40,7 +40,7 @@ def retest(plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]) ->
     for event in (entry.event for entry in entries if not isinstance(entry.event, Corrected)):
         then.take(event)
         if isinstance(event, Tested):
-            running = [_censored_at(by_label[label], cycles) for label, cycles in event.running if label in by_label]
+            running = [_as_it_stood(by_label[label], cycles) for label, cycles in event.running if label in by_label]
             if (decision := judge.decide(then, running)).verdict != "continue":
                 return decision
     return judge.decide(then, [on_test[number] for number in then.sample(plan.max_specimens) if number in on_test])
@@ -50,7 +50,9 @@ def _stresses(lives: Iterable[Life]) -> list[float]:
     return [step.stress for life in lives for step in life.steps if step.stress]
 
 
-def _censored_at(life: Life, cycles: float) -> Life:
+def _as_it_stood(life: Life, cycles: float) -> Life:
+    if life.total <= cycles:
+        return life
     steps = []
     for step in life.steps:
         if cycles > 0:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from analysis.table.write import write_life_table
-from rig.cli.options import DEFAULT_DB, CampaignName, Db
+from rig.cli.options import DEFAULT_DB, CampaignName, Db, Spreadsheet, decimal_mark
 from rig.cli.output import warn
 from rig.views.lives import RecordedLife, read_lives
 
@@ -20,6 +20,7 @@ def export(
     details: Annotated[
         bool, typer.Option("--details", help="Add each specimen's station, end, time and note.")
     ] = False,
+    spreadsheet: Spreadsheet = None,
 ) -> None:
     """Write the life table as CSV on standard output."""
     recorded = read_lives(db, campaign)
@@ -29,7 +30,12 @@ def export(
         warn([f"{left_out} still on test are left out, which makes the lot look worse. --running adds them."])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    write_life_table([each.life for each in specimens], sys.stdout, _details(specimens) if details else None)
+    write_life_table(
+        [each.life for each in specimens],
+        sys.stdout,
+        _details(specimens) if details else None,
+        decimal_mark(spreadsheet),
+    )
 
 
 def _details(specimens: list[RecordedLife]) -> dict[str, list[str]]:

@@ -111,6 +111,7 @@ def correct(
     failed: Annotated[bool, typer.Option("--failed", help="It is a failure.")] = False,
     censored: Annotated[bool, typer.Option("--censored", help="It is not a failure.")] = False,
     cycles: Annotated[str | None, typer.Option(metavar="N", help="Its whole life, over all steps.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Accept a far-off count, or a deciding one.")] = False,
     db: Db = DEFAULT_DB,
     campaign: CampaignName = None,
     as_json: Json = False,
@@ -122,7 +123,7 @@ def correct(
         raise InputError("say what to correct: only one of --invalid, --failed and --censored.")
     with Database(db) as database:
         row = queries.one_campaign(database, campaign, "--campaign")
-        answer = Orders(database, by).correct(row, specimen, chosen[0] if chosen else None, cycles, reason)
+        answer = Orders(database, by).correct(row, specimen, chosen[0] if chosen else None, cycles, reason, force=force)
         (now,) = read_status(database, row.name).campaigns
     if as_json:
         print_json({"done": True, "answer": answer, **now.summary()})

@@ -32,6 +32,7 @@ RecordedName = Annotated[
     str | None, typer.Option("--name", metavar="NAME", help="Which campaign, if FILE is a journal of several.")
 ]
 Decimal = Annotated[Mark | None, typer.Option(help="The life table's decimal mark, where the file does not show it.")]
+Spreadsheet = Annotated[Mark | None, typer.Option(help="Write for a spreadsheet with this decimal mark.")]
 Stations = Annotated[int | None, typer.Option(metavar="N", help="How many simulated stations. [default: 4]")]
 Seed = Annotated[int | None, typer.Option(metavar="S", help="The same seed draws the same lives. [default: 0]")]
 Speed = Annotated[float | None, typer.Option(metavar="X", help="Run X times faster than real time, not flat out.")]

@@ -26,11 +26,13 @@ _COARSE_WEIGHTS = 0.02
 
 def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     data = parse_toml(read_toml_text(path), path)
-    if "role" in data or "extends" in data:
+    if data.keys() & {"role", "extends", "signals", "commands"}:
         return {"file": str(path), "kind": "profile", "role": read_profile(path).role, "warnings": []}
     is_bench = bool(data.keys() & {"link", "bending", "pressure"}) and "rig" not in data
     bench = read_bench(path) if is_bench else read_bench(bench_path) if bench_path else None
     answer: dict[str, Any] = {"file": str(path), "warnings": _bench_warnings(bench) if bench else []}
+    if bench and bench.bench.pressure:
+        answer["cabinets"] = {station.name: station.cabinet_name for station in bench.bench.pressure}
     if bench and is_bench:
         return answer | {"kind": "bench", "stations": list(bench.bench.stations)}
     if is_plan_only(data):
@@ -132,6 +134,9 @@ def preview_screen(answer: dict[str, Any]) -> RenderableType:
     parts: list[RenderableType] = [Text(f"{answer['file']} is a valid {answer['kind']}.", "bold green")]
     if answer.get("stations"):
         parts.append(Text(f"Stations: {', '.join(answer['stations'])}"))
+    for cabinet in dict.fromkeys(answer.get("cabinets", {}).values()):
+        behind = [name for name, its in answer["cabinets"].items() if its == cabinet]
+        parts.append(Text(f"Behind the door of cabinet {cabinet}: {', '.join(behind)}"))
     if answer["kind"] == "campaign":
         parts += [Text(f"{answer['name']}: {answer['specimens']} specimens, {answer['rig']}."), Text()]
         parts += [_steps_table(answer), Text(), *_durations(answer)]

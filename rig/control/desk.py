@@ -14,9 +14,8 @@ from rig.control.worker import Worker
 from rig.journal import mailbox
 from rig.journal.database import Database, JournalError
 from rig.journal.tables import CommandRow
-from rig.station.loading import Loading
 from rig.station.messages import Command, Confirm, Hold, Refused, Remove, Resume
-from rig.station.state import Station
+from rig.station.state import Phase, Station
 
 _VERBS: dict[str, type[Command]] = {"confirm": Confirm, "hold": Hold, "resume": Resume, "remove": Remove}
 
@@ -86,9 +85,7 @@ async def _answer(
     stations = {name: await result for name, result in results.items()}
     if failures := [f"{name}: {why}" for name, station in stations.items() if (why := _failure(command, station))]:
         raise Refused("\n".join(failures))
-    return "\n".join(
-        f"{name}: {_standing(command, station, workers[name].setup.loading)}" for name, station in stations.items()
-    )
+    return "\n".join(f"{name}: {_standing(command, station, workers[name])}" for name, station in stations.items())
 
 
 def _failure(command: Command, station: Station) -> str | None:
@@ -103,7 +100,13 @@ def _failure(command: Command, station: Station) -> str | None:
     return cause and f"it has not started: {cause}. Resume it when that is mended."
 
 
-def _standing(command: Command, station: Station, loading: Loading) -> str:
+def _standing(command: Command, station: Station, worker: Worker) -> str:
     measured = isinstance(command, Confirm) and (command.diameter_mm or command.mass_kg)
-    stress = f" at {loading.spell(station.job.stress)}" if measured and station.job and station.job.stress else ""
-    return station.state + stress + (f". {station.prompt.text}" if station.prompt else "")
+    stress = (
+        f" at {worker.setup.loading.spell(station.job.stress)}"
+        if measured and station.job and station.job.stress
+        else ""
+    )
+    pause = station.pause if station.state == Phase.PAUSED else None
+    notice = station.prompt.text if station.prompt else pause or worker.warning()
+    return station.state + stress + (f". {notice[0].upper()}{notice[1:]}" if notice else "")

@@ -41,7 +41,7 @@ class Scheduler:
     async def run(self) -> None:
         while True:
             self._wake.clear()
-            if self._judge and self.record.test_due and not self.record.decided:
+            if self._judge and self.record.test_due and not (self.record.decided or self._has_break_in_doubt()):
                 await self._test(self._judge)
                 continue
             if reason := self._reason_to_end_early():
@@ -55,6 +55,10 @@ class Scheduler:
                 self._log(events.CampaignEnded(reason or "every specimen has been tested"))
                 return
             await self._wake.wait()
+
+    def _has_break_in_doubt(self) -> bool:
+        """The test waits for a person then: counting such a specimen as a survivor would flatter the lot."""
+        return any(worker.station.has_break_in_doubt and worker.station.job for worker in self._workers)
 
     def _reason_to_end_early(self) -> str | None:
         if self._stops_at_verdict and self.record.tested and self.record.decided:
@@ -82,6 +86,8 @@ class Scheduler:
     async def _test(self, judge: Judge) -> None:
         if polls := [worker.poll_now() for worker in self._workers if worker.station.phase in MAY_BE_MOVING]:
             await asyncio.wait(polls, timeout=_FRESH_COUNTS_WITHIN_S)
+        if self._has_break_in_doubt():
+            return
         running = self._running_lives(set(self.record.sample(judge.plan.max_specimens)))
         decision = judge.decide(self.record, running)
         self._log(

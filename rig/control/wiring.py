@@ -109,6 +109,7 @@ def _bending_machine(
         surroundings,
         devices.get("actuator"),
         devices.get("simulated_hands"),
+        station.break_switch is None or station.break_switch.inhibits_counter,
     )
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from drivers.errors import CalledOff, DriverError, LinkError, NotReady, PartlyRead
-from drivers.machine import Machine, Reading
+from drivers.errors import CalledOff, DriverError, LinkError, NotReady
+from drivers.machine import Machine, PartlyRead, Reading
 from rig import events
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
@@ -155,7 +155,8 @@ class Worker:
             reading = await self.machine.read()
         except DriverError as error:
             self._missed_at = self.clock.now()
-            self.tell(m.NoAnswer(str(error), isinstance(error, PartlyRead) and error.moving and self._action is None))
+            motion = error.motion if isinstance(error, PartlyRead) and self._action is None else None
+            self.tell(m.NoAnswer(str(error), motion, asked_at))
         else:
             self._measured = {"read_at": time.time(), **_measures(reading)}
             # A reading from before the latest action says nothing of its effect.
@@ -194,7 +195,7 @@ class Worker:
                 }
             )
 
-    def _warning(self) -> str | None:
+    def warning(self) -> str | None:
         station = self.station
         if station.phase in AT_REST and not station.prompt and self.cabinet(self).under_pressure:
             return "do NOT open its cabinet: other channels may be under pressure"
@@ -213,7 +214,7 @@ class Worker:
             "step_end": job and job.step_end,
             "prompt": station.prompt and station.prompt.text,
             "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
-            "warning": self._warning(),
+            "warning": self.warning(),
             "link": "lost"
             if station.unreachable
             else "weak"

@@ -9,7 +9,7 @@ from rig.views.watch import StationView
 
 _BROKEN = "It is broken"
 _CORRECTIONS: dict[str, Status | None] = {
-    "Only the cycles": None,
+    "Only cycles": None,
     "Failed": "failed",
     "Censored": "censored",
     "Invalid": "invalid",
@@ -70,7 +70,14 @@ def note(view: StationView) -> Question:
 def correct(view: StationView) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
         specimen, reason = _needed(filled, "specimen"), _needed(filled, "reason")
-        return orders.correct(view.of.status.campaign, specimen, _CORRECTIONS[filled.button], filled["cycles"], reason)
+        return orders.correct(
+            view.of.status.campaign,
+            specimen,
+            _CORRECTIONS[filled.button],
+            filled["cycles"],
+            reason,
+            force=filled.anyway,
+        )
 
     fields = [
         Field("specimen", "Specimen", value=view.last_result or ""),
@@ -78,7 +85,9 @@ def correct(view: StationView) -> Question:
         Field("reason", "Reason"),
     ]
     words = "The original stays in the record. Choose what the result really is."
-    return Question(f"{view.of.campaign.name}: correct a result", words, fields, list(_CORRECTIONS), order)
+    return Question(
+        f"{view.of.campaign.name}: correct a result", words, fields, list(_CORRECTIONS), order, "It is right"
+    )
 
 
 def _needed(filled: Filled, key: str) -> str:

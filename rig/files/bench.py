@@ -129,7 +129,7 @@ class PressureStation(_Station):
     @property
     def cabinet_name(self) -> str:
         """Unless the file says otherwise, the safe reading is that a PLC's channels share a cabinet."""
-        return self.cabinet or f"{self.plc.link}/{self.plc.unit}"
+        return (self.cabinet or f"{self.plc.link}/{self.plc.unit}").casefold()
 
 
 BenchStation = BendingStation | PressureStation
@@ -210,7 +210,11 @@ def parse_bench(text: str, source: str) -> BenchFile:
     for station in bench.stations.values():
         for fitted in station.devices():
             device, place = fitted.address, f"station '{station.name}', {fitted.key}"
-            if device.profile.lower().endswith(".toml") and device.profile not in profiles:
+            if (
+                device.profile.lower().endswith(".toml")
+                and device.profile.isprintable()
+                and device.profile not in profiles
+            ):
                 profiles[device.profile] = read_profile(Path(source).parent / device.profile)
             if fault := _misfit(fitted, profiles, bench.link[device.link]):
                 raise InputError(f"{source}: {place}: {fault}")

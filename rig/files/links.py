@@ -86,6 +86,7 @@ class DeviceAddress(Table):
 
 class BreakSwitch(DeviceAddress):
     tripped_when: Literal[0, 1]
+    inhibits_counter: Annotated[bool, Field(strict=True)] = True
 
 
 class Gauge(DeviceAddress):

@@ -30,6 +30,12 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _not_tiny(value: float) -> float:
+    if value < 1 / _LARGEST:
+        raise ValueError(f"{value:g} is too small. Give {1 / _LARGEST:g} or more.")
+    return value
+
+
 def checked_name(text: str) -> str:
     name = text.strip()
     if not name or len(name) > MAX_NAME or printable(name) != name:
@@ -38,7 +44,7 @@ def checked_name(text: str) -> str:
 
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-_LARGEST, le=_LARGEST)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=_LARGEST)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=_LARGEST), AfterValidator(_not_tiny)]
 Count = Annotated[int, Field(strict=True, gt=0, le=_LARGEST), BeforeValidator(_whole)]
 Name = Annotated[str, AfterValidator(checked_name)]
 

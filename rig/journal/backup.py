@@ -12,6 +12,8 @@ def back_up(database: Database, copy: Path) -> None:
     """The copy appears whole and checked, or not at all."""
     if copy.exists():
         raise JournalError(f"{copy}: it exists, and a backup never overwrites. Give a new file's name.")
+    if str(copy.resolve()).removeprefix(str(database.path.resolve())) in ("-journal", "-wal", "-shm", ".lock"):
+        raise JournalError(f"{copy}: that name belongs to the journal itself. Give another.")
     draft = copy.with_name(f".{copy.name}.{os.getpid()}")
     try:
         with closing(sqlite3.connect(database.path)) as source, closing(sqlite3.connect(draft)) as target:

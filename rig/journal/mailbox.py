@@ -39,7 +39,10 @@ def send(database: Database, verb: str, station: str | None, arguments: dict[str
         if command.state == "done":
             return command.answer
         if command.state in ("refused", "expired"):
-            raise NotCarriedOut(command.answer)
+            by_hand = " If a machine is moving, stop it at the machine." * (
+                command.state == "expired" and verb == "hold"
+            )
+            raise NotCarriedOut(command.answer + by_hand)
         if command.state == "taken" and not alive:
             raise NotCarriedOut("the controller went away while carrying this out. Look at the machine.")
         if command.state == "pending" and (time.monotonic() > deadline or not alive):

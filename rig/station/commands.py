@@ -49,7 +49,7 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
     if prompt.job == "mount":
         if (label := confirm.label or job.specimen.label) in turn.labels_in_use:
             raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
-        turn.log(events.Mounted(label, diameter_mm, confirm.by))
+        turn.log(events.Mounted(label, diameter_mm, confirm.by, turn.station.tally.counter))
     turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
     carry_on(turn)
 
@@ -131,6 +131,8 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
     turn.note(tally=replace(tally, doubt=station.tally.doubt), since=turn.now)
     if station.phase in (Phase.STARTING, Phase.RUNNING):
         turn.note(phase=Phase.RECONCILING, prompt=None)
+        if station.phase is Phase.STARTING and not turn.setup.latches_break:
+            turn.note(break_doubt="it had not been seen to start, and then no controller was running")
         if 0 < station.watchdog_s < take_up.away_s - _WATCHDOG_MARGIN_S:
             turn.make_sure_of_rest()  # some drives may run again at the first frame they hear
         return
@@ -154,9 +156,11 @@ def _end(turn: Turn, ending: Ending, *, given_up: bool = False) -> None:
     if given_up:
         turn.note(rest_asked=False)
         carry_on(turn)
-    elif turn.station.phase not in AT_REST:
+    elif turn.station.phase in MAY_BE_MOVING:
         turn.stop(ending.reason)
     else:
+        if turn.station.phase is Phase.PREPARING:
+            turn.note(phase=Phase.IDLE)
         turn.make_sure_of_rest()  # it may have been run at its keypad since it was last read
 
 

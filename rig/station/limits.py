@@ -34,10 +34,11 @@ def wrong_load(turn: Turn, reading: Reading) -> str | None:
 
 
 def watch_limits(turn: Turn, reading: Reading) -> None:
+    at_speed = reading.driven and not reading.broken and turn.now - turn.station.since >= LOWER_LIMITS_AFTER_S
     breaches = {}
     for limit in turn.setup.limits:
         breach = turn.station.breaches.get(limit)
-        words = _passed(limit, reading, lower_too=turn.now - turn.station.since >= LOWER_LIMITS_AFTER_S)
+        words = _passed(limit, reading, lower_too=at_speed)
         if words:
             breach = replace(breach or Breach(turn.now, turn.now), last=turn.now)
             if not breach.words and turn.now - breach.since >= limit.for_s:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from drivers.machine import Reading, Setting
+from drivers.machine import Motion, Reading, Setting
 from rig.events import Specimen
 
 
@@ -37,7 +37,8 @@ class StopSent:
 @dataclass(frozen=True)
 class NoAnswer:
     cause: str
-    moving: bool = False  # says the drive or the PLC, if it did answer
+    motion: Motion | None = None  # if the drive or the PLC did answer
+    asked_at: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rig import events
 from rig.events import Ending
-from rig.station import counting, limits
+from rig.station import counting, limits, pace
 from rig.station.messages import NoAnswer, Polled, Prepared, Start, StartSent, Stop, StopSent, Trouble, Unload
 from rig.station.resting import carry_on, log_outcome, prepare, prompt
 from rig.station.state import AT_REST, BREAK_IN_DOUBT, Phase
@@ -25,8 +25,10 @@ def polled_at_rest(turn: Turn, polled: Polled) -> None:
     if polled.reading.broken:
         turn.note(break_doubt="it was tripped at rest")
     turns, still = counting.turns_at_rest(turn, polled), polled.reading.count == turn.station.tally.shown
-    if polled.reading.moving or turns > counting.TURNS_BY_HAND:
-        _stop_unbidden(turn)
+    if polled.reading.moving or counting.is_turning_at_rest(turn, polled, turns):
+        _stop_unbidden(turn, witnessed=polled.reading.moving)
+        if not polled.reading.moving and polled.reading.count > turn.station.tally.counter:
+            counting.doubt_unwitnessed(turn)
         counting.count_in_motion(turn, polled)
         return
     counting.count_at_rest(turn, polled, turns)
@@ -56,7 +58,7 @@ def prepared(turn: Turn, prepared: Prepared) -> None:
     else:
         cycles = turn.station.tally.cycles
         turn.log(events.Starting(cycles, reading.count, prepared.watchdog_s))
-        turn.note(break_doubt=None, at_speed=None, breaches={})
+        turn.note(break_doubt=None, pace=None, breaches={})
         turn.action = Start(min(reading.count + turn.job.step_end - cycles, turn.setup.clear_counter_at))
 
 
@@ -70,7 +72,7 @@ def polled_starting(turn: Turn, polled: Polled) -> None:
     reading, by_hand = polled.reading, turn.setup.hand_started
     counted = reading.count != turn.station.tally.counter
     # Someone standing at a machine may turn its shaft, or knock its switch.
-    if reading.driven or ((reading.broken and counted) if by_hand else (reading.broken or counted)):
+    if reading.driven or (not by_hand and (reading.broken or counted)):
         turn.log(events.Running())
         polled_running(turn, polled)
     elif reading.broken:
@@ -85,7 +87,7 @@ def polled_starting(turn: Turn, polled: Polled) -> None:
 def polled_reconciling(turn: Turn, polled: Polled) -> None:
     if polled.reading.driven and not turn.station.rest_asked:
         turn.log(events.Running(adopted=True))
-        turn.note(tally=replace(turn.station.tally, shown_since=turn.now))
+        turn.note(tally=replace(turn.station.tally, shown_since=turn.now), break_doubt=None)
         polled_running(turn, polled)
     else:
         turn.stop("it stopped while no controller was running")
@@ -97,10 +99,9 @@ def polled_reconciling(turn: Turn, polled: Polled) -> None:
 def polled_running(turn: Turn, polled: Polled) -> None:
     reading, setup = polled.reading, turn.setup
     counting.count_in_motion(turn, polled)
+    limits.watch_limits(turn, reading)
     if _broke(turn, polled):
         return
-    if turn.station.phase is Phase.RUNNING:
-        limits.watch_limits(turn, reading)
     if trouble := limits.wrong_load(turn, reading) or reading.trouble:
         turn.fault(trouble)
     if turn.station.phase is not Phase.RUNNING:
@@ -113,7 +114,7 @@ def polled_running(turn: Turn, polled: Polled) -> None:
     if (to_go < 0 or (to_go == 0 and not reading.driven)) if setup.stops_at_preset else (to_go <= 0 and reading.driven):
         turn.stop("the step is done" if tally.cycles >= turn.job.step_end else "the counter is nearly full")
     elif reading.driven:
-        counting.compare_with_speed(turn, polled)
+        pace.compare_with_speed(turn, polled)
         counting.clear_on_the_run(turn, polled)
     elif setup.hand_started:
         turn.fault(
@@ -138,10 +139,13 @@ def polled_stopping(turn: Turn, polled: Polled) -> None:
         turn.action = Stop()
     counting.clear_on_the_run(turn, polled)
     if setup.hand_started and reading.moving and not reading.broken:
+        limits.watch_limits(turn, reading)  # it may run on for hours
         prompt(turn, events.Prompted("stop", "Stop the machine by hand."))
     turning = reading.moving or station.tally.shown_since == turn.now
     if turning and turn.now - station.since > setup.stop_within_s:
         turn.note(overdue=True)
+        if not reading.moving:
+            counting.doubt_unwitnessed(turn)
         if not setup.hand_started and station.fault != NOT_STOPPING:
             turn.log(events.Faulted(NOT_STOPPING))
 
@@ -157,12 +161,14 @@ def no_answer(turn: Turn, silence: NoAnswer) -> None:
     station = turn.station
     since = station.silent_since if station.failed_polls else turn.now
     turn.note(failed_polls=station.failed_polls + 1, silent_since=since)
-    if silence.moving and station.phase in AT_REST:
+    if silence.motion and silence.motion.moving and station.phase in AT_REST:
         _stop_unbidden(turn)
+    if silence.motion and turn.station.phase not in AT_REST:
+        pace.drive_heard(turn, silence.asked_at, silence.motion.speed_rpm)
     if turn.station.failed_polls >= SILENT_POLLS and turn.now - since >= SILENCE_S:
         turn.note(unreachable=True)
         turn.fault(silence.cause)
-        if not turn.setup.latches_break:
+        if silence.motion or not turn.setup.latches_break:  # a PLC keeps its own record, but not its neighbours'
             turn.note(break_doubt=f"it could not be watched ({silence.cause})")
     station = turn.station
     if station.phase is Phase.PREPARING:
@@ -176,9 +182,10 @@ def trouble(turn: Turn, trouble: Trouble) -> None:
     turn.fault(trouble.cause)
 
 
-def _stop_unbidden(turn: Turn) -> None:
+def _stop_unbidden(turn: Turn, *, witnessed: bool = True) -> None:
+    turn.note(pace=None)
     turn.stop("it is moving unbidden")
-    turn.fault("the machine moved when it should have been at rest")
+    turn.fault(f"the {'machine' if witnessed else 'counter'} moved when it should have been at rest")
 
 
 def _broke(turn: Turn, polled: Polled) -> bool:

@@ -1,11 +1,13 @@
 """What a station does next, each time it is at rest."""
 
+from dataclasses import replace
+
 from drivers.machine import Setting
 from rig import events
 from rig.events import Ending
 from rig.station.loading import Load
 from rig.station.messages import Prepare, Unload
-from rig.station.state import Phase
+from rig.station.state import TURNS_BY_HAND, Phase
 from rig.station.turn import Turn
 
 
@@ -62,11 +64,13 @@ def prepare(turn: Turn) -> None:
 
 def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> None:
     job = turn.job
-    steps = tuple(step for step in job.steps_at(cycles, uncounted) if step.cycles or step.uncounted)
-    if ending.reason == "broke" and not steps and ending.by:
-        ending = Ending("removed", f"broken before its first cycle. {ending.note}".strip(), ending.by)
-    elif ending.reason == "broke" and not steps and job.stress:
-        steps = (events.StepRun(job.stress, 0, uncounted=1),)  # within its first cycle: the worst a lot can do
+    every = job.steps_at(cycles, uncounted)
+    steps = tuple(step for step in every if step.cycles or step.uncounted)
+    only_handled = not job.started and sum(step.cycles + step.uncounted for step in steps) <= TURNS_BY_HAND
+    if ending.reason == "broke" and ending.by and (only_handled or not steps):
+        ending, steps = Ending("removed", f"broken before its first cycle. {ending.note}".strip(), ending.by), ()
+    elif ending.reason == "broke" and not ending.by and not (every[-1].cycles or every[-1].uncounted):
+        steps += (replace(every[-1], uncounted=1),)  # within the first cycle of its step
     turn.log(events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by))
     if turn.station.phase is not Phase.STOPPING:
         turn.action = Unload()

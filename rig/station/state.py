@@ -7,8 +7,9 @@ from enum import StrEnum
 from rig import events
 from rig.events import Ending, Event, Prompted, Specimen, Step, StepRun
 from rig.files.limits import Limit
-from rig.station.tally import Tally
+from rig.station.tally import Doubt, Tally
 
+TURNS_BY_HAND = 50  # between two starts, as in changing weights; more is a machine that ran
 BREAK_IN_DOUBT = "it shows a break, but "
 
 
@@ -41,6 +42,7 @@ class Job:
     stress: float | None = None  # really applied in the present step
     step_from: int = 0  # the cycles on the specimen when that step began
     uncounted: int = 0
+    turns_at_rest: int = 0  # since the last start
     ending: Ending | None = None
 
     @property
@@ -68,6 +70,18 @@ class Lag:
 
     since: float
     sign: str
+
+
+@dataclass(frozen=True, slots=True)
+class Pace:
+    """The drive's last word on its speed, and the turns that its speeds add up to."""
+
+    heard_at: float
+    turns_per_s: float
+    window_from: float
+    cycles_then: int | None
+    in_window: float = 0.0
+    since_count_moved: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +113,8 @@ class Station:
     break_doubt: str | None = None  # why a break shown now may not be the specimen's
     lag: Lag | None = None
     breaches: Mapping[Limit, Breach] = field(default_factory=dict)
-    at_speed: tuple[float, int] | None = None  # a time since which the motor has been at speed, and the cycles then
+    pace: Pace | None = None
+    turning_since: float | None = None  # at rest, with no specimen loaded
     failed_polls: int = 0
     silent_since: float = 0.0
     unreachable: bool = False
@@ -108,6 +123,11 @@ class Station:
     def is_at_rest(self) -> bool:
         """Known to be, which the phase alone does not show."""
         return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
+
+    @property
+    def is_loaded(self) -> bool:
+        """From then on, every cycle is the specimen's."""
+        return self.job is not None and self.job.stress is not None
 
     @property
     def has_started(self) -> bool:
@@ -140,25 +160,28 @@ def apply(station: Station, event: Event) -> Station:
             return replace(station, claims_cabinet=True)
         case events.Paused(reason):
             return replace(station, phase=Phase.PAUSED, prompt=None, pause=reason)
-        case events.Mounted(label, diameter_mm) if job:
+        case events.Mounted(label, diameter_mm, _, counter) if job:
             job = replace(job, specimen=replace(job.specimen, label=label), mounted=True, diameter_mm=diameter_mm)
-            return replace(station, job=job, has_leave=True, claims_cabinet=False)
+            tally = tally if counter is None else replace(tally, counter=counter)
+            return replace(station, job=job, tally=tally, has_leave=True, claims_cabinet=False)
         case events.StepBegun(stress=stress, at_cycles=cycles) if job:
             job = replace(job, past_steps=job.steps_at(cycles), stress=stress, step_from=cycles, uncounted=0)
             leave = station.has_leave or event.by is not None
             return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
         case events.Starting(cycles, counter, watchdog_s) if job:
-            job, tally = replace(job, started=True), replace(tally, cycles=cycles, counter=counter)
+            job, tally = replace(job, started=True, turns_at_rest=0), replace(tally, cycles=cycles, counter=counter)
             return replace(station, phase=Phase.STARTING, job=job, tally=tally, has_leave=False, watchdog_s=watchdog_s)
         case events.Running():
             return replace(station, phase=Phase.RUNNING, prompt=None)
-        case events.Turned(cycles, counter):
-            return replace(station, tally=replace(tally, cycles=cycles, counter=counter))
+        case events.Turned(cycles, counter, turns) if job:
+            job = replace(job, turns_at_rest=job.turns_at_rest + turns)
+            return replace(station, job=job, tally=replace(tally, cycles=cycles, counter=counter))
         case events.Stopping(cycles=cycles, counter=counter):
             tally = replace(tally, cycles=cycles, counter=counter)
             return replace(station, phase=Phase.STOPPING, tally=tally, prompt=None)
-        case events.CountDoubted(cycles, counter, stalled):
-            tally = replace(tally, cycles=cycles, counter=counter, doubt="stalled" if stalled else "jumped")
+        case events.CountDoubted(cycles, counter, stalled, unwitnessed):
+            doubt: Doubt = "stalled" if stalled else "unwitnessed" if unwitnessed else "jumped"
+            tally = replace(tally, cycles=cycles, counter=counter, doubt=doubt)
             return replace(station, tally=tally)
         case events.Stopped(cycles, counter, uncounted) | events.CountBridged(cycles, counter, uncounted):
             job = job and replace(job, uncounted=job.uncounted + uncounted)

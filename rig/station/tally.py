@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
+Doubt = Literal["jumped", "stalled", "unwitnessed"]
+
 _SLACK = 2  # a cycle may be under way at each end of an interval
 
 
@@ -15,7 +17,7 @@ class Tally:
     shown: int = 0  # the counter's latest value, believed or not
     shown_since: float = 0.0
     moved_after: float = 0.0  # the counter last moved some time after this
-    doubt: Literal["jumped", "stalled"] | None = None
+    doubt: Doubt | None = None
 
     def rebased(self, count: int, now: float) -> "Tally":
         """At rest, whatever the counter shows stands for the cycles so far."""
@@ -36,6 +38,8 @@ class Tally:
         if self.doubt is None:
             return self.cycles, 0
         most = self.most_since_sure(now, top_rate)
+        if self.doubt == "unwitnessed" and self.shown > self.counter:
+            return self.cycles, self.shown - self.counter
         # One wild reading costs nothing if the counter is back in line, and too high to have come from a reset.
         if self.doubt == "jumped" and self.can_be(self.shown, now, top_rate) and self.shown > most:
             return self.cycles + self.shown - self.counter, 0

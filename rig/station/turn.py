@@ -9,7 +9,7 @@ from rig.events import Event
 from rig.files.limits import Limit
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
-from rig.station.state import MAY_BE_MOVING, Job, Phase, Station, apply
+from rig.station.state import MAY_BE_MOVING, Job, Lag, Phase, Station, apply
 
 _SPEED_MARGIN = 1.1  # a lightly loaded motor runs above its rated speed
 _CLEAR_AT = 0.95  # of full scale: no source says what a counter shows past it
@@ -74,15 +74,17 @@ class Turn:
         if self.station.phase is Phase.STOPPING:
             return
         tally, lag = self.station.tally, self.station.lag
-        if self.station.phase is Phase.PREPARING:
-            self.note(break_doubt="it was tripped at rest")
         self.action = Stop()
-        self.note(since=self.now, stop_sent=False, lag=None, breaches={})
+        self.note(since=self.now, stop_sent=False, lag=None, breaches={}, turning_since=None)
         self.log(events.Stopping(reason, tally.cycles, tally.counter))
-        if lag:
-            self.note(tally=replace(self.station.tally, sure_at=lag.since))
-            self.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
-            self.fault(f"{lag.sign}. Check the sensor, the coupling and the counter's speed limit")
+        if lag and not tally.doubt:
+            self.doubt_count(lag)
+
+    def doubt_count(self, lag: Lag) -> None:
+        tally = self.station.tally
+        self.note(tally=replace(tally, sure_at=lag.since), lag=None)
+        self.log(events.CountDoubted(tally.cycles, tally.counter, stalled=True))
+        self.fault(f"{lag.sign}. Check the sensor, the coupling and the counter's speed limit")
 
     def make_sure_of_rest(self) -> None:
         """Send a stop whatever the phase says, and have it read back."""

@@ -62,6 +62,7 @@ class Plc:
             "sensor_good": 1,
             "door_shut": 1,
             "supply_good": 1,
+            "power_good": 1,
         }
         self.supply, self.leak_per_scan, self.vent_share, self.beating = 6000, 0, 0.3, True
 
@@ -95,7 +96,9 @@ def test_a_stop_vents_and_a_clear_is_ignored_while_cycling(plc):
     assert plc.scan(1, command=STOP) == (VENTED, 0, 2)
 
 
-def test_a_burst_is_latched(plc):
+def test_a_burst_is_latched_even_if_a_stop_comes_while_it_is_judged(plc):
+    plc.scan(0.1, pressure=0)
+    plc.scan(0.1, command=STOP)
     assert plc.scan(1, pressure=0) == plc.scan(1, command=RUN) == (VENTED | BURST, 0, 2)
 
 
@@ -105,8 +108,12 @@ def test_a_leak_is_a_failure_only_past_the_limit(plc, leak_per_scan, result):
     assert plc.scan(30) == result
 
 
-@pytest.mark.parametrize(("good", "fault"), [("supply_good", 1), ("door_shut", 2), ("sensor_good", 5)])
-def test_a_rig_fault_is_no_burst_and_nothing_restarts(plc, good, fault):
+@pytest.mark.parametrize(
+    ("good", "fault"), [("supply_good", 1), ("door_shut", 2), ("sensor_good", 5), ("power_good", 7)]
+)
+@pytest.mark.parametrize("shows_after_s", [0, 0.4])
+def test_a_rig_fault_is_no_burst_and_nothing_restarts(plc, good, fault, shows_after_s):
+    plc.scan(shows_after_s, pressure=0)
     plc.scan(1, pressure=0, **{good: 0})
     assert plc.scan(5, **{good: 1}) == plc.scan(1, command=RUN) == plc.scan(1) == (VENTED, fault, 2)
     assert plc.scan(1, command=RESET) == (VENTED, 0, 2)

@@ -239,7 +239,7 @@ class Day:
         lab = self.lab
         quiet = not (self.noisy or self.faults_standing or lab.writes_left)
         answering = not any(worker.station.failed_polls for worker in lab.controller.workers.values())
-        steady = station.at_speed and station.phase == "running" and machine.run_command
+        steady = machine.output_hz == 60 and station.pace and station.phase == "running" and machine.run_command
         return quiet and answering and steady and station.job.step_end - machine.specimen.cycles > 20
 
     async def crash(self, _):
@@ -306,7 +306,9 @@ class Day:
             truth = lab.lot.taken.get(outcome.number)
             certain, uncounted = (sum(getattr(s, part) for s in outcome.steps) for part in ("cycles", "uncounted"))
             assert certain <= (truth.cycles if truth else 0) <= certain + uncounted, f"wrong life: {outcome}, {truth}"
-            assert not uncounted or id(truth) in self.miscounted, f"needless interval: {outcome}, {truth}"
+            assert not uncounted or id(truth) in self.miscounted | self.started_at_keypad, (
+                f"needless interval: {outcome}, {truth}"
+            )
             assert outcome.failed == bool(truth and truth.broken), f"wrong outcome: {outcome}, {truth}"
             self.happened["interval" if uncounted else "exact"] += 1
         assert not any(lab.machine(name).running for name in lab.names), "left running"

@@ -9,7 +9,7 @@ THREE_BOTTLES = pressure(specimens=3)
 
 
 async def burst_first_of_two(lab):
-    assert await lab.confirm("PC1") == "PC1: paused"
+    assert await lab.confirm("PC1") == "PC1: paused. Its cabinet is needed for another station"
     await asyncio.sleep(10)
     assert not lab.machine("PC1").running, "the door is still open for PC2"
     await lab.confirm("PC2")

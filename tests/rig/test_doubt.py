@@ -11,11 +11,27 @@ from rig.files.campaign import parse_campaign
 from rig.record import life_of
 from rig.station.messages import Confirm, Hold, Refused, Remove, Resume
 from rig.views.status import read_status
+from simulators.instruments import WaveshareDigital
+from simulators.loads import Hands
 from tests.rig.lab import in_lab
 from tests.samples import bending, plan, pressure
 
 LONG_BENDING = bending([(250, 9000)])
 DRIVE, COUNTER = 1, 2
+
+
+def the_life(lab):
+    """The least and the most that the one failure was recorded as."""
+    (outcome,) = lab.journal(events.Outcome)
+    assert outcome.failed
+    least = sum(step.cycles for step in outcome.steps)
+    return least, least + sum(step.uncounted for step in outcome.steps)
+
+
+async def chatter(machine, pulses_per_s, seconds):
+    for _ in range(pulses_per_s * seconds):
+        machine.count += 1
+        await asyncio.sleep(1 / pulses_per_s)
 
 
 def test_a_keypad_start_is_stopped_on_the_drives_word_alone_and_no_stop_is_confirmed_blind(tmp_path):
@@ -152,7 +168,7 @@ def test_cycles_run_while_held_and_unwatched_are_counted(tmp_path, turns):
         await asyncio.sleep(5)
         assert lab.station().state == ("held" if turns == 3 else "fault")
         await lab.finish(resume=True)
-        assert lab.lives() == [("broke", 3000)]
+        assert the_life(lab) == ((3000, 3000) if turns == 3 else (2800, 3000))
 
 
 def test_a_long_silence_raises_no_false_alarm_when_it_ends(tmp_path):
@@ -231,3 +247,176 @@ def test_the_last_burst_in_a_cabinet_still_warns_against_opening_it(tmp_path):
             await lab.confirm(name)
         await asyncio.sleep(20)
         assert "do NOT open" in read_status(lab.database).as_json()["stations"][0]["warning"]
+
+
+@pytest.mark.parametrize("pulses_per_s", [1, 50])
+def test_a_counter_that_chatters_at_rest_is_a_fault_and_adds_few_certain_cycles(tmp_path, pulses_per_s):
+    @in_lab(tmp_path, bending(), [2000])
+    async def _(lab):
+        await lab.confirm()
+        await lab.until_phase("waiting")
+        await chatter(lab.machine(), pulses_per_s, 120)
+        assert lab.station().state == "fault"
+        assert len(lab.journal()) < 80
+        await lab.finish(resume=True)
+        least, most = the_life(lab)
+        assert 2000 <= least <= 2050 < most
+
+
+@pytest.mark.parametrize("mounted", [False, True])
+def test_a_stop_with_the_counter_still_counting_ends_unconfirmed(tmp_path, mounted):
+    @in_lab(tmp_path, bending())
+    async def _(lab):
+        if mounted:
+            await lab.confirm()
+        await lab.until_phase("waiting")
+        counting = asyncio.create_task(chatter(lab.machine(), 20, 100))
+        await asyncio.sleep(1)
+        with pytest.raises(Refused, match="NOT CONFIRMED"):
+            await asyncio.wait_for(lab.give(Hold("tester", "now")), 60)
+        counting.cancel()
+
+
+@pytest.mark.parametrize("off_s", [1.5, 20])
+def test_a_counter_that_loses_power_and_keeps_its_count_gives_an_interval(tmp_path, off_s):
+    @in_lab(tmp_path, LONG_BENDING, [3000])
+    async def _(lab):
+        await lab.confirm()
+        await asyncio.sleep(10)
+        lab.machine().counted_share, lab.device(COUNTER).silent = 0, True
+        await asyncio.sleep(off_s)
+        lab.machine().counted_share, lab.device(COUNTER).silent = 1, False
+        await lab.finish(resume=True)
+        least, most = the_life(lab)
+        assert least < 3000 <= most
+
+
+@pytest.mark.parametrize("counted_share", [1, 0.6])
+def test_lost_pulses_are_judged_by_the_drives_real_speed(tmp_path, counted_share):
+    @in_lab(tmp_path, LONG_BENDING, [2000])
+    async def _(lab):
+        await lab.confirm()
+        lab.machine().command_hz, lab.machine().counted_share = 40, counted_share
+        await asyncio.sleep(25)
+        assert lab.station().state == ("running" if counted_share == 1 else "fault")
+
+
+@pytest.mark.parametrize(("cut_s", "why"), [(600, "as with a cut wire"), (0.03, "cleared by itself")])
+def test_a_break_switch_that_does_not_stop_the_machine_is_no_failure(tmp_path, cut_s, why):
+    @in_lab(tmp_path, LONG_BENDING, devices=("waveshare-digital",))
+    async def _(lab):
+        await lab.confirm()
+        await asyncio.sleep(5)
+        loop, module, times = asyncio.get_running_loop(), lab.fitted(WaveshareDigital), []
+        read = module.read
+
+        def cut(function, address, count):
+            if address != 1:
+                return read(function, address, count)
+            times.append(loop.time())
+            return [times[-1] > times[0] + cut_s]
+
+        module.read = cut
+        await lab.until_phase("fault")
+        assert why in lab.station().fault and lab.lives() == []
+
+
+@pytest.mark.parametrize("across_a_crash", [False, True])
+def test_a_switch_knocked_before_a_machine_was_started_by_hand_is_no_failure(tmp_path, across_a_crash):
+    @in_lab(tmp_path, bending(), devices=("no-drive",))
+    async def _(lab):
+        lab.fitted(Hands).at_the_switch = False
+        await lab.confirm()
+        lab.machine().count += 1
+        await asyncio.sleep(60)
+        if across_a_crash:
+            lab.kill()
+            lab.start()
+        lab.machine().switch_knocked = True
+        await asyncio.sleep(30)
+        assert (lab.station().state, lab.lives()) == ("fault", [])
+
+
+@pytest.mark.parametrize("flag", ["supply_low", "door_open"])
+def test_a_burst_beside_any_trouble_is_left_to_a_person(tmp_path, flag):
+    @in_lab(tmp_path, pressure())
+    async def _(lab):
+        await lab.confirm()
+        channel = lab.machine()
+        channel.stop()
+        channel.burst = True
+        setattr(channel, flag, True)
+        await lab.until_phase("fault")
+        assert "it shows a break, but" in lab.station().fault and lab.lives() == []
+
+
+def test_a_guard_opened_while_the_actuator_changes_the_load_starts_nothing(tmp_path, monkeypatch):
+    @in_lab(tmp_path, bending(), by_hand=False, devices=("waveshare-digital",))
+    async def _(lab):
+        await lab.confirm()
+        monkeypatch.setattr("simulators.bending._ACTUATOR_S", 12)
+        await lab.until_phase("preparing")
+        await asyncio.sleep(1)
+        lab.machine().guard_open = True
+        await asyncio.sleep(3)
+        lab.machine().guard_open = False
+        await asyncio.sleep(30)
+        assert (lab.station().fault, lab.machine().running) == ("the guard interlock is open", False)
+
+
+def test_cycles_run_between_mounting_and_our_first_start_are_counted(tmp_path):
+    @in_lab(tmp_path, LONG_BENDING, [5000], devices=("no-drive", "waveshare-digital"))
+    async def _(lab):
+        lab.fitted(Hands).at_the_switch, lab.machine().guard_open = False, True
+        with pytest.raises(Refused, match="guard"):
+            await lab.confirm()
+        machine = lab.machine()
+        machine.guard_open, machine.mount = False, lambda number: None  # the same specimen stays on
+        machine.start()
+        await asyncio.sleep(60)
+        lab.fitted(Hands).at_the_switch = True
+        await lab.finish(resume=True)
+        assert the_life(lab) == (5000, 5000)
+
+
+@pytest.mark.parametrize("how", ["the clock is set back", "the counter is reset"])
+def test_a_life_holds_the_truth_when_much_happened_with_no_controller(tmp_path, how):
+    @in_lab(tmp_path, bending([(250, 90_000)]), [20_000], devices=("no-drive",))
+    async def _(lab):
+        await lab.confirm()
+        await asyncio.sleep(100)
+        if how == "the counter is reset":
+            await lab.give(Hold("tester", "lunch"))
+            await asyncio.sleep(1)
+            lab.machine().count = 0
+        lab.kill()
+        lab.machine().start()
+        await asyncio.sleep(60)
+        lab.machine().stop()
+        lab.wall_clock_step_s -= 60 * (how == "the clock is set back")
+        await asyncio.sleep(2)
+        lab.start()
+        await lab.finish(resume=True)
+        least, most = the_life(lab)
+        assert least < 20_000 <= most
+
+
+def test_a_burst_on_the_first_rise_of_a_step_belongs_to_that_step(tmp_path):
+    @in_lab(tmp_path, pressure([(600, 3), (900, 3)]))
+    async def _(lab):
+        await lab.confirm()
+        lab.machine().start = lambda: vars(lab.machine()).update(burst=True, peak_kpa=761)
+        await lab.task
+        assert lab.journal(events.Outcome)[0].steps == (events.StepRun(600, 3), events.StepRun(900, 0, uncounted=1))
+
+
+def test_cabinets_are_one_whatever_their_case_and_a_removal_warns_of_its_neighbours(tmp_path):
+    def left_and_left(text):
+        return text.replace('cabinet = "PC1"', 'cabinet = "Left"').replace('cabinet = "PC2"', 'cabinet = "left"')
+
+    @in_lab(tmp_path, pressure(specimens=2), stations=2, edit_bench=left_and_left)
+    async def _(lab):
+        for name in lab.names:
+            await lab.confirm(name)
+        await lab.until_phase("running")
+        assert "Do NOT open its cabinet" in await lab.give(Remove("tester"))

@@ -116,6 +116,8 @@ MIXED = (CONFIG / "bench-mixed.toml").read_text()
         ('"stop-bench"', '"stop"', "Use one of: warn, hold, stop-bench"),
         ('regulator = "remote"', 'regulator = "plc"', "go together"),
         ('framing = "rtu"', "", 'for a serial converter add framing = "rtu"'),
+        ("arm_mm = 50", "arm_mm = 1e-320", "too small"),
+        ('"weg-cfw500"', r'"\u0000.toml"', "is not a drive profile"),
         ("baud = 19200", "data_bits = 7", "needs 8 data bits"),
     ],
 )
@@ -142,6 +144,8 @@ def test_one_port_under_two_names_is_refused(names):
         ('extends = "gs4"\nsignals.driven = { adress = 1 }', "Did you mean 'address'?"),
         ('extends = "gs4"\ncommands.stop = { adress = 1, value = 0 }', "Did you mean 'address'?"),
         ('extends = "gs4"\nsignals.driven = { address = 408450 }', "signals.driven.address"),
+        ('extend = "gs4"\nsignals.driven = { address = 1 }', "Did you mean 'extends'?"),
+        ('extends = "logo-8"\nchannel_stride = 2', "channels overlap"),
         ('extends = "click"\nchannels = 9999', "pass 65535"),
         ('role = "counter"\nsignals.count = { address = 0 }', "needs these in [commands]: clear"),
         (

@@ -3,8 +3,9 @@ import asyncio
 import pytest
 
 from rig import events
-from rig.station.messages import Refused, Resume
+from rig.station.messages import Confirm, Refused, Resume
 from rig.views.status import read_status
+from simulators.loads import Hands
 from tests.rig.lab import in_lab
 from tests.samples import bending, pressure
 
@@ -70,3 +71,28 @@ def test_a_machine_still_too_hot_is_not_started(tmp_path):
         assert lab.machine().specimen.cycles == 0
         lab.machine().temperature_c = 25
         assert await lab.give(Resume("tester")) == "RB1: running"
+
+
+def test_a_limit_acts_on_the_reading_that_shows_a_burst(tmp_path):
+    limit = limited('on = "pressure_kpa", above = 700, action = "stop-bench"')
+
+    @in_lab(tmp_path, pressure([(600, 9000)], specimens=2, hold_s=0.01), [1], stations=2, edit_bench=limit)
+    async def _(lab):
+        await lab.confirm("PC2")
+        lab.machine().regulator_gain = 1.3
+        lab.controller.workers["PC1"].tell(Confirm("tester"))
+        await asyncio.sleep(5)
+        assert (lab.station("PC2").state, lab.machine("PC2").running) == ("held", False)
+
+
+def test_limits_still_apply_to_a_machine_that_nobody_has_come_to_stop(tmp_path):
+    limit = limited('on = "temperature_c", above = 60, action = "hold"')
+
+    @in_lab(tmp_path, bending([(250, 100)]), edit_bench=limit, devices=("no-drive", "waveshare-analog"))
+    async def _(lab):
+        await lab.confirm()
+        lab.fitted(Hands).at_the_switch = False
+        await lab.until_phase("stopping")
+        lab.machine().temperature_c = 150
+        await asyncio.sleep(30)
+        assert len(lab.journal(events.LimitPassed)) == 1

@@ -88,4 +88,5 @@ def test_a_backup_is_whole_and_overwrites_nothing(rig):
     assert list(map(str, Path("copies").iterdir())) == [copy]
     assert rig("log", "--db", copy).out == rig("log").out != ""
     assert "never overwrites" in rig("backup", copy).refusal
+    assert "belongs to the journal" in rig("backup", "rig.db-journal").refusal
     assert "folder exists" in rig("backup", "nowhere/copy.db").refusal

@@ -7,14 +7,21 @@ from contextlib import closing
 
 import pytest
 
+from analysis.errors import InputError
 from rig import events
-from rig.corrections import correct, with_total
+from rig.corrections import with_total
 from rig.journal import queries
+from rig.orders import Orders
 from rig.station.messages import Refused, Remove
 from tests.rig.lab import in_lab
 from tests.samples import bending, plan, pressure, written
 
 WHO = ("--by", "tester", "--reason", "broke in the grip")
+
+
+def correct(lab, label, status, force=False):
+    campaign = queries.one_campaign(lab.database, None, "")
+    return Orders(lab.database, "tester").correct(campaign, label, status, None, "seen by eye", force=force)
 
 
 def log_ratio(life, failed=True):
@@ -68,7 +75,12 @@ def rejected(rig):
         (["--invalid"], None, "continue", log_ratio(100) + log_ratio(120)),
         (["--censored"], "2,150,censored", "continue", log_ratio(100) + log_ratio(150, False) + log_ratio(120)),
         (["--cycles", "160"], "2,160,failed", "reject", log_ratio(100) + log_ratio(160) + log_ratio(120)),
-        (["--cycles", "4.000"], "2,4000,failed", "accept", log_ratio(100) + log_ratio(4000)),  # at the second look
+        (
+            ["--cycles", "4.000", "--force"],
+            "2,4000,failed",
+            "accept",
+            log_ratio(100) + log_ratio(4000),
+        ),  # at the second look
     ],
 )
 def test_a_correction_is_recomputed_and_flagged_and_the_original_stays(rig, rejected, options, row, verdict, llr):
@@ -97,6 +109,7 @@ def test_a_correction_can_be_corrected(rig, rejected):
         ((2, "--invalid"), "a name and a reason"),
         ((2, *WHO), "say what to correct"),
         ((2, "--invalid", "--failed", *WHO), "say what to correct"),
+        ((2, "--cycles", 1500, *WHO), "far from the 150 recorded"),
         ((22, "--invalid", *WHO), "has no result"),
         ((2, "--failed", *WHO), "already recorded"),
         *(((2, "--cycles", cycles, *WHO), "whole number") for cycles in ("0", "1.5", "1,000.000", "9" * 20, "many")),
@@ -119,8 +132,60 @@ def test_a_running_controller_takes_a_correction_into_its_test(tmp_path):
     async def _(lab):
         await lab.confirm()
         await lab.until_phase("waiting")
-        correct(lab.database, queries.one_campaign(lab.database, None, ""), "1", "invalid", None, "tester", "bad cap")
+        correct(lab, "1", "invalid")
         await asyncio.sleep(10)
         assert lab.journal(events.Tested)[-1].llr == 0
         await lab.finish()
         assert lab.journal(events.Tested)[-1].llr == pytest.approx(sum(map(log_ratio, (4, 5, 6))))
+
+
+def test_a_correction_that_would_decide_a_live_test_is_questioned(tmp_path):
+    @in_lab(tmp_path, pressure(specimens=6) + plan(2000, 1200), [3, 4])
+    async def _(lab):
+        for _ in range(3):
+            await lab.confirm()
+        await asyncio.sleep(5)
+        await lab.give(Remove("tester"))
+        await asyncio.sleep(1)
+        with pytest.raises(InputError, match=r"would reject the lot.*--force"):
+            correct(lab, "3", "failed")
+        assert lab.journal(events.Corrected) == []
+        correct(lab, "3", "failed", force=True)
+        await lab.task
+        assert lab.journal(events.Tested)[-1].verdict == "reject"
+
+
+def test_a_specimen_corrected_to_have_failed_before_the_verdict_counts_as_failed_in_it(rig):
+    campaign, lives = written("c.toml", pressure([(600, 9000)], specimens=4) + plan()), "1500\n5000\n5000\n5000\n"
+    assert rig("replay", written("l.csv", lives), "--campaign", campaign, "--json").json["verdict"] == "accept"
+    for label in (2, 3, 4):
+        status = rig("correct", label, "--failed", "--cycles", 1400, *WHO, "--json").json
+    assert status["verdict_would_change"]
+    assert status["corrected_llr"] == pytest.approx(log_ratio(1500) + 3 * log_ratio(1400))
+
+
+def test_the_test_waits_for_a_person_to_settle_a_break_in_doubt(tmp_path):
+    @in_lab(tmp_path, pressure(specimens=2) + plan(20, 12), [math.inf, 20], stations=2)
+    async def _(lab):
+        for name in lab.names:
+            await lab.confirm(name)
+        await lab.until(lambda: lab.machine().count == 15)
+        lab.machine().supply_low = lab.machine().burst = True
+        await asyncio.sleep(60)
+        assert (len(lab.lives()), lab.journal(events.Tested)) == (1, [])
+        await lab.give(Remove("tester", broken=True))
+        await lab.task
+        assert lab.journal(events.Tested)[0].llr == pytest.approx(log_ratio(1500) + log_ratio(2000))
+
+
+def test_the_life_of_a_specimen_whose_counter_never_counted_can_be_entered(tmp_path, rig):
+    @in_lab(tmp_path, bending(), [500], devices=("no-drive",))
+    async def _(lab):
+        lab.machine().counted_share = 0
+        await lab.confirm()
+        await lab.until_phase("fault")
+        await lab.give(Remove("tester", broken=True))
+        await lab.task
+
+    assert rig("correct", 1, "--failed", "--cycles", 500, "--force", "--db", "lab.db", *WHO).code == 0
+    assert rig("export", "--db", "lab.db").out.splitlines()[1] == "1,250,500,failed"

@@ -14,7 +14,7 @@ from analysis.table.write import write_life_table
 from rig.cli.life_data import options
 from rig.cli.life_data.screens import answer, figure, heading, table
 from rig.cli.lives import LivesFile, Source
-from rig.cli.options import Json, Mark, decimal_mark
+from rig.cli.options import Json, Spreadsheet, decimal_mark
 from rig.cli.output import warn
 
 
@@ -75,7 +75,7 @@ def carry(
     shape: options.Shape = None,
     power: options.Power = None,
     second_stress: options.SecondStress = None,
-    spreadsheet: Annotated[Mark | None, typer.Option(help="Write for a spreadsheet with this decimal mark.")] = None,
+    spreadsheet: Spreadsheet = None,
     source: Source,
     as_json: Json = False,
 ) -> None:
