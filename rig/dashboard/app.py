@@ -65,7 +65,7 @@ class Dashboard(App[None]):
     )  # type: ignore[assignment]
 
     def __init__(self, database: Database, by: str | None = None, *, read_only: bool = False) -> None:
-        super().__init__()
+        super().__init__(ansi_color=True)  # or NO_COLOR would give black on black
         self.theme = "ansi-dark"  # which is the terminal's own colours, light or dark
         self.look = Look(time.monotonic())
         self.was_used = False
@@ -128,7 +128,7 @@ class Dashboard(App[None]):
             return
         banner = frame.banner(look, self._trouble, self._read_only)
         banner.pad_right(max(self.size.width - banner.cell_len, 0))
-        self._put("#banner", banner).set_class(banner.style == wording.ALARM, "alarm")
+        self._put("#banner", banner)
         self._stations.show(look)
         chosen = self._stations.chosen
         self._put("#answer", self._answer if time.monotonic() < self._answer_until else Text())
@@ -154,12 +154,11 @@ class Dashboard(App[None]):
             for chart in main.query(SequentialChart):
                 chart.show(chosen.of)
 
-    def _put(self, selector: str, text: Text) -> Static:
+    def _put(self, selector: str, text: Text) -> None:
         widget = self._main.query_one(selector, Static)
         widget.display = bool(text)
         if widget.content != text or getattr(widget.content, "style", None) != text.style:
             widget.update(text)
-        return widget
 
     def on_station_list_chosen(self) -> None:
         self._draw()

@@ -30,7 +30,7 @@ def _progress(width: int) -> Callable[[StationView, Look], str]:
         if job is None or job.step_end <= job.step_from:
             return ""
         done = int(width * min(max((view.seen.cycles - job.step_from) / (job.step_end - job.step_from), 0), 1))
-        return "█" * done + "·" * (width - done)
+        return "■" * done + "·" * (width - done)
 
     return bar
 
@@ -64,8 +64,9 @@ def _columns(look: Look, width: int) -> list[_Column]:
         _Column("Run-out", 7, lambda view, _: wording.time_left(view, wording.run_out_at(view))),
         _Column("Now", 9, lambda view, _: wording.measured(view)),
         _Column("Link", 4, wording.link_badge, right=False),
-        fitted("Campaign", lambda view, _: view.of.campaign.name, 24, right=False),
     ]
+    if len(look.campaigns) > 1:
+        columns.append(fitted("Campaign", lambda view, _: view.of.campaign.name, 24, right=False))
     for header in ("Campaign", "Run-out", "", "Now", "Left", "Step"):
         if sum(column.width + 1 + wide for column in columns) > width:
             columns = [column for column in columns if column.header != header]

@@ -10,7 +10,8 @@ from rig.views.alarms import alarm_kind
 from rig.views.sentences import duration
 from rig.views.watch import LogLine, Look, StationView
 
-ALARM, ATTENTION, GOOD = "bold bright_white on red", "black on bright_yellow", "green"
+# Reversed, so that they still stand out with no colour.
+ALARM, ATTENTION, GOOD = "bold reverse red on bright_white", "reverse bright_yellow on black", "green"
 _STATE_STYLES = {"fault": ALARM, "waiting": ATTENTION, "held": ATTENTION, "running": GOOD}
 _FROM_COMMAND_LINE = (
     (r"Check it, and add --force if it is right\.", "Check it."),
@@ -84,7 +85,7 @@ def time_left(view: StationView, until_cycles: int | None) -> str:
         return ""
     seconds = max(until_cycles - view.seen.cycles, 0) / view.of.campaign.cycle.per_second
     for unit, size, upto in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 100)):
-        if seconds / size < upto:
+        if round(seconds / size) < upto:
             return f"{seconds / size:.{int(unit == 'h')}f} {unit}"
     return f"{seconds / 86400:,.0f} d"
 

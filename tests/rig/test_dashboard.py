@@ -1,0 +1,288 @@
+"""The dashboard under Textual's pilot, beside a real controller in another thread."""
+
+import asyncio
+import threading
+import time
+from contextlib import asynccontextmanager, contextmanager
+from dataclasses import replace
+
+import pytest
+
+from rig import events
+from rig.control.clock import Clock
+from rig.control.controller import Controller
+from rig.control.startup import Enrolment
+from rig.dashboard import app as dashboard
+from rig.dashboard import frame
+from rig.dashboard.form import Form
+from rig.files.campaign import parse_campaign
+from rig.journal import queries
+from rig.journal.database import Database
+from rig.journal.mailbox import NotCarriedOut
+from rig.orders import Orders
+from rig.simulation.bench import Layout
+from rig.simulation.offline import run_offline, wire_in_process
+from rig.views import watch
+from simulators.specimens import Lot
+from tests.samples import DATA, bending, plan, pressure
+from tests.served import in_thread, simulated, until
+
+
+@pytest.fixture(autouse=True)
+def quick_looks(monkeypatch):
+    monkeypatch.setattr(dashboard, "LOOK_EVERY_S", 0.1)
+
+
+@pytest.fixture
+def database(tmp_path):
+    with Database(str(tmp_path / "rig.db"), create=True, durable=False) as database:
+        yield database
+
+
+@contextmanager
+def controlling(database, text, lives=(), stations=1):
+    bench, file = simulated(text, stations, lives), parse_campaign(text, "c.toml")
+
+    @asynccontextmanager
+    async def controller():
+        bench.controller = Controller(database, wire_in_process(bench, 0.5), Clock())
+        running = asyncio.create_task(bench.controller.run([Enrolment(file, file.campaign.queue)]))
+        yield
+        bench.controller.interrupt("the test is over")
+        await running
+
+    with in_thread() as enter:
+        enter(controller())
+        yield bench
+
+
+class Technician:
+    def __init__(self, pilot):
+        self.app, self.press = pilot.app, pilot.press
+
+    @property
+    def screen(self):
+        """As it is drawn, with each run of spaces as one."""
+        strips = self.app.screen._compositor.render_strips()
+        return "\n".join(" ".join(strip.text.split()) for strip in strips)
+
+    async def sees(self, *words, form=None):
+        deadline = time.monotonic() + 60
+        while not (all(each in self.screen for each in words) and form in (None, isinstance(self.app.screen, Form))):
+            assert time.monotonic() < deadline, f"{words} never showed on:\n{self.screen}"
+            await asyncio.sleep(0.05)
+
+    async def fills_in(self, key, *fields):
+        await self.press(key)
+        await self.sees("Your name", form=True)
+        for typed in fields:
+            await self.press(*typed, "enter")
+        await self.press("enter")
+
+
+def at_the_screen(database, size=(80, 24), **options):
+    def play(scenario):
+        async def main():
+            async with dashboard.Dashboard(database, "tester", **options).run_test(size=size) as pilot:
+                await scenario(Technician(pilot))
+
+        asyncio.run(main())
+
+    return play
+
+
+def journal(database, kind):
+    with database.session() as session:
+        return [entry.event for entry in queries.entries(session, 1, [kind])]
+
+
+def test_a_shift(database):
+    text = bending([(250, 30), (250, 9000)], specimens=3) + plan(20_000, 1200)
+    with controlling(database, text, [10**9]) as bench:
+        machine = bench.machines["RB1"]
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees("RB1 Mount specimen 1 and hang 2.162 kg", ">RB1 WAITING")
+            await technician.fills_in("c", "[b]A7", "5,98", "21,6", "")
+            await technician.sees("NOT DONE RB1: that gives 2522.4 MPa", "It is right", form=True)
+            assert not machine.running
+            await technician.press("tab", "tab", "ctrl+u", *"2,16", "enter", "enter", "enter")
+            await technician.sees("DONE RB1: running at 252.24 MPa", "[b]A7", form=False)
+
+            await technician.sees("step 2 of 2: hang 2.141 kg")
+            await technician.fills_in("c", "", "")
+            await technician.sees("running [b]A7 2/2 250 MPa", "3,000 rpm ok", form=False)
+
+            machine.fault_code, machine.run_command = 7, False
+            await technician.sees("The drive has tripped with fault code 7.", ">RB1 FAULT")
+            await asyncio.to_thread(until, lambda: bench.controller.workers["RB1"].station.is_at_rest)
+            await technician.fills_in("r")
+            await technician.sees(">RB1 running", "Nothing needs you", form=False)
+
+            await technician.press("3")
+            await technician.sees("Current, A", "Step MPa Cycles of", "resumed by tester")
+            await technician.press("escape")
+            machine.specimen.life = 0
+            await technician.sees("FAILURE", "specimen [b]A7 FAILED", "VERDICT", "REJECT after 1 specimen", "ended")
+            await technician.press("2")
+            await technician.sees("REJECT 2.89", "ACCEPT -2.25", "x")
+
+            await technician.press("1", "a")
+            await technician.sees("DONE alarms acknowledged by tester")
+            await technician.fills_in("n", "oil on the floor", "")
+            await technician.sees("DONE RB1: note by tester: oil on the floor", form=False)
+            assert "FAILURE" not in technician.screen
+            await technician.press("e")
+            await technician.sees("correct a result", form=True)
+            await technician.press("enter", "enter", *"grip", "enter", "enter", "tab", "tab", "tab", "enter")
+            await technician.sees("specimen [b]A7 is invalid: grip", "VERDICT WOULD", form=False)
+
+            await technician.press("slash", *"rb1 fault", "enter")
+            await technician.sees("FAULT: the drive has tripped")
+            assert "mounted by" not in technician.screen
+
+    (outcome,) = journal(database, events.Outcome)
+    assert sum(step.cycles for step in outcome.steps) == machine.specimen.cycles
+    assert [(each.diameter_mm, each.by) for each in journal(database, events.Mounted)] == [(5.98, "tester")]
+
+
+def test_stop_and_hold_ask_nothing_and_remove_needs_a_reason(database):
+    with controlling(database, pressure([(600, 10**6)], specimens=2), stations=2) as bench:
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees("Mount specimen 2")
+            for name in ("PC1", "PC2"):
+                await asyncio.to_thread(Orders(database).confirm, name)
+            await technician.sees("PC1 running", "PC2 running")
+            await technician.press("end", "h")
+            await technician.sees("DONE PC2: held", ">PC2 HELD")
+            assert technician.screen.index(">PC2") < technician.screen.index("PC1 running"), (
+                "what needs someone is first"
+            )
+            await technician.fills_in("x", "", "")
+            await technician.sees("NOT DONE the reason is empty", form=True)
+            await technician.press("f12")
+            await technician.sees("Your name", form=True)
+            await asyncio.to_thread(until, lambda: not bench.machines["PC1"].running)
+            await technician.press(*"scratched", "enter", "enter", "enter")
+            await technician.sees("PC2 idle", "PC1 HELD", form=False)
+
+    assert [(each.reason, each.note) for each in journal(database, events.Outcome)] == [("removed", "scratched")]
+
+
+def test_an_order_for_what_another_viewer_has_since_dealt_with_is_refused(database):
+    with controlling(database, pressure(specimens=2), [1]) as bench:
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees("Mount specimen 1")
+            await technician.press("c")
+            await technician.sees("Your name", form=True)
+            await asyncio.to_thread(Orders(database).confirm, "PC1")
+            await asyncio.to_thread(until, lambda: bench.controller.workers["PC1"].station.prompt)
+            await technician.press("enter", "enter", "enter")
+            await technician.sees("its job has changed since you were shown it", form=True)
+
+    assert len(journal(database, events.Mounted)) == 1
+
+
+@pytest.mark.parametrize("no_color", [False, True])
+def test_a_hundred_stations_read_only_on_a_small_terminal(database, monkeypatch, no_color):
+    if no_color:
+        monkeypatch.setenv("NO_COLOR", "1")
+    with controlling(database, pressure(specimens=99), stations=100):
+
+        @at_the_screen(database, read_only=True)
+        async def _(technician):
+            await technician.sees("READ-ONLY", "and 96 more", "Station State", ">PC1 WAITING")
+            styles = [part.style for strip in technician.app.screen._compositor.render_strips() for part in strip]
+            colours = {each for style in styles if style for each in (style.color, style.bgcolor) if each}
+            assert all(each.is_system_defined for each in colours)
+            assert all(each.is_default for each in colours) == no_color
+            await technician.press("end")
+            await technician.sees("Station State", "PC99 WAITING", ">PC100 idle")
+            for key in "chsxna":
+                await technician.press("home", key)
+                await technician.sees("This screen is read-only", form=False)
+
+    assert journal(database, events.Held) == journal(database, events.Acknowledged) == []
+
+
+def test_an_old_reading_a_dead_controller_and_a_hung_journal_are_each_unmistakable(database, monkeypatch):
+    monkeypatch.setattr(watch, "_OLD_AFTER_S", 1.0)
+    with controlling(database, pressure()) as bench:
+
+        @at_the_screen(database, size=(160, 50))
+        async def _(technician):
+            await technician.sees("PC1 WAITING", "controller running")
+            worker, going_on = bench.controller.workers["PC1"], threading.Event()
+
+            async def hang():
+                await asyncio.to_thread(going_on.wait, 60)
+                return await look()
+
+            look, worker.machine.look = worker.machine.look, hang
+            await technician.sees("PC1 UNKNOWN", "OLD", "No reading for")
+            going_on.set()
+            await technician.sees("PC1 WAITING")
+            monkeypatch.setattr(watch, "live_controller", lambda session: None)
+            await technician.sees("NO CONTROLLER IS RUNNING", "PC1 UNKNOWN")
+            assert "Mount specimen 1, then confirm.\n" not in technician.screen.partition("Station State")[0]
+            old = replace(technician.app.look, taken_at=time.monotonic() - 10)
+            assert "THIS SCREEN IS 10 s OLD" in frame.banner(old, None, False).plain
+
+
+def test_a_replay_is_paused_and_sped_up(database):
+    file = parse_campaign(pressure([(600, 10**7)]), "c.toml")
+    replay = threading.Thread(
+        target=run_offline, args=(database, file, file.campaign.queue, Lot([10**6]), Layout(1), 500)
+    )
+    replay.start()
+
+    @at_the_screen(database)
+    async def _(technician):
+        await technician.sees("at 500x", "PC1 running")
+        await technician.press("space")
+        await technician.sees("PAUSED")
+        cycles = technician.app.look.stations[0].seen.cycles
+        with pytest.raises(NotCarriedOut, match="paused"):
+            await asyncio.to_thread(Orders(database).hold, "PC1")
+        await technician.press("space")
+        await technician.sees("at 500x")
+        await technician.press("plus")
+        await technician.sees("at 1,000x")
+        assert technician.app.look.stations[0].seen.cycles > cycles
+        await asyncio.to_thread(Orders(database).pace, 1e9)
+        await technician.sees("1 failed", "ended")
+
+    replay.join()
+
+
+def test_a_look_reads_no_more_of_a_long_journal_than_of_a_short_one(tmp_path):
+    def steps_of_a_look(specimens):
+        file, steps = parse_campaign(pressure(specimens=specimens), "c.toml"), []
+        with Database(str(tmp_path / f"{specimens}.db"), create=True, durable=False) as database:
+            run_offline(database, file, file.campaign.queue, Lot(), Layout(2))
+            watching = watch.Watch(database)
+            assert watching.look("PC1").campaigns[0].censored == specimens
+            with database.transaction(write=False) as connection:
+                connection.connection.set_progress_handler(lambda: steps.append(1), 1)
+            watching.look("PC1")
+        return len(steps)
+
+    assert 0 < steps_of_a_look(80) <= steps_of_a_look(8) * 1.05
+
+
+def test_without_a_terminal_notes_and_alarms_are_commands_and_plain_lines(rig):
+    rig("replay", DATA / "pet-bottles.csv")
+    assert "needs a terminal" in rig("dashboard").refusal
+    assert len(rig("status", "--json").json["alarms"]) == 4
+    assert rig("acknowledge", "rb1", "--by", "tester").out == "RB1: alarms acknowledged by tester\n"
+    assert len(rig("status", "--json").json["alarms"]) == 3
+    assert rig("acknowledge").code == rig("note", "[red]leak\x1b[2J", "--station", "RB2").code == 0
+    assert rig("status", "--json").json["alarms"] == []
+    assert "[red]leak" in (log := rig("log", "--station", "RB2").out) and "\x1b" not in log
+    assert "the note is empty" in rig("note", " ").refusal
+    assert "no controller is running" in rig("pace", "pause").err
