@@ -157,7 +157,8 @@ class Dashboard(App[None]):
     def _put(self, selector: str, text: Text) -> None:
         widget = self._main.query_one(selector, Static)
         widget.display = bool(text)
-        if widget.content != text or getattr(widget.content, "style", None) != text.style:
+        text = Text.assemble(text)  # Textual reads a span's style in Rich's terms, but not a whole text's
+        if widget.content != text:
             widget.update(text)
 
     def on_station_list_chosen(self) -> None:

@@ -229,6 +229,8 @@ def test_an_old_reading_a_dead_controller_and_a_hung_journal_are_each_unmistakab
             await technician.sees("PC1 WAITING")
             monkeypatch.setattr(watch, "live_controller", lambda session: None)
             await technician.sees("NO CONTROLLER IS RUNNING", "PC1 UNKNOWN")
+            banner = technician.app.screen._compositor.render_strips()[0]
+            assert all(part.style.reverse and part.style.color.number == 1 for part in banner if part.text)
             assert "Mount specimen 1, then confirm.\n" not in technician.screen.partition("Station State")[0]
             old = replace(technician.app.look, taken_at=time.monotonic() - 10)
             assert "THIS SCREEN IS 10 s OLD" in frame.banner(old, None, False).plain
