@@ -47,6 +47,7 @@ class Line:
         self.port = port
         self.timeout_s = timeout_s
         self.echoes = False  # learnt from each request that is not mirrored
+        self.requests = self.errors = 0
         self._reopen_after = reopen_after
         self._misses = 0
         self._units: defaultdict[int | str, _Unit] = defaultdict(_Unit)
@@ -94,10 +95,12 @@ class Line:
             return await self._exchange(unit, request)
 
     async def _exchange(self, unit: _Unit, request: Request[T]) -> T:
+        self.requests += 1
         try:
             await self._send(request.frame)
             reply = await self._listen(request)
         except (LinkError, asyncio.CancelledError) as error:
+            self.errors += 1
             unit.misses, self._misses = unit.misses + 1, self._misses + 1
             unit.last_miss = error if isinstance(error, LinkError) else NoReply("no reply")
             unit.owed.missed(request.shape, _now())

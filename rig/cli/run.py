@@ -40,6 +40,9 @@ def run(
     alert_after: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a job waits before it is alerted.")
     ] = 120.0,
+    metrics: Annotated[
+        str | None, typer.Option(metavar="[HOST:]PORT", help="Serve Prometheus metrics, on 127.0.0.1 by default.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run campaigns to their end, or take up unfinished ones."""
@@ -52,6 +55,8 @@ def run(
     for file in files:
         warn(f"{file.source}: {warning}" for warning in file.campaign.warnings())
     if simulate:
+        if metrics:
+            raise InputError("--metrics goes with --bench only. Leave it out.")
         if bench or len(files) > 1:
             raise InputError("--simulate runs one campaign on a bench of its own. Give one, and leave out --bench.")
         (file,) = files
@@ -63,11 +68,17 @@ def run(
     elif shared_cabinet or device or (stations, seed, speed, load) != (None,) * 4:
         raise InputError("--stations, --seed, --speed, --load, --device and --shared-cabinet go with --simulate only.")
     else:
-        _run_on_bench(files, bench, db, trace, alert_after, as_json)
+        _run_on_bench(files, bench, db, trace, alert_after, metrics, as_json)
 
 
 def _run_on_bench(
-    files: "list[CampaignFile]", bench: Path, db: str, trace: Path | None, alert_after_s: float, as_json: bool
+    files: "list[CampaignFile]",
+    bench: Path,
+    db: str,
+    trace: Path | None,
+    alert_after_s: float,
+    metrics: str | None,
+    as_json: bool,
 ) -> None:
     from rig.alerts import alerting, services
     from rig.cli.attend import interruptible, require_clean_end
@@ -80,6 +91,7 @@ def _run_on_bench(
     from rig.control.wiring import Wiring
     from rig.files.bench import read_bench
     from rig.journal.ownership import owned
+    from rig.metrics import served
     from rig.views.status import read_status
 
     wiring = Wiring(read_bench(bench))
@@ -92,7 +104,8 @@ def _run_on_bench(
             with logged(controller), alerting(controller, alerted, alert_after_s), interruptible(controller):
                 await controller.run([Enrolment(file, file.campaign.queue) for file in files])
 
-        asyncio.run(control())
+        with served(metrics, controller, wiring):
+            asyncio.run(control())
         require_clean_end(controller, "The same command takes the campaign up again.")
         if not controller.schedulers:
             say(f"Nothing to do: this has been run to its end in {database.path}. For a new lot, change its name.")

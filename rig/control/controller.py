@@ -16,6 +16,7 @@ from rig.control.port_locks import ports_locked
 from rig.control.recorder import Recorder
 from rig.control.scheduler import Scheduler
 from rig.control.startup import Enrolment, arrange, check_machines, enrol, links_of
+from rig.control.telemetry import Telemetry
 from rig.control.wiring import Wiring
 from rig.control.worker import Worker
 from rig.events import Event
@@ -128,7 +129,7 @@ class Controller:
                 clock=self.clock,
                 recorder=self._recorder,
                 poll_s=bench.poll_s,
-                sample_s=bench.sample_s,
+                telemetry=Telemetry(bench.sample_s),
                 labels_in_use=record.labels,
                 cabinet=self._cabinets.around,
                 on_change=self._station_changed,

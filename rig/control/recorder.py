@@ -11,6 +11,7 @@ from rig.journal.queries import Entry
 
 _TICKS_PER_WRITE = 5
 HUNG_AFTER_S = 10.0
+_THIN_EVERY_S = 10.0
 
 
 class Recorder:
@@ -27,6 +28,7 @@ class Recorder:
         self._wake = asyncio.Event()
         self._waiting: list[asyncio.Future[bool]] = []
         self._closing = False
+        self._thinned_at = clock.now()
 
     def record(self, entry: Entry) -> None:
         self.batch.entries.append(entry)
@@ -65,6 +67,9 @@ class Recorder:
         batch, self.batch = self.batch, Batch()
         waiting, self._waiting = self._waiting, []
         written = True
+        # A virtual clock's telemetry is sparse already.
+        if not (self._clock.virtual or batch.entries) and self._clock.now() > self._thinned_at + _THIN_EVERY_S:
+            self._thinned_at, batch.thin_as_of = self._clock.now(), self._clock.utc()
         hung = JournalError(f"{self._database.path}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
         alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_failure, hung)
         try:

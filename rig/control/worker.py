@@ -12,7 +12,9 @@ from drivers.machine import Machine, PartlyRead, Reading
 from rig import events
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
+from rig.control.telemetry import Moment, Telemetry, measures
 from rig.events import Event
+from rig.journal.tables import MEASURES
 from rig.station import messages as m
 from rig.station.readings import START_WITHIN_S
 from rig.station.state import AT_REST, Phase, Station
@@ -21,7 +23,7 @@ from rig.station.turn import Cabinet, Setup
 
 _SHORTEST_WAIT_S = 1e-6
 _WEAK_FOR_S = 10.0  # after a missed reply
-_MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
+_FRESH_FOR_POLLS = 1.5
 
 
 @dataclass(eq=False)
@@ -34,16 +36,15 @@ class Worker:
     clock: Clock
     recorder: Recorder
     poll_s: float
-    sample_s: float
+    telemetry: Telemetry
     labels_in_use: Container[str]
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
     _action: m.Action | None = None
     _acting: m.Action | None = None
     _stop_untried: bool = False
-    _measured: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("read_at", *_MEASURES)))
+    _measured: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("read_at", *MEASURES)))
     _missed_at: float = -math.inf
-    _sampled_at: float = -math.inf
     _wake: asyncio.Event = field(default_factory=asyncio.Event)
     _awaiting_poll: list[asyncio.Future[None]] = field(default_factory=list)
     _awaiting_result: list[asyncio.Future[Station]] = field(default_factory=list)
@@ -66,6 +67,9 @@ class Worker:
             if not is_retry:
                 self._stop_untried = isinstance(turn.action, m.Stop)
                 self._wake.set()
+        for event in turn.events:
+            if isinstance(event, events.Outcome) and event.failed:
+                self._store(self.telemetry.last_moments(event.number, self.clock.now()))
         self.recorder.batch.stations[self.campaign_id, self.name] = self._as_seen()
         if self._awaiting_result and (self._is_settled() or events.Running() in turn.events):
             _release(self._awaiting_result, after)
@@ -80,8 +84,13 @@ class Worker:
         return result
 
     def poll_now(self) -> asyncio.Future[None]:
-        self._awaiting_poll.append(polled := asyncio.get_running_loop().create_future())
-        self._wake.set()
+        """Done once the count is no older than steady polling leaves it."""
+        polled: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        if not self.clock.virtual and self.clock.now() - self.station.tally.sure_at < _FRESH_FOR_POLLS * self.poll_s:
+            polled.set_result(None)
+        else:
+            self._awaiting_poll.append(polled)
+            self._wake.set()
         return polled
 
     async def run(self) -> None:
@@ -158,7 +167,7 @@ class Worker:
             motion = error.motion if isinstance(error, PartlyRead) and self._action is None else None
             self.tell(m.NoAnswer(str(error), motion, asked_at))
         else:
-            self._measured = {"read_at": time.time(), **_measures(reading)}
+            self._measured = {"read_at": time.time(), **measures(reading)}
             # A reading from before the latest action says nothing of its effect.
             if self._action is None:
                 self.tell(m.Polled(reading, asked_at))
@@ -168,7 +177,7 @@ class Worker:
     async def _wait(self, asked_at: float) -> None:
         due_s = next_look_s(self.station, self.setup) or self.poll_s
         if self.station.phase is Phase.RUNNING:
-            due_s = min(due_s, max(self._sampled_at + self.sample_s - asked_at, self.poll_s))
+            due_s = min(due_s, max(self.telemetry.sampled_at + self.telemetry.sample_s - asked_at, self.poll_s))
         spent_s = self.clock.now() - asked_at
         soonest_s = max(min(self.poll_s, due_s) - spent_s, _SHORTEST_WAIT_S)
         await self.clock.until_poll(self.name, self._wake, soonest_s, due_s - spent_s)
@@ -181,19 +190,14 @@ class Worker:
         return station.is_at_rest or station.phase is Phase.RUNNING or awaits_hands
 
     def _sample(self, reading: Reading, asked_at: float) -> None:
-        job = self.station.job
-        if job and self.station.phase is Phase.RUNNING and asked_at >= self._sampled_at + self.sample_s:
-            self._sampled_at = asked_at
-            self.recorder.batch.samples.append(
-                {
-                    "campaign_id": self.campaign_id,
-                    "station": self.name,
-                    "at": self.clock.utc(),
-                    "specimen": job.specimen.number,
-                    "cycles": self.station.tally.cycles,
-                    **_measures(reading),
-                }
-            )
+        if (job := self.station.job) and self.station.phase is Phase.RUNNING:
+            moment = Moment(asked_at, self.clock.utc(), job.specimen.number, self.station.tally.cycles, reading)
+            self._store(self.telemetry.take(moment))
+
+    def _store(self, samples: list[dict[str, Any]]) -> None:
+        self.recorder.batch.samples += [
+            each | {"campaign_id": self.campaign_id, "station": self.name} for each in samples
+        ]
 
     def warning(self) -> str | None:
         station = self.station
@@ -223,10 +227,6 @@ class Worker:
             **self._measured,
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
         }
-
-
-def _measures(reading: Reading) -> dict[str, float | None]:
-    return {name: getattr(reading, name) for name in _MEASURES}
 
 
 def _rest_of(station: Station) -> tuple[bool, bool]:

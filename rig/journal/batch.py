@@ -11,6 +11,7 @@ from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.queries import Entry
 from rig.journal.tables import CommandRow, ControllerRow, EventRow, SampleRow, StationRow
+from rig.journal.thinning import thin_an_hour
 
 _ADD_EVENT, _ADD_SAMPLE = insert(EventRow), insert(SampleRow)
 _SET_STATION = update(StationRow).where(
@@ -26,6 +27,7 @@ class Batch:
     samples: list[dict[str, Any]] = field(default_factory=list)
     stations: dict[tuple[int, str], dict[str, Any]] = field(default_factory=dict)
     answers: dict[int, tuple[bool, str]] = field(default_factory=dict)
+    thin_as_of: float | None = None
 
     def then(self, later: "Batch") -> "Batch":
         return Batch(
@@ -56,3 +58,5 @@ class Batch:
             ):
                 if rows:
                     connection.execute(statement, rows)
+            if self.thin_as_of:
+                thin_an_hour(connection, controller_id, self.thin_as_of)

@@ -5,6 +5,8 @@ from typing import Any
 from sqlalchemy import JSON, BigInteger, Index
 from sqlmodel import Field, SQLModel
 
+MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
+
 
 class ControllerRow(SQLModel, table=True):
     """One run of the controller."""
@@ -33,6 +35,7 @@ class CampaignRow(SQLModel, table=True):
     simulated: bool
     virtual_clock: bool
     started_at: float
+    thinned_until: float | None = None  # its telemetry
 
 
 class EventRow(SQLModel, table=True):
@@ -65,6 +68,7 @@ class SampleRow(SQLModel, table=True):
     current_a: float | None
     peak_kpa: float | None
     temperature_c: float | None
+    before_failure: bool | None = None
 
 
 class StationRow(SQLModel, table=True):

@@ -87,7 +87,7 @@ class Lab:
         self._ports = {name: SlowPort(line, self) for name, line in self.bench.lines.items()}
         self._clock = SteadyClock(self)
         self.killed = False
-        wiring = Wiring(parse_bench(self.edit_bench(text), "bench.toml"), self._ports)
+        self.wiring = wiring = Wiring(parse_bench(self.edit_bench(text), "bench.toml"), self._ports)
         self.controller = Controller(self.database, wiring, self._clock)
         self.task = asyncio.create_task(self.controller.run([Enrolment(f, f.campaign.queue) for f in self.files]))
 

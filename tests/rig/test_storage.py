@@ -25,7 +25,7 @@ def by_pragma(bad, good):
         if not hasattr(lab, "pragma"):
             event.listen(lab.database._engine, "checkout", lambda connection, *_: connection.execute(lab.pragma))
         lab.pragma = f"PRAGMA {bad if on else good}"
-        lab.controller.workers["RB1"].sample_s = 0.1  # to fill the last page
+        lab.controller.workers["RB1"].telemetry.sample_s = 0.1  # to fill the last page
 
     return spoil
 

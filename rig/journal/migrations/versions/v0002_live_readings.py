@@ -1,4 +1,4 @@
-"""Temperature in the telemetry, and what the dashboard shows of each station and of the clock."""
+"""Temperature and thinning in the telemetry, and what the dashboard shows of each station and of the clock."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -9,6 +9,8 @@ down_revision = "0001"
 
 def upgrade() -> None:
     op.add_column("sample", sa.Column("temperature_c", sa.Float()))
+    op.add_column("sample", sa.Column("before_failure", sa.Boolean()))
+    op.add_column("campaign", sa.Column("thinned_until", sa.Float()))
     op.add_column("controller", sa.Column("pace", sa.Float()))
     for name in ("warning", "link"):
         op.add_column("station", sa.Column(name, sa.String()))

@@ -1,0 +1,224 @@
+"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. About four minutes."""
+
+import asyncio
+import multiprocessing
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from itertools import pairwise
+
+import numpy as np
+from pymodbus.client import AsyncModbusTcpClient
+
+from rig import events
+from rig.control.clock import Clock
+from rig.control.controller import Controller
+from rig.control.startup import Enrolment
+from rig.control.wiring import Wiring
+from rig.files.bench import parse_bench
+from rig.files.campaign import parse_campaign
+from rig.journal.batch import Batch
+from rig.journal.ownership import owned
+from rig.simulation.bench import Layout, SimulatedBench
+from rig.station.messages import Confirm, Refused
+from simulators.specimens import Lot
+from simulators.wires import LOOPBACK, on_tcp
+
+STATIONS, POLL_S, LATE_BY_S, WINDOW_S, BREAKS = 128, 0.2, 0.05, 20, 200
+# Lots so alike that the test never decides.
+FILE = parse_campaign(
+    """
+    name = "load"
+    rig = "rotating-bending"
+    stress_unit = "MPa"
+    cycle.speed_rpm = 3000
+    specimen.diameter_mm = 6.0
+    profile = [{ specimens = 1000, steps = [{ stress = 250, cycles = 900_000 }] }]
+    [sequential]
+    distribution = "exponential"
+    acceptable.scale = 100_001
+    rejectable.scale = 100_000
+    producer_risk = 0.01
+    consumer_risk = 0.01
+    """,
+    "load",
+)
+HEAVY_FIT = """
+import analysis, numpy
+lives = numpy.random.default_rng(0).weibull(2, 100_000)
+while True: analysis.fit(lives)
+"""
+
+
+def simulate(pipe):
+    async def serve():
+        bench = SimulatedBench(
+            FILE.campaign, FILE.campaign.queue, Lot(), Layout(STATIONS, framing="tcp"), time.monotonic
+        )
+
+        def obey():
+            order, name = pipe.recv()
+            if order == "silence":
+                for device in bench.lines[name].units.values():
+                    device.silent = True
+            else:
+                bench.machines[name].catch_up()
+                bench.machines[name].specimen.life = 0  # it breaks within a turn, so this is up to 20 ms early
+            pipe.send(time.monotonic())
+
+        async with AsyncExitStack() as servers:
+            ports = {
+                name: {"host": LOOPBACK, "port": await servers.enter_async_context(on_tcp(line))}
+                for name, line in bench.lines.items()
+            }
+            pipe.send(bench.file_text(ports, 60))
+            asyncio.get_running_loop().add_reader(pipe.fileno(), obey)
+            await asyncio.Event().wait()
+
+    asyncio.run(serve())
+
+
+@contextmanager
+def simulators():
+    ours, theirs = multiprocessing.Pipe()
+    process = multiprocessing.Process(target=simulate, args=(theirs,))
+    process.start()
+    try:
+        yield ours, ours.recv()
+    finally:
+        process.kill()
+        process.join()
+
+
+class Timed:
+    """A controller with every station running, and the times of its polls, stops and commits."""
+
+    def __init__(self, controller):
+        self.controller, self.polls, self.stops, self.tests = controller, defaultdict(list), {}, []
+
+    def time(self, worker):
+        read, stop = worker.machine.read, worker.machine.stop
+
+        async def timed_read():
+            self.polls[worker.name].append(time.monotonic())
+            return await read()
+
+        async def timed_stop():
+            await stop()
+            self.stops.setdefault(worker.name, time.monotonic())
+
+        worker.machine.read, worker.machine.stop = timed_read, timed_stop
+
+    def confirm(self, entry):
+        def now():
+            with suppress(Refused):
+                self.controller.workers[entry.station].tell(Confirm("a benchmark"))
+
+        if isinstance(entry.event, events.Prompted):
+            asyncio.get_running_loop().call_later(random.random(), now)
+
+    async def window(self, leaving_out=()):
+        self.polls.clear()
+        await asyncio.sleep(WINDOW_S)
+        return np.array(
+            [b - a for name, times in self.polls.items() if name not in leaving_out for a, b in pairwise(times)]
+        )
+
+    def running(self):
+        return [name for name, worker in self.controller.workers.items() if worker.station.phase == "running"]
+
+
+@asynccontextmanager
+async def controlling(bench_text, poll_s):
+    with tempfile.TemporaryDirectory() as folder, owned(f"{folder}/rig.db") as database:
+        timed = Timed(Controller(database, Wiring(parse_bench(f"poll_s = {poll_s}\n{bench_text}", "bench")), Clock()))
+        controller, write = timed.controller, Batch.write
+
+        def timed_write(batch, *arguments, **options):
+            write(batch, *arguments, **options)
+            timed.tests += [time.monotonic() for entry in batch.entries if isinstance(entry.event, events.Tested)]
+
+        Batch.write = timed_write
+        controller.observers.append(timed.confirm)
+        running = asyncio.create_task(controller.run([Enrolment(FILE, FILE.campaign.queue)]))
+        while len(timed.running()) < STATIONS and not running.done():
+            await asyncio.sleep(0.2)
+        for worker in controller.workers.values():
+            timed.time(worker)
+        yield timed
+        controller.interrupt("measured")
+        await running
+        Batch.write = write
+
+
+def report(what, gaps):
+    on_time, worst = np.mean(gaps <= POLL_S + LATE_BY_S), np.percentile(gaps, 99)
+    print(
+        f"{what}: {on_time:.2%} of {len(gaps):,} polls on time; 99th percentile gap {worst * 1000:.0f} ms", flush=True
+    )
+
+
+async def steady(pipe, bench_text):
+    async with controlling(bench_text, POLL_S) as timed:
+        began = time.process_time()
+        report("Steady", await timed.window())
+        print(f"  using {(time.process_time() - began) / WINDOW_S:.0%} of one core")
+        to_stop, to_test = [], []
+        for _ in range(BREAKS):
+            await asyncio.sleep(random.random() * POLL_S)
+            name = random.choice(timed.running())
+            timed.stops.pop(name, None), timed.tests.clear()
+            pipe.send(("break", name))
+            broke_at = await asyncio.to_thread(pipe.recv)
+            while not (timed.tests and name in timed.stops):
+                await asyncio.sleep(0.01)
+            to_stop.append(timed.stops[name] - broke_at), to_test.append(timed.tests[0] - broke_at)
+        for what, times in (("the stop answered", to_stop), ("the test committed", to_test)):
+            median, worst = np.percentile(times, [50, 99]) * 1000
+            print(f"From a break to {what}: median {median:.0f} ms, 99th percentile {worst:.0f} ms, of {BREAKS}")
+        while len(timed.running()) < STATIONS:
+            await asyncio.sleep(0.2)
+        with subprocess.Popen([sys.executable, "-c", HEAVY_FIT], env={"OPENBLAS_NUM_THREADS": "1"}) as fitting:
+            report("Beside a heavy fit", await timed.window())
+            fitting.kill()
+        pipe.send(("silence", "line1"))
+        report("Beside a dead line", await timed.window(leaving_out=("RB1", "RB2", "RB3", "RB4")))
+
+
+async def flat_out(_, bench_text):
+    async with controlling(bench_text, 0.01) as timed:
+        return len(await timed.window()) / WINDOW_S
+
+
+async def bare_pymodbus(_, bench_text):
+    bench, polls = parse_bench(bench_text, "bench").bench, 0
+
+    async def poll_line(name, link):
+        nonlocal polls
+        async with AsyncModbusTcpClient(link.host, port=link.port) as client:
+            ours = [station for station in bench.bending if station.drive.link == name]
+            while time.monotonic() < until:
+                for station in ours:
+                    await client.read_holding_registers(0x2100, count=5, device_id=station.drive.unit)
+                    await client.read_discrete_inputs(2, device_id=station.counter.unit)
+                    await client.read_input_registers(1003, count=2, device_id=station.counter.unit)
+                    polls += 1
+
+    until = time.monotonic() + WINDOW_S
+    await asyncio.gather(*(poll_line(*each) for each in bench.link.items()))
+    return polls / WINDOW_S
+
+
+def measured(how):
+    with simulators() as (pipe, bench_text):
+        return asyncio.run(how(pipe, bench_text))
+
+
+if __name__ == "__main__":
+    measured(steady)
+    ours, theirs = measured(flat_out), measured(bare_pymodbus)
+    print(f"Flat out: {ours:,.0f} polls a second; a bare pymodbus loop, {theirs:,.0f}. Ratio {ours / theirs:.2f}")

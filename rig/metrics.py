@@ -1,0 +1,67 @@
+"""An endpoint for Prometheus, served from a thread of its own. It only reads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from analysis.errors import InputError
+from rig.control.controller import Controller
+from rig.control.wiring import Wiring
+from rig.station.state import Phase
+
+if TYPE_CHECKING:
+    from prometheus_client.core import Metric
+
+LOOPBACK = "127.0.0.1"
+_STATES = [phase.value for phase in Phase if phase not in (Phase.PREPARING, Phase.RECONCILING)]
+
+
+@contextmanager
+def served(address: str | None, controller: Controller, wiring: Wiring) -> Iterator[int | None]:
+    """`address` is PORT or HOST:PORT. Gives the port."""
+    if address is None:
+        yield None
+        return
+    host, _, port = address.rpartition(":")
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) <= 65535):
+        raise InputError(f"--metrics {address}: give a port, such as 9464, or HOST:PORT.")
+    try:
+        from prometheus_client import CollectorRegistry, start_http_server
+        from prometheus_client.registry import Collector
+    except ImportError:
+        raise InputError('--metrics needs prometheus-client. Run: pip install ".[metrics]"') from None
+
+    class Bench(Collector):
+        def collect(self) -> "Iterator[Metric]":
+            return _metrics(controller, wiring)
+
+    registry = CollectorRegistry()
+    registry.register(Bench())
+    try:
+        server, thread = start_http_server(int(port), host or LOOPBACK, registry)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"--metrics {address}: it cannot be served there ({error}). Give another port.") from None
+    try:
+        yield server.server_port
+    finally:
+        server.shutdown()
+        server.server_close()
+        thread.join()
+
+
+def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
+    from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+
+    cycles = GaugeMetricFamily("rig_station_cycles", "Cycles on the present specimen", labels=["station"])
+    states = GaugeMetricFamily("rig_station_state", "1 for the state that it is in", labels=["station", "state"])
+    for name, worker in list(controller.workers.items()):
+        station = worker.station
+        cycles.add_metric([name], station.tally.cycles if station.job else 0)
+        for state in _STATES:
+            states.add_metric([name, state], station.state == state)
+    requests = CounterMetricFamily("rig_link_requests", "Requests that were due a reply", labels=["link"])
+    errors = CounterMetricFamily("rig_link_errors", "Those that got no sound one", labels=["link"])
+    for name, line in wiring.lines.items():
+        requests.add_metric([name], line.requests)
+        errors.add_metric([name], line.errors)
+    yield from (cycles, states, requests, errors)
