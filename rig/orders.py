@@ -2,6 +2,7 @@
 
 import getpass
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +72,7 @@ class Orders:
         """Of a virtual clock. Zero pauses it."""
         if speed:
             check_speed("SPEED", speed)
-        return mailbox.send(self.database, "pace", None, {"speed": speed})
+        return self._send_to_all("pace", {"speed": speed})
 
     def note(self, text: str, station: str | None = None) -> str:
         if not (text := _text("TEXT", text)):
@@ -113,8 +114,30 @@ class Orders:
         return str(sentence(event, ""))
 
     def _send(self, verb: str, station: str | None, **arguments: Any) -> str:
-        name = None if station is None else self._find(station)[1]
-        return mailbox.send(self.database, verb, name, {**arguments, "by": self._name()})
+        arguments["by"] = self._name()
+        if station is None:
+            return self._send_to_all(verb, arguments)
+        campaign, name = self._find(station)
+        return mailbox.send(self.database, campaign.controller_id, verb, name, arguments)
+
+    def _send_to_all(self, verb: str, arguments: dict[str, Any]) -> str:
+        """To every bench at once, so that a dead one keeps no other waiting."""
+        rows = queries.latest_campaigns(self.database)
+        with self.database.session() as session:
+            rows = [row for row in rows if not queries.has_ended(session, row)] or rows[-1:]
+        names = {row.controller_id: row.name for row in rows}
+
+        def send(controller_id: int) -> str | mailbox.NotCarriedOut:
+            try:
+                return mailbox.send(self.database, controller_id, verb, None, arguments)
+            except mailbox.NotCarriedOut as refusal:
+                return mailbox.NotCarriedOut(f"{names[controller_id]}: " * (len(names) > 1) + str(refusal))
+
+        with ThreadPoolExecutor(len(names)) as senders:
+            answers = list(senders.map(send, names))
+        if refusals := [str(answer) for answer in answers if not isinstance(answer, str)]:
+            raise mailbox.NotCarriedOut("\n".join(refusals))
+        return "\n".join(map(str, answers))
 
     def _remark(self, event: events.Event, station: str | None) -> str:
         places: list[tuple[CampaignRow, str | None]]
@@ -133,7 +156,7 @@ class Orders:
             if name.casefold() == station.casefold():
                 return row, name
         hint = nearest_hint(station, [name for _, name in places])
-        raise InputError(f"{self.database.path}: it has no station '{station}'. {hint}")
+        raise InputError(f"{self.database.place}: it has no station '{station}'. {hint}")
 
     def _name(self) -> str:
         return _text("--by", self.by or "", _LONGEST_NAME) or login_name()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 from analysis.lives import Exposure, Life
 from rig import events
@@ -88,11 +89,14 @@ class Record:
 
 
 def stations_of(entries: Iterable[Entry]) -> dict[str, Station]:
-    stations: dict[str, Station] = {}
+    """A specimen is given only to a station with nothing the matter, so what came before it does not count."""
+    since_assigned: dict[str, list[Event]] = {}
     for entry in entries:
         if entry.station is not None:
-            stations[entry.station] = apply(stations.get(entry.station, Station()), entry.event)
-    return stations
+            if isinstance(entry.event, events.Assigned):
+                since_assigned[entry.station] = []
+            since_assigned.setdefault(entry.station, []).append(entry.event)
+    return {name: reduce(apply, happened, Station()) for name, happened in since_assigned.items()}
 
 
 def life_of(label: str, steps: Sequence[StepRun], failed: bool) -> Life | None:

@@ -7,10 +7,15 @@ import pytest
 from hypothesis import settings
 
 from rig.cli.main import main
+from tests.postgres import Postgres, find_programs
 from tests.served import in_thread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def lacking(name):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
 
 
 @dataclass
@@ -56,7 +61,22 @@ def program():
 
     def find(name):
         if (path := shutil.which(name)) is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+            lacking(name)
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if (programs := find_programs()) is None:
+        lacking("PostgreSQL")
+    server = Postgres(programs)
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """Of a journal that does not exist yet, on each kind of database."""
+    return str(tmp_path / "j.db") if request.param == "sqlite" else request.getfixturevalue("postgres").new_database()

@@ -3,12 +3,17 @@
 import asyncio
 import threading
 import time
-from contextlib import AsyncExitStack, contextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 
+from rig.control.clock import Clock
+from rig.control.controller import Controller
+from rig.control.startup import Enrolment
+from rig.control.wiring import Wiring
+from rig.files.bench import parse_bench
 from rig.files.campaign import parse_campaign
 from rig.simulation.bench import Layout, SimulatedBench
 from simulators.specimens import Lot
-from simulators.wires import LOOPBACK, on_pseudo_terminal, on_tcp
+from simulators.wires import LOOPBACK, InProcessPort, on_pseudo_terminal, on_tcp
 
 
 @contextmanager
@@ -20,10 +25,12 @@ def in_thread():
     try:
         yield lambda context: asyncio.run_coroutine_threadsafe(stack.enter_async_context(context), loop).result(60)
     finally:
-        asyncio.run_coroutine_threadsafe(stack.aclose(), loop).result(60)
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
+        try:
+            asyncio.run_coroutine_threadsafe(stack.aclose(), loop).result(60)
+        finally:
+            loop.call_soon_threadsafe(loop.stop)
+            thread.join()
+            loop.close()
 
 
 def simulated(text, stations=1, lives=(), **layout):
@@ -44,3 +51,24 @@ def until(condition, within_s=60):
         assert time.monotonic() < deadline, "waited too long"
         time.sleep(0.05)
     return result
+
+
+@contextmanager
+def controlling(database, text, lives=(), stations=1, name="bench"):
+    """A controller on the real clock, in a thread, with simulated machines in process."""
+    bench, file = simulated(text, stations, lives), parse_campaign(text, "c.toml")
+    bench_text = bench.file_text({line: {"serial": line} for line in bench.lines}, 0.5)
+
+    @asynccontextmanager
+    async def controller():
+        ports = {line: InProcessPort(each) for line, each in bench.lines.items()}
+        wiring = Wiring(parse_bench(f'name = "{name}"\n{bench_text}', "bench.toml"), ports)
+        bench.controller, bench.loop = Controller(database, wiring, Clock()), asyncio.get_running_loop()
+        bench.running = asyncio.create_task(bench.controller.run([Enrolment(file, file.campaign.queue)]))
+        yield
+        bench.controller.interrupt("the test is over")
+        await bench.running
+
+    with in_thread() as enter:
+        enter(controller())
+        yield bench

@@ -34,7 +34,7 @@ def log(
     if station is not None:
         names = [name for row in rows for name in row.stations]
         if station.casefold() not in map(str.casefold, names):
-            raise InputError(f"{database.path}: it has no station '{station}'. {nearest_hint(station, names)}")
+            raise InputError(f"{database.place}: it has no station '{station}'. {nearest_hint(station, names)}")
         entries = [(row, entry) for row, entry in entries if (entry.station or "").casefold() == station.casefold()]
     events: list[dict[str, Any]] = [
         {"at": entry.at, "campaign": row.name, "station": entry.station, "text": sentence(entry.event, row.stress_unit)}
@@ -56,8 +56,8 @@ def backup(
 ) -> None:
     """Copy the journal whole, even during a run."""
     with Database(db) as database:
-        if copy.is_dir():
-            copy /= f"{database.path.stem}-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}.db"
+        if copy.is_dir() and database.file:
+            copy /= f"{database.file.stem}-{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}.db"
         back_up(database, copy)
     if as_json:
         print_json({"done": True, "file": str(copy)})

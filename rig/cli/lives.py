@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.lives import Life
 from analysis.table.read import read_life_table
 from rig.cli.options import Decimal, RecordedName, decimal_mark
-from rig.journal.database import is_journal
+from rig.journal.location import is_journal
 from rig.views.lives import RecordedLives, read_lives
 
 LivesFile = Annotated[str, typer.Argument(metavar="FILE", help="A life table or a journal.")]

@@ -22,7 +22,7 @@ class Load(StrEnum):
 
 
 CampaignPath = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign file.")]
-Db = Annotated[str, typer.Option("--db", metavar="DB", help="The journal: a path, or sqlite:///PATH.")]
+Db = Annotated[str, typer.Option("--db", metavar="DB", help="The journal: a path, or a postgresql:// URL.")]
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who is doing this. [default: the login name]")]
 Json = Annotated[bool, typer.Option("--json", help="Answer with one JSON object.")]
 CampaignName = Annotated[

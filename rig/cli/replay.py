@@ -9,7 +9,7 @@ from rig.cli.lives import Source, given_lives
 from rig.cli.option_groups import with_option_groups
 from rig.cli.options import DEFAULT_DB, Db, Json, Speed, Stations
 from rig.cli.output import warn
-from rig.journal.database import journal_path
+from rig.journal.location import same_journal
 
 
 @with_option_groups
@@ -36,7 +36,7 @@ def replay(
     require_cycles(given.lives, file)
     recorded = given.recorded.campaign if given.recorded else None
     setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)
-    if recorded and journal_path(db).resolve() == journal_path(file).resolve():
+    if recorded and same_journal(db, file):
         warn([f"{file}: status and export will now show this replay. To keep the original in view, give another --db."])
     its_own_plan = recorded and parse_campaign(recorded.text, file).campaign.sequential == setting.campaign.sequential
     queue, warnings = replay_queue(given.lives, setting, file, as_one_level=bool(its_own_plan))

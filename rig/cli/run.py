@@ -108,5 +108,5 @@ def _run_on_bench(
             asyncio.run(control())
         require_clean_end(controller, "The same command takes the campaign up again.")
         if not controller.schedulers:
-            say(f"Nothing to do: this has been run to its end in {database.path}. For a new lot, change its name.")
+            say(f"Nothing to do: this has been run to its end in {database.place}. For a new lot, change its name.")
         answer([read_status(database, file.campaign.name).campaigns[0] for file in files], as_json)

@@ -22,7 +22,8 @@ from rig.control.worker import Worker
 from rig.events import Event
 from rig.files.bench import PressureStation
 from rig.journal import queries
-from rig.journal.database import Database, JournalError
+from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.journal.queries import Entry
 from rig.journal.remarks import REMARKS
 from rig.record import Record, stations_of
@@ -62,7 +63,11 @@ class Controller:
         try:
             if campaigns := arrange(self._database, wanted, bench, self.clock):
                 links = links_of(campaigns, bench) if self._wiring.has_real_ports else ()
-                with ports_locked(bench, links, f"the controller of {self._database.path.resolve()}"):
+                with ports_locked(
+                    bench,
+                    links,
+                    f"the controller of {file.resolve() if (file := self._database.file) else self._database.place}",
+                ):
                     await check_machines(campaigns, self._wiring)
                     await self._run(enrol(self._database, campaigns, bench, self.clock), campaigns)
         finally:

@@ -12,7 +12,8 @@ from rig.control.clock import Clock
 from rig.control.recorder import Recorder
 from rig.control.worker import Worker
 from rig.journal import mailbox
-from rig.journal.database import Database, JournalError
+from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.journal.tables import CommandRow
 from rig.station.messages import Command, Confirm, Hold, Refused, Remove, Resume
 from rig.station.state import Phase, Station
@@ -49,7 +50,7 @@ class Desk:
                 if clock.pace == 0:
                     raise Refused("the simulation is paused. Let it go on first.")
                 command = _parse(row)
-                if not mailbox.is_fresh(row):  # this process may have been suspended since it took it
+                if not mailbox.is_fresh(database, row):  # this process may have been suspended since it took it
                     raise Refused(mailbox.TOO_LATE)
                 recorder.answer(
                     row.id, True, await self.give(command, *([row.station] if row.station else self._workers))

@@ -6,7 +6,8 @@ from functools import partial
 
 from rig.control.clock import Clock
 from rig.journal.batch import Batch
-from rig.journal.database import Database, JournalError
+from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.journal.queries import Entry
 
 _TICKS_PER_WRITE = 5
@@ -28,7 +29,12 @@ class Recorder:
         self._wake = asyncio.Event()
         self._waiting: list[asyncio.Future[bool]] = []
         self._closing = False
+        self._events_written = 0
         self._thinned_at = clock.now()
+
+    def now(self) -> float:
+        """Real time, as the journal's readers reckon it."""
+        return self._database.now()
 
     def record(self, entry: Entry) -> None:
         self.batch.entries.append(entry)
@@ -70,12 +76,15 @@ class Recorder:
         # A virtual clock's telemetry is sparse already.
         if not (self._clock.virtual or batch.entries) and self._clock.now() > self._thinned_at + _THIN_EVERY_S:
             self._thinned_at, batch.thin_as_of = self._clock.now(), self._clock.utc()
-        hung = JournalError(f"{self._database.path}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
+        hung = JournalError(f"{self._database.place}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
         alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_failure, hung)
         try:
             await self._clock.offload(
-                partial(batch.write, self._database, self._controller_id, self._clock.pace, last=last)
+                partial(
+                    batch.write, self._database, self._controller_id, self._clock.pace, self._events_written, last=last
+                )
             )
+            self._events_written += len(batch.entries)
         except JournalError as error:
             if last:
                 raise JournalError(f"{error} The last {len(batch.entries)} events are in the log only.") from None

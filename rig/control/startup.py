@@ -12,13 +12,14 @@ from drivers.errors import DriverError, LinkError, NotReady
 from drivers.machine import Machine
 from rig.control.allocation import allocate, check_limits
 from rig.control.clock import Clock
+from rig.control.neighbours import refuse_clashes
 from rig.control.wiring import Wiring
 from rig.events import Specimen
 from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile, parse_campaign
 from rig.journal import queries
 from rig.journal.database import Database
-from rig.journal.ownership import this_controller
+from rig.journal.ownership import bench_name, this_controller
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import stations_of
@@ -48,16 +49,19 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
                 f"{each.file.source}: name: two campaigns are called '{each.file.campaign.name}'. Rename one."
             )
     with database.session() as session:
+        ours = bench_name(database, bench.bench.name)
+        refuse_clashes(database, session, ours, names, bench.bench.stations)
         # A run on a virtual clock is never taken up: its machines went with its process.
         earlier = {row.name: row for row in queries.campaigns(session) if not row.virtual_clock}
         if bench.bench.simulated and not all(row.simulated for row in earlier.values()):
-            raise InputError(f"{database.path}: it records real tests. Keep simulated ones apart, with another --db.")
+            raise InputError(f"{database.place}: it records real tests. Keep simulated ones apart, with another --db.")
         if clock.virtual:
             earlier = {}
         taken: dict[str, str] = {}
         for row in earlier.values():
-            if row.name not in names and not queries.has_ended(session, row):
-                in_use = stations_of(queries.entries(session, row.id))
+            left_out = row.name not in names and queries.controller_of(session, row).bench == ours
+            if left_out and not queries.has_ended(session, row):
+                in_use = stations_of(queries.history(session, row.id))
                 _refuse_to_leave_running(database, row, in_use, bench)
                 taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
         to_run = [each for each in wanted if _take_up(session, each, earlier.get(each.file.campaign.name), bench)]
@@ -81,7 +85,7 @@ def _refuse_to_leave_running(
     left = [name for name, each in stations.items() if each.phase in MAY_BE_MOVING and name in bench.bench.stations]
     if left:
         raise InputError(
-            f"{database.path}: '{row.name}' was left with {', '.join(left)} running. "
+            f"{database.place}: '{row.name}' was left with {', '.join(left)} running. "
             "Add its campaign file to this command, so that the machines are stopped or taken up."
         )
 
@@ -103,7 +107,7 @@ def _take_up(session: Session, each: Enrolment, row: CampaignRow | None, bench: 
         return False
     if missing := set(row.stations) - set(bench.bench.stations_for(file.campaign.rig)):
         raise InputError(f"{bench.source}: '{row.name}' began with the station {min(missing)}. Put it back.")
-    each.row, each.stations, each.history = row, list(row.stations), queries.entries(session, row.id)
+    each.row, each.stations, each.history = row, list(row.stations), queries.history(session, row.id)
     each.last_seen = {seen.name: seen for seen in queries.stations(session, row)}
     return True
 
@@ -163,7 +167,9 @@ async def _check_machine(machine: Machine) -> None:
 def enrol(database: Database, campaigns: Sequence[Enrolment], bench: BenchFile, clock: Clock) -> int:
     """Put this controller and its new campaigns in the journal, and return the controller's id."""
     with database.session(write=True) as session:
-        session.add(controller := this_controller())
+        ours = bench_name(database, bench.bench.name)
+        refuse_clashes(database, session, ours, [each.file.campaign.name for each in campaigns], bench.bench.stations)
+        session.add(controller := this_controller(database, ours))
         session.flush()
         for each in campaigns:
             if each.row:

@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import time
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -167,7 +166,7 @@ class Worker:
             motion = error.motion if isinstance(error, PartlyRead) and self._action is None else None
             self.tell(m.NoAnswer(str(error), motion, asked_at))
         else:
-            self._measured = {"read_at": time.time(), **measures(reading)}
+            self._measured = {"read_at": self.recorder.now(), **measures(reading)}
             # A reading from before the latest action says nothing of its effect.
             if self._action is None:
                 self.tell(m.Polled(reading, asked_at))

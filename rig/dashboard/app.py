@@ -146,7 +146,7 @@ class Dashboard(App[None]):
         elif self._page == "log":
             main.query_one("#events", LogList).show(look.log, main.query_one("#search", Input).value)
         elif chosen:
-            self._put("#standing", station.standing(chosen, look))
+            self._put("#standing", station.standing(chosen))
             self._put("#steps", station.steps(chosen, max(main.query_one("#middle").size.height - 1, 3)))
             main.query_one(TelemetryChart).show([each for each in look.samples if each.station == chosen.name])
             main.query_one("#history", LogList).show(look.log, station=chosen.name)

@@ -20,12 +20,12 @@ from rig.views.watch import Look, StationView
 class _Column:
     header: str
     width: int
-    cell: Callable[[StationView, Look], Text | str]
+    cell: Callable[[StationView], Text | str]
     right: bool = True
 
 
-def _progress(width: int) -> Callable[[StationView, Look], str]:
-    def bar(view: StationView, _: Look) -> str:
+def _progress(width: int) -> Callable[[StationView], str]:
+    def bar(view: StationView) -> str:
         job = view.station.job
         if job is None or job.step_end <= job.step_from:
             return ""
@@ -35,38 +35,38 @@ def _progress(width: int) -> Callable[[StationView, Look], str]:
     return bar
 
 
-def _step(view: StationView, _: Look) -> str:
+def _step(view: StationView) -> str:
     return f"{view.seen.step}/{view.seen.steps}" if view.seen.step else ""
 
 
-def _stress(view: StationView, _: Look) -> str:
+def _stress(view: StationView) -> str:
     return f"{view.seen.stress:.4g} {view.of.campaign.stress_unit}" if view.seen.stress else ""
 
 
 def _columns(look: Look, width: int) -> list[_Column]:
     """What does not fit is left out from the least needed on. The station's own page has it all."""
 
-    def fitted(header: str, cell: Callable[[StationView, Look], str], most: int, right: bool = True) -> _Column:
-        widest = max((Text(cell(view, look)).cell_len for view in look.stations), default=0)
+    def fitted(header: str, cell: Callable[[StationView], str], most: int, right: bool = True) -> _Column:
+        widest = max((Text(cell(view)).cell_len for view in look.stations), default=0)
         return _Column(header, min(max(widest, len(header)), most), cell, right)
 
     wide = width >= 120
     bar = 20 if wide else 6
     columns = [
-        fitted("Station", lambda view, _: view.name, 20 if wide else 10, right=False),
+        fitted("Station", lambda view: view.name, 20 if wide else 10, right=False),
         _Column("State", 8, wording.state_badge, right=False),
-        fitted("Specimen", lambda view, _: view.seen.specimen or "", 20 if wide else 8, right=False),
+        fitted("Specimen", lambda view: view.seen.specimen or "", 20 if wide else 8, right=False),
         fitted("Step", _step, 11),
         fitted("Stress", _stress, 14),
-        fitted("Cycles", lambda view, _: f"{view.seen.cycles:,}" if view.seen.step else "", 15),
+        fitted("Cycles", lambda view: f"{view.seen.cycles:,}" if view.seen.step else "", 15),
         _Column("Of step" if wide else "", bar, _progress(bar), right=False),
-        _Column("Left", 6, lambda view, _: wording.time_left(view, view.seen.step_end)),
-        _Column("Run-out", 7, lambda view, _: wording.time_left(view, wording.run_out_at(view))),
-        _Column("Now", 9, lambda view, _: wording.measured(view)),
+        _Column("Left", 6, lambda view: wording.time_left(view, view.seen.step_end)),
+        _Column("Run-out", 7, lambda view: wording.time_left(view, wording.run_out_at(view))),
+        _Column("Now", 9, lambda view: wording.measured(view)),
         _Column("Link", 4, wording.link_badge, right=False),
     ]
     if len(look.campaigns) > 1:
-        columns.append(fitted("Campaign", lambda view, _: view.of.campaign.name, 24, right=False))
+        columns.append(fitted("Campaign", lambda view: view.of.campaign.name, 24, right=False))
     for header in ("Campaign", "Run-out", "", "Now", "Left", "Step"):
         if sum(column.width + 1 + wide for column in columns) > width:
             columns = [column for column in columns if column.header != header]
@@ -88,12 +88,11 @@ class StationList(ScrollView, can_focus=True):
     def __init__(self) -> None:
         super().__init__()
         self.chosen: StationView | None = None
-        self._look = Look(0)
         self._views: list[StationView] = []
         self._columns: list[_Column] = []
 
     def show(self, look: Look) -> None:
-        self._look, self._views = look, sorted(look.stations, key=wording.urgency)
+        self._views = sorted(look.stations, key=wording.urgency)
         self._columns = _columns(look, self.app.size.width - 2)
         name = self.chosen and self.chosen.name
         self.chosen = next((view for view in self._views if view.name == name), next(iter(self._views), None))
@@ -124,7 +123,7 @@ class StationList(ScrollView, can_focus=True):
             line = self._line(" ", [Text(column.header, "bold") for column in self._columns])
         elif row < len(self._views):
             view = self._views[row]
-            cells = [column.cell(view, self._look) for column in self._columns]
+            cells = [column.cell(view) for column in self._columns]
             texts = [Text(cell) if isinstance(cell, str) else cell for cell in cells]
             if view is self.chosen:
                 texts[0].style = "bold reverse"
@@ -145,7 +144,7 @@ class StationList(ScrollView, can_focus=True):
 
 def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int) -> Text:
     """The chosen station's job is always among those shown."""
-    views = sorted(look.stations, key=wording.urgency) if look.controller_running else []
+    views = sorted((view for view in look.stations if not view.of.is_unattended), key=wording.urgency)
     jobs = [(view, words) for view in views if (words := wording.to_do(view))]
     said = {view.name for view, _ in jobs if view.seen.cause}
     alarms = [
@@ -155,7 +154,9 @@ def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int
         if alarm.who not in said or alarm_kind(alarm.entry.event) != "fault"
     ]
     if not (jobs or alarms):
-        return Text(" Nothing needs you.", wording.GOOD) if look.controller_running else Text()
+        return (
+            Text() if any(each.is_unattended for each in look.campaigns) else Text(" Nothing needs you.", wording.GOOD)
+        )
     room = max(most - bool(alarms), 1)
     shown = jobs[:room] if len(jobs) <= room else jobs[: max(room - 1, 1)]
     if (its := next((job for job in jobs if job[0] is chosen), None)) and its not in shown:

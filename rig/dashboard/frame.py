@@ -38,9 +38,10 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
     if not look.campaigns:
         return Text(" No campaign has been started in this journal yet.", ATTENTION)
     ended = all(view.status.record.ended for view in look.campaigns)
-    if not (look.controller_running or ended):
-        last = f"last heard {duration(round(max(look.silent_s, 0)))} ago"
-        return Text(f" NO CONTROLLER IS RUNNING ({last}). Look at the machines.", ALARM)
+    if dead := [view for view in look.campaigns if view.is_unattended]:
+        last = f"last heard {duration(round(max(dead[0].silent_s, 0)))} ago"
+        whose = f" FOR {', '.join(view.campaign.name for view in dead)}" * (len(dead) < len(look.campaigns))
+        return Text(f" NO CONTROLLER IS RUNNING{whose} ({last}). Look at the machines.", ALARM)
     names = ", ".join(view.campaign.name for view in look.campaigns)
     simulated = " (simulated)" * any(view.status.campaign.simulated for view in look.campaigns)
     pace = "" if look.pace is None else f" at {look.pace:,.6g}x" if look.pace else ", PAUSED"

@@ -3,14 +3,14 @@
 from rich.text import Text
 
 from rig.dashboard import wording
-from rig.views.watch import Look, StationView
+from rig.views.watch import StationView
 
 
-def standing(view: StationView, look: Look) -> Text:
+def standing(view: StationView) -> Text:
     seen = view.seen
     specimen = f"  specimen {seen.specimen} of {view.of.campaign.name}" if seen.specimen else "  no specimen"
-    head = Text.assemble((f" {view.name} ", "bold reverse"), " ", wording.state_badge(view, look), specimen)
-    head.append_text(Text.assemble("   link ", wording.link_badge(view, look)))
+    head = Text.assemble((f" {view.name} ", "bold reverse"), " ", wording.state_badge(view), specimen)
+    head.append_text(Text.assemble("   link ", wording.link_badge(view)))
     facts = [
         f"{seen.cycles:,} cycles" if seen.step else "",
         wording.measured(view),

@@ -8,7 +8,7 @@ from rich.text import Text
 from rig import events
 from rig.views.alarms import alarm_kind
 from rig.views.sentences import duration
-from rig.views.watch import LogLine, Look, StationView
+from rig.views.watch import LogLine, StationView
 
 # Reversed, so that they still stand out with no colour.
 ALARM, ATTENTION, GOOD = "bold reverse red on bright_white", "reverse bright_yellow on black", "green"
@@ -29,23 +29,23 @@ def in_dashboard_words(text: str) -> str:
     return text
 
 
-def is_unknown(view: StationView, look: Look) -> bool:
+def is_unknown(view: StationView) -> bool:
     """Whether what the journal says of it may no longer be so."""
-    return not view.of.status.record.ended and (not look.controller_running or view.old_by_s is not None)
+    return view.of.is_unattended or view.old_by_s is not None
 
 
-def state_badge(view: StationView, look: Look) -> Text:
+def state_badge(view: StationView) -> Text:
     state = view.seen.state
-    if is_unknown(view, look) and (state != "fault" or not look.controller_running):
+    if is_unknown(view) and (state != "fault" or view.of.is_unattended):
         return Text("UNKNOWN", ALARM)
     style = ATTENTION if view.seen.prompt and state != "fault" else _STATE_STYLES.get(state, "")
     return Text(state.upper() if style in (ALARM, ATTENTION) else state, style)
 
 
-def link_badge(view: StationView, look: Look) -> Text:
+def link_badge(view: StationView) -> Text:
     if view.of.status.record.ended:
         return Text()
-    if not look.controller_running:
+    if view.of.is_unattended:
         return Text("?", ALARM)
     if view.seen.link == "lost" or view.old_by_s is not None:
         return Text("LOST" if view.seen.link == "lost" else "OLD", ALARM)
@@ -55,7 +55,7 @@ def link_badge(view: StationView, look: Look) -> Text:
 def urgency(view: StationView) -> int:
     """Lowest first."""
     seen = view.seen
-    signs = (seen.state == "fault" or view.old_by_s is not None, seen.prompt, seen.state == "held", seen.warning)
+    signs = (seen.state == "fault" or is_unknown(view), seen.prompt, seen.state == "held", seen.warning)
     return next((rank for rank, sign in enumerate(signs) if sign), len(signs))
 
 

@@ -136,6 +136,7 @@ BenchStation = BendingStation | PressureStation
 
 
 class Bench(Table):
+    name: Name | None = None  # among benches that share a server
     poll_s: Annotated[Positive, Field(ge=0.01, le=10)] = 0.2
     sample_s: Positive = 60.0
     simulated: Annotated[bool, Field(strict=True)] = False

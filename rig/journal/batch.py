@@ -1,14 +1,14 @@
 """What the controller writes, in one transaction."""
 
-import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import bindparam
-from sqlmodel import col, insert, update
+from sqlalchemy import Connection, bindparam
+from sqlmodel import col, func, insert, select, update
 
 from rig.journal.codec import encode
 from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.journal.queries import Entry
 from rig.journal.tables import CommandRow, ControllerRow, EventRow, SampleRow, StationRow
 from rig.journal.thinning import thin_an_hour
@@ -37,7 +37,10 @@ class Batch:
             self.answers | later.answers,
         )
 
-    def write(self, database: Database, controller_id: int, pace: float | None = None, *, last: bool = False) -> None:
+    def write(
+        self, database: Database, controller_id: int, pace: float | None, events_before: int, *, last: bool
+    ) -> None:
+        """`events_before` is how many of this controller's are known to be in the journal."""
         events = [
             {"campaign_id": entry.campaign_id, "at": entry.at, "station": entry.station, **encode(entry.event)}
             for entry in self.entries
@@ -47,16 +50,33 @@ class Batch:
             {"of_command": command, "state": "done" if done else "refused", "answer": answer}
             for command, (done, answer) in self.answers.items()
         ]
-        alive = [{"of_controller": controller_id, "alive_at": time.time(), "ended": last, "pace": pace}]
+        ours = {
+            "of_controller": controller_id,
+            "ended": last,
+            "pace": pace,
+            "events_written": events_before + len(events),
+        }
         with database.transaction() as connection:
+            if database.file is None:
+                # A commit can succeed and its answer be lost with the connection.
+                events = events[_events_written(database, connection, controller_id) - events_before :]
             for statement, rows in (
                 (_ADD_EVENT, events),
                 (_ADD_SAMPLE, self.samples),
                 (_SET_STATION, stations),
                 (_SET_COMMAND, answers),
-                (_SET_CONTROLLER, alive),
+                (_SET_CONTROLLER, [ours | {"alive_at": database.now()}]),
             ):
                 if rows:
                     connection.execute(statement, rows)
             if self.thin_as_of:
                 thin_an_hour(connection, controller_id, self.thin_as_of)
+
+
+def _events_written(database: Database, connection: Connection, controller_id: int) -> int:
+    """Raises if another controller has taken the bench over, as it may while this one is cut off from the server."""
+    ours = select(col(ControllerRow.bench), col(ControllerRow.events_written)).where(ControllerRow.id == controller_id)
+    bench, written = connection.execute(ours).one()
+    if connection.scalar(select(func.max(col(ControllerRow.id))).where(ControllerRow.bench == bench)) != controller_id:
+        raise JournalError(f"{database.place}: another controller has taken over the bench '{bench}'. Stop this one.")
+    return int(written or 0)

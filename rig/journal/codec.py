@@ -20,5 +20,5 @@ def encode(event: Event) -> dict[str, Any]:
     return {"kind": kind, "data": _adapter(kind).dump_python(event, mode="json")}
 
 
-def decode(kind: str, data: dict[str, Any]) -> Event:
-    return _adapter(kind).validate_python(data)
+def decode(kind: str, data: str) -> Event:
+    return _adapter(kind).validate_json(data)

@@ -6,8 +6,8 @@ from typing import Any
 from sqlmodel import col, select, update
 
 from rig.journal.database import Database
-from rig.journal.ownership import live_controller
-from rig.journal.tables import CommandRow
+from rig.journal.ownership import is_alive
+from rig.journal.tables import CommandRow, ControllerRow
 
 EXPIRES_S = 5.0
 _LOOK_EVERY_S = 0.05
@@ -18,16 +18,16 @@ class NotCarriedOut(Exception):
     pass
 
 
-def send(database: Database, verb: str, station: str | None, arguments: dict[str, Any]) -> str:
+def send(database: Database, controller_id: int, verb: str, station: str | None, arguments: dict[str, Any]) -> str:
     """Wait until the controller has carried the command out, and return its answer."""
     with database.session(write=True) as session:
-        if (controller := live_controller(session)) is None:
+        if not is_alive(database, session.get_one(ControllerRow, controller_id)):
             raise NotCarriedOut(
-                f"no controller is running on {database.path}. Start it with rig run. "
+                f"no controller is running on {database.place}. Start it with rig run. "
                 "If a machine is moving, stop it at the machine."
             )
         command = CommandRow(
-            controller_id=controller.id, issued_at=time.time(), station=station, verb=verb, arguments=arguments
+            controller_id=controller_id, issued_at=database.now(), station=station, verb=verb, arguments=arguments
         )
         session.add(command)
     deadline = time.monotonic() + EXPIRES_S
@@ -35,7 +35,7 @@ def send(database: Database, verb: str, station: str | None, arguments: dict[str
         time.sleep(_LOOK_EVERY_S)
         with database.session() as session:
             command = session.get_one(CommandRow, command.id)
-            alive = (now_running := live_controller(session)) is not None and now_running.id == controller.id
+            alive = is_alive(database, session.get_one(ControllerRow, controller_id))
         if command.state == "done":
             return command.answer
         if command.state in ("refused", "expired"):
@@ -58,12 +58,12 @@ def take(database: Database, controller_id: int) -> list[CommandRow]:
     with database.session(write=True) as session:
         commands = list(session.exec(pending.order_by(col(CommandRow.id))))
         for command in commands:
-            command.state, command.answer = ("taken", "") if is_fresh(command) else ("expired", TOO_LATE)
+            command.state, command.answer = ("taken", "") if is_fresh(database, command) else ("expired", TOO_LATE)
     return [command for command in commands if command.state == "taken"]
 
 
-def is_fresh(command: CommandRow) -> bool:
-    return abs(time.time() - command.issued_at) <= EXPIRES_S
+def is_fresh(database: Database, command: CommandRow) -> bool:
+    return abs(database.now() - command.issued_at) <= EXPIRES_S
 
 
 def _expire(database: Database, command_id: int) -> None:

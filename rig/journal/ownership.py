@@ -1,14 +1,14 @@
-"""One controller to a journal, and how others tell whether it is alive."""
+"""One controller to a journal file, and how others tell whether it is alive."""
 
 import os
 import socket
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sqlmodel import Session, col, select
 
-from rig.journal.database import Database, JournalError, journal_path
+from rig.journal.database import Database
+from rig.journal.location import JournalError, journal_file
 from rig.journal.tables import ControllerRow
 
 SILENT_FOR_DEAD_S = 5.0
@@ -19,7 +19,10 @@ def owned(location: str, *, durable: bool = True) -> Iterator[Database]:
     """Open or create the journal, as its only controller. The system frees the lock however the process ends."""
     from filelock import FileLock, Timeout
 
-    path = journal_path(location)
+    if (path := journal_file(location)) is None:  # a server has one for each bench, which is settled as it enrols
+        with Database(location, create=True) as database:
+            yield database
+        return
     if path.is_dir() or not path.parent.is_dir():
         raise JournalError(f"{path}: a journal cannot be kept here. Give --db a file name in a folder that exists.")
     lock = FileLock(f"{path.resolve()}.lock", timeout=0)
@@ -39,23 +42,28 @@ def owned(location: str, *, durable: bool = True) -> Iterator[Database]:
         lock.release()
 
 
-def this_controller() -> ControllerRow:
-    return ControllerRow(host=socket.gethostname(), pid=os.getpid(), alive_at=time.time())
+def this_controller(database: Database, bench: str | None = None) -> ControllerRow:
+    return ControllerRow(host=socket.gethostname(), pid=os.getpid(), alive_at=database.now(), bench=bench)
 
 
-def latest_controller(session: Session) -> ControllerRow | None:
-    return session.exec(select(ControllerRow).order_by(col(ControllerRow.id).desc()).limit(1)).first()
+def bench_name(database: Database, given: str | None) -> str | None:
+    """A file serves one bench, which needs no name."""
+    return None if database.file else given or socket.gethostname()
 
 
-def live_controller(session: Session) -> ControllerRow | None:
-    row = latest_controller(session)
-    if row is None or row.ended or abs(time.time() - row.alive_at) > SILENT_FOR_DEAD_S:
-        return None
-    if os.name == "posix" and row.host == socket.gethostname():
+def latest_controller(session: Session, bench: str | None = None) -> ControllerRow | None:
+    ours = select(ControllerRow).where(ControllerRow.bench == bench)
+    return session.exec(ours.order_by(col(ControllerRow.id).desc()).limit(1)).first()
+
+
+def is_alive(database: Database, controller: ControllerRow) -> bool:
+    if controller.ended or abs(database.now() - controller.alive_at) > SILENT_FOR_DEAD_S:
+        return False
+    if os.name == "posix" and controller.host == socket.gethostname():
         try:
-            os.kill(row.pid, 0)  # signal 0 only asks whether the process is there
+            os.kill(controller.pid, 0)  # signal 0 only asks whether the process is there
         except ProcessLookupError:
-            return None
+            return False
         except PermissionError:
             pass
-    return row
+    return True

@@ -3,13 +3,24 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from sqlmodel import Session, col, select
+import sqlalchemy as sa
+from sqlmodel import Session, SQLModel, col, func, select
 
 from analysis.errors import nearest_hint
+from rig import events
 from rig.events import CampaignEnded, Event
 from rig.journal.codec import decode
-from rig.journal.database import Database, JournalError
-from rig.journal.tables import CampaignRow, EventRow, StationRow
+from rig.journal.database import Database
+from rig.journal.location import JournalError
+from rig.journal.tables import CampaignRow, ControllerRow, EventRow, StationRow
+
+# What happened on a station, and says nothing of the campaign once its specimen has ended.
+_ROUTINE = (
+    *(events.Prompted, events.CabinetAsked, events.Paused, events.StepBegun, events.Starting, events.Running),
+    *(events.Stopping, events.Stopped, events.Turned, events.Held, events.Faulted, events.Resumed, events.Ending),
+    *(events.CountDoubted, events.CountBridged, events.LimitPassed),
+)
+_event = SQLModel.metadata.tables[EventRow.__tablename__].c
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,19 +36,33 @@ def campaigns(session: Session) -> list[CampaignRow]:
     return list(session.exec(select(CampaignRow).order_by(col(CampaignRow.id))))
 
 
+def current_campaigns(session: Session) -> list[CampaignRow]:
+    """Those of each bench's latest controller; less any bench whose stations' names a later one has taken over."""
+    latest = select(func.max(col(ControllerRow.id))).group_by(col(ControllerRow.bench))
+    rows = session.exec(select(CampaignRow).where(col(CampaignRow.controller_id).in_(latest))).all()
+    current: list[CampaignRow] = []
+    for row in sorted(rows, key=lambda row: -row.controller_id):
+        if not any({*row.stations} & {*later.stations} for later in current):
+            current.append(row)
+    return sorted(current, key=lambda row: row.id)
+
+
 def latest_campaigns(database: Database, name: str | None = None) -> list[CampaignRow]:
-    """The campaigns that the latest controller ran, or the latest of that name."""
+    """The current campaigns, or the latest of that name."""
     with database.session() as session:
-        rows = campaigns(session)
+        rows = current_campaigns(session) if name is None else campaigns(session)
     if not rows:
-        raise JournalError(f"{database.path}: no campaign has been started in this journal. Start one with rig run.")
+        raise JournalError(f"{database.place}: no campaign has been started in this journal. Start one with rig run.")
     if name is None:
-        latest = max(row.controller_id for row in rows)
-        return [row for row in rows if row.controller_id == latest]
+        return rows
     by_name = {row.name: row for row in rows}
     if name not in by_name:
-        raise JournalError(f"{database.path}: it has no campaign '{name}'. {nearest_hint(name, by_name)}")
+        raise JournalError(f"{database.place}: it has no campaign '{name}'. {nearest_hint(name, by_name)}")
     return [by_name[name]]
+
+
+def controller_of(session: Session, campaign: CampaignRow) -> ControllerRow:
+    return session.get_one(ControllerRow, campaign.controller_id)
 
 
 def one_campaign(database: Database, name: str | None, option: str) -> CampaignRow:
@@ -45,27 +70,48 @@ def one_campaign(database: Database, name: str | None, option: str) -> CampaignR
     row, *others = latest_campaigns(database, name)
     if others:
         names = ", ".join(each.name for each in (row, *others))
-        raise JournalError(f"{database.path}: it holds several campaigns. Choose with {option}: {names}.")
+        raise JournalError(f"{database.place}: it holds several campaigns. Choose with {option}: {names}.")
     return row
 
 
 def entries(
     session: Session, campaign_id: int, kinds: Collection[type[Event]] | None = None, after: int = 0
 ) -> list[Entry]:
-    query = select(EventRow).where(EventRow.campaign_id == campaign_id, EventRow.id > after).order_by(col(EventRow.id))
-    if kinds:
-        query = query.where(col(EventRow.kind).in_([kind.__name__ for kind in kinds]))
-    return list(map(_entry, session.exec(query)))
+    return _entries(session, _event.campaign_id == campaign_id, _event.id > after, _of(kinds) if kinds else sa.true())
 
 
 def entries_after(session: Session, last_id: int, campaign_ids: Collection[int]) -> list[Entry]:
     # Adding 0 keeps the database to the ids, and off the index of a campaign's every event.
-    query = select(EventRow).where(col(EventRow.id) > last_id, (col(EventRow.campaign_id) + 0).in_(list(campaign_ids)))
-    return list(map(_entry, session.exec(query.order_by(col(EventRow.id)))))
+    return _entries(session, _event.id > last_id, (_event.campaign_id + 0).in_(list(campaign_ids)))
 
 
-def _entry(row: EventRow) -> Entry:
-    return Entry(row.campaign_id, row.at, row.station, decode(row.kind, row.data), row.id)
+def latest_entries(session: Session, campaign_id: int, kinds: Collection[type[Event]], most: int) -> list[Entry]:
+    latest = (
+        sa.select(_event.id).where(_event.campaign_id == campaign_id, _of(kinds)).order_by(_event.id.desc()).limit(most)
+    )
+    return _entries(session, _event.id.in_(latest))
+
+
+def history(session: Session, campaign_id: int) -> list[Entry]:
+    """All that it takes to go on: without earlier specimens' routine, and with only the latest sequential test."""
+    ours = _event.campaign_id == campaign_id
+    assigned = (
+        sa.select(_event.station, func.max(_event.id)).where(ours, _of([events.Assigned])).group_by(_event.station)
+    )
+    since = {row[0]: row[1] for row in session.connection().execute(assigned)}
+    is_present = _event.id > sa.case(since, value=_event.station, else_=0) if since else sa.true()
+    found = _entries(session, ours, ~_of([events.Tested]), ~_of(_ROUTINE) | is_present)
+    return sorted([*found, *latest_entries(session, campaign_id, [events.Tested], 1)], key=lambda entry: entry.id)
+
+
+def _of(kinds: Collection[type[Event]]) -> sa.ColumnElement[bool]:
+    return _event.kind.in_([kind.__name__ for kind in kinds])
+
+
+def _entries(session: Session, *conditions: sa.ColumnElement[bool]) -> list[Entry]:
+    columns = _event.campaign_id, _event.at, _event.station, _event.kind, sa.cast(_event.data, sa.Text), _event.id
+    rows = session.connection().execute(sa.select(*columns).where(*conditions).order_by(_event.id))
+    return [Entry(of, at, station, decode(kind, data), id_) for of, at, station, kind, data, id_ in rows]
 
 
 def has_ended(session: Session, campaign: CampaignRow) -> bool:

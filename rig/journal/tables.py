@@ -18,6 +18,8 @@ class ControllerRow(SQLModel, table=True):
     pid: int
     alive_at: float
     ended: bool = False
+    bench: str | None = None  # on a server, which several benches share
+    events_written: int | None = None
     pace: float | None = None  # of a virtual clock that is held to real time; 0 is paused
 
 

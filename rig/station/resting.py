@@ -57,7 +57,7 @@ def prepare(turn: Turn) -> None:
             diameter_mm=job.diameter_mm,
             new_specimen=not job.started,
             clear_counter=not job.started or station.tally.counter >= turn.setup.clear_counter_at,
-            clear_faults=station.has_leave,
+            clear_faults=station.has_leave and station.trouble_shown,  # leave is not for what came after it
         )
     )
 

@@ -109,6 +109,7 @@ class Station:
     since: float = 0.0  # when the last setting, start or stop was due
     stop_sent: bool = True  # no stop is owed
     rest_asked: bool = False  # a stop was ordered whatever the phase says, and is not yet read back
+    trouble_shown: bool = False  # by the last reading before it was set to start
     overdue: bool = False  # it is still moving, long after a stop
     break_doubt: str | None = None  # why a break shown now may not be the specimen's
     lag: Lag | None = None

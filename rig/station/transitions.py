@@ -47,6 +47,10 @@ def advance(
     if station.failed_polls and isinstance(message, m.Polled | m.Prepared):
         # A stop is timed from when the machine could hear it.
         turn.note(failed_polls=0, unreachable=False, since=now if station.unreachable else station.since)
+    if isinstance(message, m.Polled) and station.phase is not Phase.PREPARING:
+        shown = bool(message.reading.trouble or message.reading.broken)
+        if shown != station.trouble_shown:
+            turn.note(trouble_shown=shown)
     if handler := _HANDLERS.get((type(message), station.phase)):
         handler(turn, message)
     elif isinstance(message, m.Confirm | m.Resume):

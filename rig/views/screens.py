@@ -24,7 +24,7 @@ def status_screen(status: Status) -> RenderableType:
         parts += [Text()] if parts else []
         parts += [counts_line(each)]
         if not each.record.ended:
-            if not status.controller_running:
+            if not each.controller_running:
                 parts.append(Text("NO CONTROLLER IS RUNNING. These are the last states it saw.", "bold red"))
                 parts += [] if each.campaign.virtual_clock else [Text("Take the campaign up with the same rig run.")]
             parts += [Text(), _stations_table(each), Text(), *map(_needs_a_person, filter(_has_words, each.stations))]

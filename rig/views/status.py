@@ -8,7 +8,7 @@ from sqlmodel import Session
 from rig.events import CampaignEnded, Corrected, Outcome, Tested
 from rig.journal import queries
 from rig.journal.database import Database
-from rig.journal.ownership import live_controller
+from rig.journal.ownership import is_alive
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import Record
 from rig.views import alarms
@@ -18,6 +18,8 @@ from rig.views.sentences import sentence
 if TYPE_CHECKING:
     from analysis.sequential import Decision
 
+_ALARMS_AMONG = 2000  # of the latest events that raise or clear one
+
 
 @dataclass(frozen=True)
 class CampaignStatus:
@@ -26,6 +28,7 @@ class CampaignStatus:
     stations: list[StationRow]
     retested: "Decision | None" = None  # the test with its corrections, if there are any
     alarms: tuple[str, ...] = ()  # not yet acknowledged
+    controller_running: bool = False
 
     @property
     def verdict_would_change(self) -> bool:
@@ -56,9 +59,14 @@ class CampaignStatus:
 
 @dataclass(frozen=True)
 class Status:
-    controller_running: bool
     campaigns: list[CampaignStatus]
     warnings: list[str]
+
+    @property
+    def controller_running(self) -> bool:
+        """For every campaign that needs one."""
+        unfinished = [each for each in self.campaigns if not each.record.ended]
+        return all(each.controller_running for each in unfinished or self.campaigns)
 
     def as_json(self) -> dict[str, Any]:
         """The top level speaks of the first campaign that has not ended."""
@@ -93,29 +101,29 @@ class Status:
 def read_status(database: Database, campaign: str | None = None) -> Status:
     rows, warnings = queries.latest_campaigns(database, campaign), [] if campaign else unattended_warnings(database)
     with database.session() as session:
-        controller = live_controller(session)
-        running = controller is not None and controller.id == rows[0].controller_id
-        return Status(running, [_campaign_status(session, row) for row in rows], warnings)
+        return Status([_campaign_status(database, session, row) for row in rows], warnings)
 
 
 def unattended_warnings(database: Database) -> list[str]:
-    """Of unfinished campaigns that the latest controller was not given."""
+    """Of unfinished campaigns that their bench's latest controller was not given."""
     with database.session() as session:
         rows = queries.campaigns(session)
-        latest = max((row.controller_id for row in rows), default=0)
+        current = {row.id for row in queries.current_campaigns(session)}
         return [
             f"The campaign '{row.name}' is unfinished, and nothing watches it. Add its file to rig run."
             for row in rows
-            if row.controller_id != latest and not row.virtual_clock and not queries.has_ended(session, row)
+            if row.id not in current and not row.virtual_clock and not queries.has_ended(session, row)
         ]
 
 
-def _campaign_status(session: Session, row: CampaignRow) -> CampaignStatus:
-    record = Record.of(queries.entries(session, row.id, [Outcome, Corrected, Tested, CampaignEnded]))
+def _campaign_status(database: Database, session: Session, row: CampaignRow) -> CampaignStatus:
+    results = queries.entries(session, row.id, [Outcome, Corrected, CampaignEnded])
+    record = Record.of([*results, *queries.latest_entries(session, row.id, [Tested], 1)])
     stations = queries.stations(session, row)
-    unseen = alarms.Alarms(queries.entries(session, row.id, alarms.KINDS)).unseen
+    unseen = alarms.Alarms(queries.latest_entries(session, row.id, alarms.KINDS, _ALARMS_AMONG)).unseen
     words = [f"{entry.station or row.name}: {sentence(entry.event, row.stress_unit)}" for entry in unseen]
-    return CampaignStatus(row, record, stations, retested(session, row, record, stations), tuple(words))
+    running = is_alive(database, queries.controller_of(session, row))
+    return CampaignStatus(row, record, stations, retested(session, row, record, stations), tuple(words), running)
 
 
 def retested(session: Session, row: CampaignRow, record: Record, stations: list[StationRow]) -> "Decision | None":

@@ -11,9 +11,9 @@ from rig import events
 from rig.files.campaign import Campaign, parse_campaign
 from rig.journal import queries
 from rig.journal.database import Database
-from rig.journal.ownership import latest_controller, live_controller
+from rig.journal.ownership import is_alive
 from rig.journal.queries import Entry
-from rig.journal.tables import CampaignRow, SampleRow, StationRow
+from rig.journal.tables import CampaignRow, ControllerRow, SampleRow, StationRow
 from rig.record import Record
 from rig.station.state import Station, apply
 from rig.views.alarms import Alarms
@@ -47,6 +47,11 @@ class CampaignView:
     censored: int = 0
     chart: tuple[ChartPoint, ...] = ()
     alarms: tuple[LogLine, ...] = ()
+    silent_s: float = 0.0  # since its controller was last heard
+
+    @property
+    def is_unattended(self) -> bool:
+        return not (self.status.controller_running or self.status.record.ended)
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,6 @@ class StationView:
 @dataclass(frozen=True)
 class Look:
     taken_at: float  # monotonic
-    controller_running: bool = False
-    silent_s: float = 0.0  # since the controller was last heard
     pace: float | None = None
     campaigns: tuple[CampaignView, ...] = ()
     stations: tuple[StationView, ...] = ()
@@ -106,9 +109,11 @@ class _Followed:
         row = self.view.status.campaign
         return LogLine(entry, entry.station or row.name, sentence(entry.event, row.stress_unit) or "")
 
-    def look(self, session: Session) -> CampaignView:
+    def look(self, database: Database, session: Session, controller: ControllerRow) -> CampaignView:
         row, view = self.view.status.campaign, self.view
-        status = replace(view.status, stations=queries.stations(session, row))
+        status = replace(
+            view.status, stations=queries.stations(session, row), controller_running=is_alive(database, controller)
+        )
         if self.results_changed:
             record, lives = self.record, self.record.lives.values()
             # A copy of what is shown, since the next look changes the record while this one is on the screen.
@@ -117,16 +122,20 @@ class _Followed:
             failures = sum(life.failed for life in lives)
             view = replace(view, failures=failures, censored=len(lives) - failures, chart=tuple(self.chart))
             self.results_changed = False
-        self.view = replace(view, status=status, alarms=tuple(map(self.line, self.alarms.unseen)))
+        self.view = replace(
+            view,
+            status=status,
+            alarms=tuple(map(self.line, self.alarms.unseen)),
+            silent_s=database.now() - controller.alive_at,
+        )
         return self.view
 
 
 class Watch:
-    """Shows the campaigns of the latest controller. One look at a time."""
+    """Shows the campaigns of each bench's latest controller. One look at a time."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._controller_id: int | None = None
         self._followed: dict[int, _Followed] = {}
         self._log: deque[LogLine] = deque(maxlen=LOG_LINES)
         self._log_shown: tuple[LogLine, ...] = ()
@@ -134,24 +143,25 @@ class Watch:
 
     def look(self, samples_of: str | None = None) -> Look:
         with self._database.session() as session:
-            if (controller := latest_controller(session)) is None:
-                return Look(time.monotonic())
-            if controller.id != self._controller_id:
-                self._follow(session, controller.id)
+            rows = queries.current_campaigns(session)
+            self._follow(rows)
             self._catch_up(session)
-            campaigns = tuple(each.look(session) for each in self._followed.values())
+            controllers = [queries.controller_of(session, row) for row in rows]
+            campaigns = tuple(
+                each.look(self._database, session, controller)
+                for each, controller in zip(self._followed.values(), controllers, strict=True)
+            )
+            now = self._database.now()
             stations = tuple(
                 StationView(
-                    seen, each.stations[seen.name], view, _old_by_s(seen, each), each.last_results.get(seen.name)
+                    seen, each.stations[seen.name], view, _old_by_s(seen, each, now), each.last_results.get(seen.name)
                 )
                 for each, view in zip(self._followed.values(), campaigns, strict=True)
                 for seen in view.status.stations
             )
             return Look(
                 time.monotonic(),
-                live_controller(session) is not None,
-                time.time() - controller.alive_at,
-                controller.pace,
+                next((each.pace for each in controllers if each.pace is not None and not each.ended), None),
                 campaigns,
                 stations,
                 self._log_shown,
@@ -159,12 +169,10 @@ class Watch:
                 self._last_event,
             )
 
-    def _follow(self, session: Session, controller_id: int) -> None:
-        rows = session.exec(select(CampaignRow).where(CampaignRow.controller_id == controller_id)).all()
+    def _follow(self, rows: list[CampaignRow]) -> None:
         if {row.id for row in rows} != self._followed.keys():
             self._followed, self._last_event, self._log_shown = {row.id: _Followed(row) for row in rows}, 0, ()
             self._log.clear()
-        self._controller_id = controller_id
 
     def _catch_up(self, session: Session) -> None:
         news = queries.entries_after(session, self._last_event, self._followed)
@@ -177,10 +185,10 @@ class Watch:
             self._last_event, self._log_shown = news[-1].id, tuple(self._log)
 
 
-def _old_by_s(seen: StationRow, followed: _Followed) -> float | None:
+def _old_by_s(seen: StationRow, followed: _Followed, now: float) -> float | None:
     if followed.view.status.campaign.virtual_clock or followed.record.ended or seen.read_at is None:
         return None
-    age_s = time.time() - seen.read_at
+    age_s = now - seen.read_at
     return age_s if age_s > _OLD_AFTER_S + _OLD_AFTER_POLLS * followed.poll_s else None
 
 

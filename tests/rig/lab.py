@@ -175,7 +175,7 @@ def empty_journal():
         return Path(folder, "empty.db").read_bytes()
 
 
-def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, **layout):
+def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, location=None, **layout):
     """Decorates an async scenario, and runs it at once."""
 
     def play(scenario):
@@ -192,7 +192,7 @@ def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, **lay
 
         (folder / "lab.db").write_bytes(empty_journal())
         with (
-            Database(str(folder / "lab.db"), create=True, durable=False) as database,
+            Database(location or str(folder / "lab.db"), create=True, durable=False) as database,
             asyncio.Runner(loop_factory=VirtualLoop) as runner,
         ):
             runner.run(main(database))

@@ -47,7 +47,7 @@ class Day:
         self.wrongs = []
         self.leave = {}  # by station: a person has let it start, and nothing has taken that back
         self.count_at_start = {}
-        self.miscounted, self.started_at_keypad = set(), set()  # specimens, by id
+        self.miscounted, self.started_at_keypad, self.untimed = set(), set(), set()  # specimens, by id
         self.faults_standing = self.stops_awaited = 0
         self.at_keypad = False
 
@@ -180,7 +180,9 @@ class Day:
             case "watchdog" if station.phase in ("waiting", "held") and self.may_turn_off_watchdog(machine):
                 self.for_a_while(machine, "watchdog_s", 0, machine)
             case "clock":
-                self.lab.wall_clock_step_s += self.chance.choice([-3600, -20, 20, 3600])
+                self.lab.wall_clock_step_s += (step_s := self.chance.choice([-3600, -20, 20, 3600]))
+                if step_s < 0 and NO_DRIVE in self.devices:  # then nothing bounds what it ran in an outage
+                    self.untimed |= {id(each.specimen) for each in self.lab.bench.machines.values()}
             case _:
                 return
         self.happened[kind] += kind in ("trip", "knock", "leak", "clock")
@@ -306,7 +308,7 @@ class Day:
             truth = lab.lot.taken.get(outcome.number)
             certain, uncounted = (sum(getattr(s, part) for s in outcome.steps) for part in ("cycles", "uncounted"))
             assert certain <= (truth.cycles if truth else 0) <= certain + uncounted, f"wrong life: {outcome}, {truth}"
-            assert not uncounted or id(truth) in self.miscounted | self.started_at_keypad, (
+            assert not uncounted or id(truth) in self.miscounted | self.started_at_keypad | self.untimed, (
                 f"needless interval: {outcome}, {truth}"
             )
             assert outcome.failed == bool(truth and truth.broken), f"wrong outcome: {outcome}, {truth}"

@@ -3,15 +3,11 @@
 import asyncio
 import threading
 import time
-from contextlib import asynccontextmanager, contextmanager
 from dataclasses import replace
 
 import pytest
 
 from rig import events
-from rig.control.clock import Clock
-from rig.control.controller import Controller
-from rig.control.startup import Enrolment
 from rig.dashboard import app as dashboard
 from rig.dashboard import frame
 from rig.dashboard.form import Form
@@ -21,11 +17,11 @@ from rig.journal.database import Database
 from rig.journal.mailbox import NotCarriedOut
 from rig.orders import Orders
 from rig.simulation.bench import Layout
-from rig.simulation.offline import run_offline, wire_in_process
+from rig.simulation.offline import run_offline
 from rig.views import watch
 from simulators.specimens import Lot
 from tests.samples import DATA, bending, plan, pressure
-from tests.served import in_thread, simulated, until
+from tests.served import controlling, until
 
 
 @pytest.fixture(autouse=True)
@@ -37,23 +33,6 @@ def quick_looks(monkeypatch):
 def database(tmp_path):
     with Database(str(tmp_path / "rig.db"), create=True, durable=False) as database:
         yield database
-
-
-@contextmanager
-def controlling(database, text, lives=(), stations=1):
-    bench, file = simulated(text, stations, lives), parse_campaign(text, "c.toml")
-
-    @asynccontextmanager
-    async def controller():
-        bench.controller = Controller(database, wire_in_process(bench, 0.5), Clock())
-        running = asyncio.create_task(bench.controller.run([Enrolment(file, file.campaign.queue)]))
-        yield
-        bench.controller.interrupt("the test is over")
-        await running
-
-    with in_thread() as enter:
-        enter(controller())
-        yield bench
 
 
 class Technician:
@@ -227,7 +206,7 @@ def test_an_old_reading_a_dead_controller_and_a_hung_journal_are_each_unmistakab
             await technician.sees("PC1 UNKNOWN", "OLD", "No reading for")
             going_on.set()
             await technician.sees("PC1 WAITING")
-            monkeypatch.setattr(watch, "live_controller", lambda session: None)
+            monkeypatch.setattr(watch, "is_alive", lambda database, controller: False)
             await technician.sees("NO CONTROLLER IS RUNNING", "PC1 UNKNOWN")
             banner = technician.app.screen._compositor.render_strips()[0]
             assert all(part.style.reverse and part.style.color.number == 1 for part in banner if part.text)

@@ -420,3 +420,15 @@ def test_cabinets_are_one_whatever_their_case_and_a_removal_warns_of_its_neighbo
             await lab.confirm(name)
         await lab.until_phase("running")
         assert "Do NOT open its cabinet" in await lab.give(Remove("tester"))
+
+
+def test_a_trip_that_comes_after_the_resume_is_not_reset_by_it(tmp_path):
+    @in_lab(tmp_path, LONG_BENDING)
+    async def _(lab):
+        await lab.confirm()
+        await lab.give(Hold("tester", "lunch"))
+        lab.controller.workers["RB1"].tell(Resume("tester"))
+        lab.machine().trip(7)
+        await asyncio.sleep(10)
+        assert (lab.station().state, lab.machine().running) == ("fault", False)
+        assert await lab.give(Resume("tester")) == "RB1: running"

@@ -9,7 +9,7 @@ import pytest
 
 from analysis.errors import InputError
 from rig import events
-from rig.journal import database
+from rig.journal import engines
 from rig.record import life_of
 from rig.station.messages import Hold, Refused, Remove, Resume
 from tests.rig.lab import in_lab
@@ -250,13 +250,13 @@ def test_an_error_of_ours_stops_every_machine_even_past_a_dead_one(tmp_path, cap
 
 
 def test_a_locked_journal_holds_the_machines_and_loses_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(database, "_BUSY_TIMEOUT_S", 0.001)
+    monkeypatch.setattr(engines, "BUSY_TIMEOUT_S", 0.001)
 
     @in_lab(tmp_path, bending([(250, 9000)], specimens=2), [8000, 100], stations=2)
     async def _(lab):
         await lab.confirm("RB1")
         await lab.confirm("RB2")
-        with closing(sqlite3.connect(lab.database.path)) as intruder:
+        with closing(sqlite3.connect(lab.database.file)) as intruder:
             intruder.execute("BEGIN IMMEDIATE")
             await asyncio.sleep(15)
             assert (lab.station().state, lab.machine().running) == ("held", False)

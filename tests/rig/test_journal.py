@@ -3,23 +3,25 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+import alembic.command
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlmodel import SQLModel
 
 from rig.journal import mailbox
-from rig.journal.database import SCHEMA_VERSION, Database, JournalError
-from rig.journal.ownership import owned, this_controller
+from rig.journal.database import SCHEMA_VERSION, Database
+from rig.journal.location import JournalError
+from rig.journal.ownership import latest_controller, owned, this_controller
 from rig.journal.tables import CommandRow
-from tests.samples import DATA, written
+from tests.samples import DATA, plan, pressure, written
 
 
 @pytest.fixture
-def journal(tmp_path):
-    with Database(str(tmp_path / "j.db"), create=True) as database:
+def journal(location):
+    with Database(location, create=True) as database:
         with database.session(write=True) as session:
-            session.add(this_controller())
+            session.add(this_controller(database))
         yield database
 
 
@@ -28,8 +30,34 @@ def test_the_migrations_build_the_tables_that_the_code_uses(journal):
         context = MigrationContext.configure(connection, opts={"version_table": "journal_version"})
         assert context.get_current_revision() == SCHEMA_VERSION
         assert compare_metadata(context, SQLModel.metadata) == []
+
+
+def test_a_file_is_in_wal_mode_and_fully_synchronous(tmp_path):
+    with Database(str(tmp_path / "j.db"), create=True) as database, database.transaction() as connection:
         assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
-        assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 2  # FULL
+        assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 2
+
+
+def test_a_journal_is_migrated_with_its_rows(location, monkeypatch):
+    upgrade = alembic.command.upgrade
+    with monkeypatch.context() as patch:
+        patch.setattr(alembic.command, "upgrade", lambda settings, _: upgrade(settings, "0001"))
+        with Database(location, create=True) as database, database.transaction() as connection:
+            connection.exec_driver_sql("INSERT INTO controller (host, pid, alive_at, ended) VALUES ('old', 7, 1, true)")
+    with Database(location) as database, database.session() as session:
+        assert (latest_controller(session).host, latest_controller(session).pace) == ("old", None)
+
+
+def test_a_campaign_is_replayed_corrected_and_exported(rig, location):
+    campaign = written("c.toml", pressure([(600, 9000)], specimens=12) + plan(3800, 1500, 1.1))
+    answer = rig(
+        "replay", DATA / "pet-bottles.csv", "--campaign", campaign, "--stations", 1, "--db", location, "--json"
+    )
+    assert (answer.json["verdict"], answer.json["failures"]) == ("reject", 4)
+    assert rig("correct", 1, "--invalid", "--by", "tester", "--reason", "ação'; --", "--db", location).code == 0
+    assert len(rig("export", "--db", location).out.splitlines()) == 4
+    assert "ação'; --" in rig("log", "--db", location).out
+    assert len(rig("analyze", "sequential", location, "--json").json["steps"]) == 3
 
 
 def test_a_journal_of_the_first_format_opens_whole(rig):
@@ -40,11 +68,11 @@ def test_a_journal_of_the_first_format_opens_whole(rig):
     assert rig("analyze", "sequential", "rig.db", "--json").json["steps"]
 
 
-def test_a_later_format_is_refused(journal):
+def test_a_later_format_is_refused(journal, location):
     with journal.transaction() as connection:
         connection.exec_driver_sql("UPDATE journal_version SET version_num = '9999'")
     with pytest.raises(JournalError, match="later release"):
-        Database(str(journal.path))
+        Database(location)
 
 
 def test_another_file_is_left_as_it_is(rig):
@@ -59,21 +87,22 @@ def test_another_file_is_left_as_it_is(rig):
 
 def test_reading_makes_no_journal_and_shows_no_password(rig):
     assert "no journal here" in rig("status").refusal
-    for url in ("postgresql://lab:secret@127.0.0.1/rig", "sqlite://lab:secret@:x/", "sqlite://", "sqlite:///:memory:"):
+    for url in ("mysql://lab:secret@127.0.0.1/rig", "sqlite://lab:secret@:x/", "sqlite://", "sqlite:///:memory:"):
         assert "secret" not in rig("status", "--db", url).refusal
     assert list(Path().iterdir()) == []
 
 
+@pytest.mark.parametrize("location", ["sqlite"], indirect=True)
 def test_a_second_controller_is_refused_by_name(journal):
     refused = pytest.raises(JournalError, match=r"another controller .*process \d+")
-    with owned(str(journal.path)), refused, owned(f"sqlite:///{journal.path}"):
+    with owned(str(journal.file)), refused, owned(f"sqlite:///{journal.file}"):
         pytest.fail("two controllers")
 
 
 def test_a_command_that_was_not_taken_in_time_is_never_carried_out(journal, monkeypatch):
     monkeypatch.setattr(mailbox, "EXPIRES_S", 0.1)
     with pytest.raises(mailbox.NotCarriedOut, match="expired"):
-        mailbox.send(journal, "resume", "RB1", {})
+        mailbox.send(journal, 1, "resume", "RB1", {})
     monkeypatch.undo()
     with journal.session(write=True) as session:  # as if their senders were killed
         for age_s, station in ((60, "stale"), (0, "fresh")):

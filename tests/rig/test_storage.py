@@ -31,7 +31,7 @@ def by_pragma(bad, good):
 
 
 def moved(lab, on):
-    here, there = lab.database.path, lab.database.path.with_name("elsewhere")
+    here, there = lab.database.file, lab.database.file.with_name("elsewhere")
     (here if on else there).rename(there if on else here)
 
 
@@ -68,7 +68,7 @@ def test_a_long_read_and_a_backup_do_not_stall_control(tmp_path):
     @in_lab(tmp_path, TWO, [300, 500])
     async def _(lab):
         await lab.confirm()
-        with closing(sqlite3.connect(lab.database.path)) as reader:
+        with closing(sqlite3.connect(lab.database.file)) as reader:
             reader.execute("BEGIN")
             seen = reader.execute("SELECT count(*) FROM event").fetchone()
             await lab.until_phase("waiting")

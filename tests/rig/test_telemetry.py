@@ -40,7 +40,7 @@ def test_old_telemetry_keeps_its_extremes_and_the_last_moments_before_a_failure(
         after = samples(lab)
         assert [each for each in after if each.before_failure] == last_moments
         assert len(after) - len(last_moments) <= 6
-        assert {10, 70} <= {each.temperature_c for each in after}
+        assert {10, 70} <= {round(each.temperature_c) for each in after}
 
 
 def test_prometheus_gets_cycles_states_and_link_errors(tmp_path):

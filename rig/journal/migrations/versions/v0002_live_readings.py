@@ -1,4 +1,4 @@
-"""Temperature and thinning in the telemetry, and what the dashboard shows of each station and of the clock."""
+"""Temperature and thinning in the telemetry, benches that share a server, and what the dashboard shows."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -11,6 +11,8 @@ def upgrade() -> None:
     op.add_column("sample", sa.Column("temperature_c", sa.Float()))
     op.add_column("sample", sa.Column("before_failure", sa.Boolean()))
     op.add_column("campaign", sa.Column("thinned_until", sa.Float()))
+    op.add_column("controller", sa.Column("bench", sa.String()))
+    op.add_column("controller", sa.Column("events_written", sa.Integer()))
     op.add_column("controller", sa.Column("pace", sa.Float()))
     for name in ("warning", "link"):
         op.add_column("station", sa.Column(name, sa.String()))
