@@ -86,7 +86,10 @@ class Device(ABC):
         try:
             yield
         except DriverError as error:
-            raise type(error)(f"{self.name}: {error}") from None
+            raise self._named(error) from None
+
+    def _named(self, error: DriverError) -> DriverError:
+        return type(error)(f"{self.name}: {error}")
 
 
 Poll = tuple[Device, tuple[str, ...]]

@@ -2,15 +2,15 @@
 
 import asyncio
 import logging
-from collections import defaultdict, deque
-from collections.abc import AsyncIterator, Callable, Hashable, Iterable
-from contextlib import asynccontextmanager
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from drivers.errors import BadReply, CalledOff, LinkError, NoReply
 from drivers.owed import OwedReplies
 from drivers.ports import Port
+from drivers.turns import Turns
 
 T = TypeVar("T")
 Wanted = Callable[[], bool]
@@ -53,9 +53,7 @@ class Line:
         self._units: defaultdict[int | str, _Unit] = defaultdict(_Unit)
         self._silent_lane = asyncio.Lock()
         self._silent_lane_free_at = 0.0
-        self._busy = False
-        self._urgent: deque[asyncio.Future[None]] = deque()
-        self._ordinary: deque[asyncio.Future[None]] = deque()
+        self._turns = Turns()
 
     async def ask(self, request: Request[T], *, urgent: bool = False, only_if: Wanted | None = None) -> T:
         """Send the request at most once, and return its reply."""
@@ -77,7 +75,7 @@ class Line:
 
     async def tell(self, frame: bytes, pause_s: float) -> None:
         """Send a request that has no reply, and keep the line quiet while the device acts on it."""
-        async with self._turn(urgent=False):
+        with await self._turns.take(urgent=False):
             await self._send(frame)
             await asyncio.sleep(pause_s)
 
@@ -86,7 +84,7 @@ class Line:
         self._units[request.unit].owed.missed(request.shape, _now())
 
     async def _ask(self, unit: _Unit, request: Request[T], urgent: bool, only_if: Wanted | None) -> T:
-        async with self._turn(urgent):
+        with await self._turns.take(urgent=urgent):
             if only_if and not only_if():
                 raise CalledOff("its line was busy for too long, and the start was called off")
             if unit.owed.includes(request.shape, _now()) and (markers := list(request.markers())):
@@ -139,30 +137,6 @@ class Line:
         if trace.isEnabledFor(logging.DEBUG):
             is_text = data.endswith((b"\r", b"\r\n", b"$")) and data.isascii() and data.strip().decode().isprintable()
             trace.debug("%s %s %s", self.name, arrow, repr(data.decode()) if is_text else data.hex(" ").upper())
-
-    @asynccontextmanager
-    async def _turn(self, urgent: bool) -> AsyncIterator[None]:
-        if self._busy:
-            turn = asyncio.get_running_loop().create_future()
-            (self._urgent if urgent else self._ordinary).append(turn)
-            try:
-                await turn
-            except asyncio.CancelledError:
-                if not turn.cancelled():
-                    self._pass_turn()
-                raise
-        self._busy = True
-        try:
-            yield
-        finally:
-            self._pass_turn()
-
-    def _pass_turn(self) -> None:
-        while waiting := self._urgent or self._ordinary:
-            if not (turn := waiting.popleft()).cancelled():
-                turn.set_result(None)
-                return
-        self._busy = False
 
 
 def _now() -> float:

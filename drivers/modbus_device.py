@@ -16,7 +16,7 @@ from pymodbus.pdu.register_message import (
 )
 
 from drivers.device import Device, Inspected, Traffic
-from drivers.errors import NotReady, SensorFault
+from drivers.errors import DriverError, NotReady, SensorFault
 from drivers.line import Wanted
 from drivers.modbus import Modbus
 from drivers.profile import Profile, Register, Signal, Table
@@ -99,14 +99,18 @@ class ModbusDevice(Device):
     async def _ask(self, request: ModbusPDU, urgent: bool = False, only_if: Wanted | None = None) -> ModbusPDU:
         request.dev_id = self._unit
         request.address += self._offset
-        with self._named_in_errors():
+        try:
             return await self._modbus.ask(request, urgent=urgent, only_if=only_if)
+        except DriverError as error:
+            raise self._named(error) from None
 
     def _ordered(self, words: Sequence[int]) -> Sequence[int]:
         return words if self.profile.word_order == "high-first" else words[::-1]
 
     def _decode(self, signal: Signal, words: Sequence[int]) -> float:
-        (raw,) = struct.unpack(_FORMATS[signal.type], struct.pack(f">{len(words)}H", *self._ordered(words)))
+        raw = words[0]
+        if signal.type != "uint16":
+            (raw,) = struct.unpack(_FORMATS[signal.type], struct.pack(f">{len(words)}H", *self._ordered(words)))
         if signal.mask:
             raw = int(raw) & signal.mask
         return float(raw * signal.scale if signal.true_when is None else raw in signal.true_when)

@@ -41,14 +41,18 @@ class TcpPort(asyncio.Protocol):
         self._host, self._port = host, port
         self._transport: asyncio.Transport | None = None
         self._received = bytearray()
-        self._news = asyncio.Event()
+        self._news: asyncio.Future[None] | None = None
 
     def data_received(self, data: bytes) -> None:
         self._received += data
-        self._news.set()
+        self._wake()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._news.set()
+        self._wake()
+
+    def _wake(self) -> None:
+        if self._news and not self._news.done():
+            self._news.set_result(None)
 
     @property
     def _is_open(self) -> bool:
@@ -69,17 +73,21 @@ class TcpPort(asyncio.Protocol):
             ) from None
 
     async def send(self, frame: bytes) -> None:
-        await self.open()
+        if not self._is_open:
+            await self.open()
         assert self._transport
         self._received.clear()
         self._transport.write(frame)
 
     async def receive(self, timeout_s: float) -> bytes:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(timeout_s):
-                while self._is_open and not self._received:
-                    self._news.clear()
-                    await self._news.wait()
+        if self._is_open and not self._received:
+            loop = asyncio.get_running_loop()
+            self._news = loop.create_future()
+            timer = loop.call_later(timeout_s, self._wake)
+            try:
+                await self._news
+            finally:
+                timer.cancel()
         if not self._received and not self._is_open:
             raise LinkError(f"{self._host}:{self._port} closed the connection")
         data = bytes(self._received)

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from rig.control.clock import Clock
 from rig.journal.batch import Batch
@@ -22,6 +23,7 @@ class Recorder:
         self, database: Database, controller_id: int, clock: Clock, on_failure: Callable[[JournalError], None]
     ) -> None:
         self.batch = Batch()
+        self.changed: dict[tuple[int, str], Callable[[], dict[str, Any]]] = {}  # each gives its station's row
         self._database = database
         self._controller_id = controller_id
         self._clock = clock
@@ -71,6 +73,8 @@ class Recorder:
 
     async def _write(self, last: bool) -> None:
         batch, self.batch = self.batch, Batch()
+        batch.stations |= {station: row() for station, row in self.changed.items()}
+        self.changed.clear()
         waiting, self._waiting = self._waiting, []
         written = True
         # A virtual clock's telemetry is sparse already.

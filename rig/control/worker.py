@@ -69,7 +69,7 @@ class Worker:
         for event in turn.events:
             if isinstance(event, events.Outcome) and event.failed:
                 self._store(self.telemetry.last_moments(event.number, self.clock.now()))
-        self.recorder.batch.stations[self.campaign_id, self.name] = self._as_seen()
+        self.recorder.changed[self.campaign_id, self.name] = self._as_seen
         if self._awaiting_result and (self._is_settled() or events.Running() in turn.events):
             _release(self._awaiting_result, after)
         if turn.events or after.phase is not before.phase or _rest_of(after) != _rest_of(before):

@@ -1,10 +1,9 @@
 """Holds the count against the drive's speed. That can show a counter missing cycles; it never stands in for a count."""
 
-from dataclasses import replace
-
 from rig.station.messages import Polled
 from rig.station.state import Lag, Pace
 from rig.station.turn import Turn
+from rig.station.values import changed
 
 STALL_S = 5.0  # beyond three cycles' time, whatever the speed
 WINDOW_S, WINDOW_CYCLES = 10.0, 50  # a steady loss is judged over this long, and this many cycles more
@@ -23,8 +22,8 @@ def drive_heard(turn: Turn, asked_at: float, speed_rpm: float | None) -> None:
         pace = Pace(turn.now, turns_per_s, turn.now, None, since_count_moved=pace.since_count_moved if pace else 0)
     else:
         turns = max(asked_at - pace.heard_at, 0) * min(turns_per_s, pace.turns_per_s)
-        pace = replace(pace, heard_at=max(asked_at, pace.heard_at), turns_per_s=turns_per_s)
-        pace = replace(pace, since_count_moved=pace.since_count_moved + turns, in_window=pace.in_window + turns)
+        pace = changed(pace, heard_at=max(asked_at, pace.heard_at), turns_per_s=turns_per_s)
+        pace = changed(pace, since_count_moved=pace.since_count_moved + turns, in_window=pace.in_window + turns)
     turn.note(pace=pace)
 
 
@@ -38,7 +37,7 @@ def shortfall(turn: Turn, polled: Polled) -> Lag | None:
     counted, due = reading.count - tally.counter, pace.since_count_moved
     if counted:
         # The count is from some time after the drive was asked.
-        turn.note(pace=replace(pace, since_count_moved=-(turn.now - polled.asked_at) * pace.turns_per_s))
+        turn.note(pace=changed(pace, since_count_moved=-(turn.now - polled.asked_at) * pace.turns_per_s))
     if counted < SLOWEST_PACE * due - _COUNTER_LAG_S * turn.setup.cycles_per_s - _TURNS_TO_MISS:
         return Lag(tally.moved_after, f"the counter counted {counted} of about {due:.0f} turns")
     return None
@@ -57,7 +56,7 @@ def compare_with_speed(turn: Turn, polled: Polled) -> None:
             proven = pace.in_window >= WINDOW_CYCLES + WINDOW_S * rate
     if pace and (pace.cycles_then is None or (not lag and pace.in_window >= WINDOW_CYCLES + WINDOW_S * rate)):
         head_start = (turn.now - pace.heard_at) * pace.turns_per_s
-        pace = replace(pace, window_from=polled.asked_at, cycles_then=tally.cycles, in_window=-head_start)
+        pace = changed(pace, window_from=polled.asked_at, cycles_then=tally.cycles, in_window=-head_start)
     turn.note(lag=lag, pace=pace)
     if proven:
         turn.stop("rig fault")

@@ -72,7 +72,7 @@ class Lag:
     sign: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Pace:
     """The drive's last word on its speed, and the turns that its speeds add up to."""
 
@@ -93,7 +93,7 @@ class Breach:
     words: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Station:
     phase: Phase = Phase.IDLE
     job: Job | None = None

@@ -10,6 +10,7 @@ from rig.files.limits import Limit
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
 from rig.station.state import MAY_BE_MOVING, Job, Lag, Phase, Station, apply
+from rig.station.values import changed
 
 _SPEED_MARGIN = 1.1  # a lightly loaded motor runs above its rated speed
 _CLEAR_AT = 0.95  # of full scale: no source says what a counter shows past it
@@ -68,7 +69,7 @@ class Turn:
 
     def note(self, **changes: Any) -> None:
         """Change what the events do not carry."""
-        self.station = replace(self.station, **changes)
+        self.station = changed(self.station, **changes)
 
     def stop(self, reason: str) -> None:
         if self.station.phase is Phase.STOPPING:

@@ -1,0 +1,13 @@
+"""Copies of the station's frozen values, several times a poll."""
+
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def changed(value: T, **changes: Any) -> T:
+    """As dataclasses.replace, in a tenth of its time. For a dataclass without slots."""
+    copy = object.__new__(type(value))
+    vars(copy).update(vars(value), **changes)
+    assert len(vars(copy)) == len(vars(value)), changes
+    return copy
