@@ -77,7 +77,7 @@ class Mounted(Event):
     label: str
     diameter_mm: float | None
     by: str
-    counter: int | None = None
+    counter: int | None = None  # what it showed then, if it had been read
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,8 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
     if prompt.job == "mount":
         if (label := confirm.label or job.specimen.label) in turn.labels_in_use:
             raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
-        turn.log(events.Mounted(label, diameter_mm, confirm.by, turn.station.tally.counter))
+        counter = turn.station.tally.counter if turn.station.was_read else None
+        turn.log(events.Mounted(label, diameter_mm, confirm.by, counter))
     turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
     carry_on(turn)
 

@@ -11,7 +11,7 @@ from rig.station.turn import Turn
 
 def count_in_motion(turn: Turn, polled: Polled) -> None:
     count, tally, setup = polled.reading.count, turn.station.tally, turn.setup
-    if not turn.station.is_loaded:
+    if not turn.station.is_counting:
         # Nothing to count for; only whether the counter moves is of interest.
         turn.note(tally=replace(tally.counted(count, polled.asked_at, turn.now), cycles=tally.cycles))
         return
@@ -62,7 +62,7 @@ def turns_at_rest(turn: Turn, polled: Polled) -> int:
 def is_turning_at_rest(turn: Turn, polled: Polled, turns: int) -> bool:
     """More than someone handling it explains. With no specimen loaded, that is turning on and on."""
     station = turn.station
-    if station.is_loaded:
+    if station.is_counting:
         return turns > 0 and turn.job.turns_at_rest + turns > TURNS_BY_HAND
     since = (station.turning_since or turn.now) if turns else None
     if since != station.turning_since:
@@ -73,12 +73,14 @@ def is_turning_at_rest(turn: Turn, polled: Polled, turns: int) -> bool:
 def doubt_unwitnessed(turn: Turn) -> None:
     """The counter counts and the drive does not turn. That may be the shaft, or a sensor chattering on its edge."""
     tally = turn.station.tally
-    if turn.station.is_loaded and not (tally.doubt or turn.setup.hand_started):
+    if turn.station.is_counting and not (tally.doubt or turn.setup.hand_started):
         turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=False, unwitnessed=True))
 
 
 def count_at_rest(turn: Turn, polled: Polled, turns: int) -> None:
     count, tally = polled.reading.count, turn.station.tally
-    if count != tally.counter and turn.station.is_loaded:
+    if turn.station.is_counting and count != tally.counter:
         turn.log(events.Turned(tally.cycles + turns, count, turns))
+    elif turn.station.job and turn.job.mounted and not turn.job.counted:  # it was mounted before our first reading
+        turn.log(events.Turned(tally.cycles, count, 0))
     turn.note(tally=turn.station.tally.rebased(count, polled.asked_at))

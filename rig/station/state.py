@@ -36,6 +36,7 @@ class Job:
 
     specimen: Specimen
     mounted: bool = False
+    counted: bool = False  # the counter has been read for it, so a change from then on is its cycles
     started: bool = False
     diameter_mm: float | None = None
     past_steps: tuple[StepRun, ...] = ()
@@ -109,6 +110,7 @@ class Station:
     since: float = 0.0  # when the last setting, start or stop was due
     stop_sent: bool = True  # no stop is owed
     rest_asked: bool = False  # a stop was ordered whatever the phase says, and is not yet read back
+    was_read: bool = False
     trouble_shown: bool = False  # by the last reading before it was set to start
     overdue: bool = False  # it is still moving, long after a stop
     break_doubt: str | None = None  # why a break shown now may not be the specimen's
@@ -126,9 +128,9 @@ class Station:
         return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
 
     @property
-    def is_loaded(self) -> bool:
-        """From then on, every cycle is the specimen's."""
-        return self.job is not None and self.job.stress is not None
+    def is_counting(self) -> bool:
+        """From its mounting on, every cycle is the specimen's."""
+        return self.job is not None and self.job.stress is not None and self.job.counted
 
     @property
     def has_started(self) -> bool:
@@ -163,6 +165,7 @@ def apply(station: Station, event: Event) -> Station:
             return replace(station, phase=Phase.PAUSED, prompt=None, pause=reason)
         case events.Mounted(label, diameter_mm, _, counter) if job:
             job = replace(job, specimen=replace(job.specimen, label=label), mounted=True, diameter_mm=diameter_mm)
+            job = replace(job, counted=counter is not None)
             tally = tally if counter is None else replace(tally, counter=counter)
             return replace(station, job=job, tally=tally, has_leave=True, claims_cabinet=False)
         case events.StepBegun(stress=stress, at_cycles=cycles) if job:
@@ -170,12 +173,15 @@ def apply(station: Station, event: Event) -> Station:
             leave = station.has_leave or event.by is not None
             return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
         case events.Starting(cycles, counter, watchdog_s) if job:
-            job, tally = replace(job, started=True, turns_at_rest=0), replace(tally, cycles=cycles, counter=counter)
+            job, tally = (
+                replace(job, counted=True, started=True, turns_at_rest=0),
+                replace(tally, cycles=cycles, counter=counter),
+            )
             return replace(station, phase=Phase.STARTING, job=job, tally=tally, has_leave=False, watchdog_s=watchdog_s)
         case events.Running():
             return replace(station, phase=Phase.RUNNING, prompt=None)
         case events.Turned(cycles, counter, turns) if job:
-            job = replace(job, turns_at_rest=job.turns_at_rest + turns)
+            job = replace(job, counted=True, turns_at_rest=job.turns_at_rest + turns)
             return replace(station, job=job, tally=replace(tally, cycles=cycles, counter=counter))
         case events.Stopping(cycles=cycles, counter=counter):
             tally = replace(tally, cycles=cycles, counter=counter)

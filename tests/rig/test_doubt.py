@@ -432,3 +432,20 @@ def test_a_trip_that_comes_after_the_resume_is_not_reset_by_it(tmp_path):
         await asyncio.sleep(10)
         assert (lab.station().state, lab.machine().running) == ("fault", False)
         assert await lab.give(Resume("tester")) == "RB1: running"
+
+
+def test_a_specimen_mounted_before_the_first_reading_gets_none_of_the_last_ones_count(tmp_path):
+    @in_lab(tmp_path, pressure(specimens=2), [7, 9])
+    async def _(lab):
+        await lab.confirm()
+        await lab.until_phase("waiting")
+        lab.kill()
+        await asyncio.sleep(600)
+        lab.start()
+        while not lab.controller.workers:
+            await asyncio.sleep(0)
+        lab.controller.workers["PC1"].tell(Confirm("tester"))
+        lab.controller.workers["PC1"].tell(Hold("tester", "wait"))
+        await asyncio.sleep(5)
+        await lab.finish(resume=True)
+        assert lab.lives() == [("broke", 7), ("broke", 9)]
