@@ -1,12 +1,13 @@
 """Wald's sequential test of an acceptable lot against a rejectable one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from analysis.distributions import Distribution, Floats, InverseWeibull, Weibull
 from analysis.errors import InputError
@@ -39,6 +40,7 @@ class Plan:
     reject_above: float | None = None
     final_cut: float = 0.0
     acceleration: Acceleration | None = None
+    accept_between_failures: bool = False
 
     def __post_init__(self) -> None:
         if self.acceptable == self.rejectable:
@@ -73,11 +75,13 @@ class Plan:
             return None
         return f"the stresses run from {min(stresses):g} to {max(stresses):g}"
 
+    def factor(self, stress: float | None) -> float:
+        """How many cycles at the reference stress one at this stress counts as."""
+        return self.acceleration.factor(stress) if self.acceleration and stress else 1.0
+
     def equivalent_life(self, life: Life) -> tuple[float, float]:
         """The least and the most that the life can be, at the reference stress."""
-        factors = [
-            self.acceleration.factor(step.stress) if self.acceleration and step.stress else 1.0 for step in life.steps
-        ]
+        factors = [self.factor(step.stress) for step in life.steps]
         carried = [step.life * factor for step, factor in zip(life.steps, factors, strict=True)]
         most = math.fsum(carried)
         if life.last_intact is None:
@@ -88,21 +92,41 @@ class Plan:
         """Each specimen's ln L(rejectable) - ln L(acceptable). A failure no acceptable lot can have gives infinity."""
         least, most = np.array([self.equivalent_life(life) for life in lives]).reshape(-1, 2).T
         failed = np.array([life.failed for life in lives], dtype=bool)
-        between = failed & (least < most)
+        terms, between = self.terms(most, failed), failed & (least < most)
+        if between.any():
+            terms[between] = self._ratio(lambda lot: lot.log_failed_between(least[between], most[between]))
+        return terms
 
-        def log_likelihood(lot: Distribution) -> Floats:
-            terms = np.where(failed, lot.log_density(most), lot.log_surviving(most))
-            if between.any():
-                terms[between] = lot.log_failed_between(least[between], most[between])
-            return terms
+    def terms(self, lives: Floats, failed: NDArray[np.bool_]) -> Floats:
+        """The same, of equivalent lives that are known exactly."""
+        terms = self._ratio(lambda lot: lot.log_density(lives))
+        if not failed.all():
+            terms[~failed] = self.survivor_terms(lives[~failed])
+        return terms
 
+    def survivor_terms(self, lives: Floats) -> Floats:
+        return self._ratio(lambda lot: lot.log_surviving(lives))
+
+    def _ratio(self, log_likelihood: Callable[[Distribution], Floats]) -> Floats:
         acceptable = log_likelihood(self.acceptable)
         with np.errstate(invalid="ignore"):
-            return np.where(np.isneginf(acceptable), np.inf, log_likelihood(self.rejectable) - acceptable)
+            return np.where(acceptable == -np.inf, np.inf, log_likelihood(self.rejectable) - acceptable)
+
+    def rule(self, llr: ArrayLike, ended: ArrayLike) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Whether to accept, and whether to reject: of the controller's one lot, or of a simulation's many."""
+        # NaN is one impossible failure for each lot; the one against the acceptable lot stands.
+        below, above = np.less_equal(llr, self.accept_limit), ~np.less(llr, self.reject_limit)
+        cut_off = np.greater_equal(ended, self.max_specimens or math.inf)
+        accepts = below | (cut_off & ~above & np.less(llr, self.final_cut))
+        return accepts, above | (cut_off & ~accepts)
 
     def decide(self, llr: float, ended: int) -> Decision:
         """The decision at this LLR, once `ended` specimens have failed or been censored for good."""
-        # NaN is one impossible failure for each lot; the one against the acceptable lot stands.
+        accepts, rejects = self.rule(llr, ended)
+        if not (accepts or rejects):
+            limits = f"{self.accept_limit:.2f} (accept) and {self.reject_limit:.2f} (reject)"
+            why = f"the evidence is not yet enough: the LLR of {llr:.2f} is between {limits}."
+            return Decision("continue", llr, why)
         if llr == math.inf or math.isnan(llr):
             why = f"a specimen failed before the acceptable lot's minimum life of {self.acceptable.minimum_life:g}."
             return Decision("reject", math.inf, why)
@@ -115,16 +139,11 @@ class Plan:
         if llr >= self.reject_limit:
             why = f"the lives are {_odds(llr)} times as likely from a rejectable lot as from an acceptable one"
             return Decision("reject", llr, f"{why} (LLR {llr:.2f}, at or above {self.reject_limit:.2f}).")
-        if self.max_specimens is not None and ended >= self.max_specimens:
-            accepted = llr < self.final_cut
-            why = (
-                f"the test was cut off at {self.max_specimens} specimens with the LLR at {llr:.2f}, "
-                f"{'below' if accepted else 'not below'} the final cut of {self.final_cut:g}. "
-                "No limit was reached, so the true risks may be far above the stated ones."
-            )
-            return Decision("accept" if accepted else "reject", llr, why, truncated=True)
-        limits = f"{self.accept_limit:.2f} (accept) and {self.reject_limit:.2f} (reject)"
-        return Decision("continue", llr, f"the evidence is not yet enough: the LLR of {llr:.2f} is between {limits}.")
+        why = (
+            f"the test was cut off at {self.max_specimens} specimens with the LLR at {llr:.2f}, "
+            f"{'below' if accepts else 'not below'} the final cut of {self.final_cut:g}. No limit was reached."
+        )
+        return Decision("accept" if accepts else "reject", llr, why, truncated=True)
 
 
 @dataclass(frozen=True)
@@ -171,7 +190,12 @@ def sequential_test(plan: Plan, lives: Sequence[Life], *, as_one_level: bool = F
         if decision.verdict != "continue":
             break
     if decision.truncated:
-        warnings.append("The verdict comes from the cut-off, not from a limit: the stated risks may not hold for it.")
+        warnings.append(
+            "The verdict comes from the cut-off, not from a limit: the stated risks may not hold for it. "
+            "rig plan gives the true ones."
+        )
+    if plan.accept_between_failures:
+        warnings.append("This looks only as each specimen ends. To accept between failures too, use rig replay.")
     decided_at = None if decision.verdict == "continue" else len(steps)
     return SequentialResult(
         decision.verdict, decided_at, decision.truncated, decision.reason, tuple(steps), tuple(warnings)

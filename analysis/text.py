@@ -38,6 +38,14 @@ def read_bytes(path: Path, max_megabytes: int) -> bytes:
     return data
 
 
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        mend = "Name a file in a folder of yours."
+        raise InputError(f"{path}: it cannot be written ({error.strerror}). {mend}") from None
+
+
 def decoded(data: bytes, path: Path, encoding: str | None = None, other_mend: str = "") -> str:
     """`other_mend` is what else the user can do about an encoding that cannot be told."""
     if data.startswith(ARCHIVE_MARK):

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
-from analysis.text import printable
+from analysis.text import printable, write_file
 
 FORMATS = ("png", "svg", "pdf")
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the markers do the same in grey print.
@@ -100,16 +100,15 @@ def format_of(path: Path) -> str:
 
 
 def save(figure: Figure, path: str | Path) -> None:
-    path, drawn = Path(path), io.BytesIO()
+    write_file(Path(path), drawn(figure, format_of(Path(path))))
+
+
+def drawn(figure: Figure, kind: str) -> bytes:
+    file = io.BytesIO()
     with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none"}):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # a script the font lacks
-        figure.savefig(drawn, format=format_of(path), dpi=150)
-    try:
-        path.write_bytes(drawn.getvalue())
-    except OSError as error:
-        raise InputError(
-            f"{path}: it cannot be written ({error.strerror}). Name a file in a folder of yours."
-        ) from None
+        figure.savefig(file, format=kind, dpi=150)
+    return file.getvalue()
 
 
 def _fitting(text: str) -> str:

@@ -14,10 +14,10 @@ _PATH, _REJECT, _ACCEPT = COLOURS[:3]
 def sequential_plot(plan: Plan, result: SequentialResult, labels: Labels | None = None) -> Figure:
     """The LLR between its limits; and beside it, for the Weibull families, the same test as De Souza charts it."""
     last, with_x = result.steps[-1], result.steps[-1].x is not None
-    when = f"at specimen {last.n}" if result.decided_at else f"after {last.n} specimens"
+    when = f"at specimen {last.n}" if result.decided_at else f"after {last.n} specimen{'s' * (last.n != 1)}"
     verdict = f"{result.verdict.capitalize()} {when}{', by the cut-off' if result.truncated else ''}"
     figure, panels = canvas.new_figure(labels or Labels(), verdict, panels=1 + with_x)
-    n = np.arange(last.n + 1.0)
+    n = np.array([0.0, *(step.n for step in result.steps)])
     llr = np.array([0.0, *(step.llr for step in result.steps)])
     across = np.array([0, 1.04 * last.n + 0.5])
     # X is n times a slope, less the LLR; so the LLR's own chart is that with no slope, upside down.

@@ -1,0 +1,1 @@
+"""What a sequential plan really does, by simulating many lots at once."""

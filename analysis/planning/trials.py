@@ -1,0 +1,127 @@
+"""Whole tests of many lots, each to its verdict, and the risks that they add up to."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.distributions import Distribution, Floats
+from analysis.planning.benches import Benches
+from analysis.planning.risks import Risks
+from analysis.planning.setup import Bools, Setup, TooLarge
+from analysis.sequential import Plan
+
+_PILOT_LOTS = 100
+_WORK_OF_A_LOOK = 3000  # however few the lots
+_STATIONS_AT_ONCE = 40_000  # keeps the arrays in the processor's cache
+
+
+@dataclass(frozen=True)
+class Effort:
+    """For each kind of lot. Work is counted and not timed, so that a seed gives one answer on any computer."""
+
+    most_lots: int
+    work: float
+
+
+QUICK = Effort(20_000, 5e6)
+THOROUGH = Effort(200_000, 3e7)
+
+
+@dataclass(frozen=True)
+class Trials:
+    """An entry for each lot. Times are in the unit of life: summed over the stations, and from start to verdict."""
+
+    accepted: Bools
+    rejected: Bools
+    specimens: Floats  # started
+    machine_time: Floats
+    elapsed: Floats
+    work: int
+
+    @property
+    def undecided(self) -> float:
+        return float(np.mean(~(self.accepted | self.rejected)))
+
+
+def batches(lots: int, setup: Setup) -> list[int]:
+    count = math.ceil(lots * min(setup.stations, setup.specimens) / _STATIONS_AT_ONCE)
+    return [lots // count + (index < lots % count) for index in range(count)]
+
+
+def try_lots(
+    plan: Plan, setup: Setup, lot: Distribution, lots: int, seed: tuple[int, ...], most_work: float = math.inf
+) -> Trials:
+    accepted, rejected = np.zeros((2, lots), bool)
+    specimens, machine_time, elapsed = np.zeros((3, lots))
+    random, first, work = np.random.default_rng(seed), 0, 0
+    for size in batches(lots, setup):
+        benches = Benches(plan, setup, lot, size, random)
+        while len(benches.lots):
+            look = benches.look()
+            accepts, rejects = plan.rule(look.llr, look.ended)
+            accepts |= look.lowest_before <= plan.accept_limit
+            done = accepts | rejects | look.is_last
+            these = first + benches.lots[done]
+            accepted[these], rejected[these] = accepts[done], (rejects & ~accepts)[done]
+            specimens[these], elapsed[these] = look.specimens[done], (look.elapsed - look.sooner)[done]
+            machine_time[these] = (look.machine_time - look.busy * look.sooner)[done]
+            benches.drop(done)
+            if work + benches.work + _WORK_OF_A_LOOK * benches.looks > most_work:
+                raise TooLarge(
+                    "the plan takes too many specimens to simulate. Set the two lots further apart, allow higher "
+                    "risks, or give it a lower max_specimens."
+                )
+        first, work = first + size, work + benches.work
+    return Trials(accepted, rejected, specimens, machine_time, elapsed, work)
+
+
+def saved_between_failures(plan: Plan, setup: Setup, lot: Distribution, lots: int, seed: tuple[int, ...]) -> float:
+    """The mean machine time saved. Each lot is followed under both rules, so that chance does not swamp the gap."""
+    eager, random, saved = replace(plan, accept_between_failures=True), np.random.default_rng(seed), 0.0
+    for size in batches(lots, setup):
+        benches, accepted_at = Benches(eager, setup, lot, size, random), np.full(size, np.inf)
+        while len(benches.lots):
+            look, these = benches.look(), benches.lots
+            early = np.where(
+                look.lowest_before <= plan.accept_limit, look.machine_time - look.busy * look.sooner, np.inf
+            )
+            accepted_at[these] = np.minimum(accepted_at[these], early)
+            done = np.logical_or(*plan.rule(look.llr, look.ended)) | look.is_last
+            saved += float((look.machine_time - accepted_at[these])[done].clip(min=0).sum())
+            benches.drop(done)
+    return saved / lots
+
+
+def affordable_lots(plan: Plan, setup: Setup, effort: Effort) -> int:
+    """As many as the effort allows, in round figures. Raises TooLarge if that is fewer than 100."""
+    work = max(
+        try_lots(plan, setup, lot, _PILOT_LOTS, (0,), effort.work).work for lot in (plan.acceptable, plan.rejectable)
+    )
+    lots = int(_PILOT_LOTS * effort.work / work)
+    return min(round(lots, 2 - len(str(lots))), effort.most_lots)
+
+
+def try_both(plan: Plan, setup: Setup, lots: int, seed: int) -> tuple[Trials, Trials]:
+    """Of acceptable lots, and of rejectable ones."""
+    return (
+        try_lots(plan, setup, plan.acceptable, lots, (seed, 1)),
+        try_lots(plan, setup, plan.rejectable, lots, (seed, 2)),
+    )
+
+
+def risks_of(plan: Plan, setup: Setup, good: Trials, bad: Trials) -> Risks:
+    return Risks(
+        setup.stations,
+        len(good.accepted),
+        plan.producer_risk,
+        plan.consumer_risk,
+        float(good.rejected.mean()),
+        float(bad.accepted.mean()),
+        good.undecided,
+        bad.undecided,
+    )
+
+
+def true_risks(plan: Plan, setup: Setup, effort: Effort = QUICK, seed: int = 0) -> Risks:
+    return risks_of(plan, setup, *try_both(plan, setup, affordable_lots(plan, setup, effort), seed))

@@ -1,0 +1,1 @@
+"""The staircase, or up-and-down, test of a fatigue limit."""
