@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from analysis.planning.risks import Risks
+
 Reason = Literal["broke", "run-out", "removed", "campaign ended"]
 LimitAction = Literal["warn", "hold", "stop-bench"]
 
@@ -21,6 +23,9 @@ class Specimen:
     label: str
     steps: tuple[Step, ...]
     survives_as: Reason = "run-out"
+    cut_short: bool = False  # replayed from one that was, so surviving its steps says less than was planned
+    on_staircase: bool = False  # its stress is set as it is given out, and is until then the highest it may get
+    station: str | None = None  # on whose staircase it was set
 
 
 @dataclass(frozen=True, slots=True)
@@ -236,6 +241,13 @@ class Tested(Event):
     reason: str
     truncated: bool
     running: tuple[tuple[str, int], ...]  # each specimen still on test, and the cycles it was counted as censored at
+
+
+@dataclass(frozen=True)
+class Assessed(Event):
+    """What the plan really does on the campaign's stations, worked out before it began."""
+
+    risks: Risks
 
 
 @dataclass(frozen=True)

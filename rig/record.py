@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from analysis.lives import Exposure, Life
+from analysis.planning.risks import Risks
 from rig import events
-from rig.events import Corrected, Event, Outcome, StepRun, Tested
+from rig.events import Corrected, Event, Outcome, Specimen, StepRun, Tested
 from rig.journal.queries import Entry
 from rig.station.state import Station, apply
 
@@ -17,8 +18,10 @@ class Record:
     outcomes: dict[int, Outcome] = field(default_factory=dict)  # as first logged, in the order they ended
     corrections: dict[int, Corrected] = field(default_factory=dict)  # the latest of each specimen
     given_out: list[int] = field(default_factory=list)
+    specimens: dict[int, Specimen] = field(default_factory=dict)  # as last given out
     labels: set[str] = field(default_factory=set)  # of every specimen mounted
     tested: Tested | None = None
+    risks: Risks | None = None
     test_due: bool = False
     ended: str | None = None
     _lives: dict[int, Life] = field(default_factory=dict)
@@ -34,6 +37,7 @@ class Record:
         match event:
             case events.Assigned(specimen):
                 self.given_out.append(specimen.number)
+                self.specimens[specimen.number] = specimen
             case events.Withdrawn(number):
                 self.given_out.remove(number)
             case events.Mounted(label):
@@ -46,6 +50,8 @@ class Record:
                 self._settle(number)
             case Tested():
                 self.tested, self.test_due = event, False
+            case events.Assessed(risks):
+                self.risks = risks
             case events.CampaignEnded(reason):
                 self.ended = reason
 
@@ -57,6 +63,10 @@ class Record:
     def lives(self) -> dict[int, Life]:
         """As corrected, in the order of the numbers, which unlike the order of ending says nothing about the lives."""
         return dict(sorted(self._lives.items()))
+
+    def life(self, number: int) -> Life | None:
+        """None if it has not ended, is invalid, or ran no cycle."""
+        return self._lives.get(number)
 
     def result(self, number: int) -> Outcome | Corrected:
         return self.corrections.get(number) or self.outcomes[number]
@@ -77,7 +87,8 @@ class Record:
         outcome = self.outcomes.get(number)
         if outcome is None or self.result(number).failed:
             return False
-        return outcome.by is not None or outcome.reason == "campaign ended" or outcome.failed
+        replayed_so = number in self.specimens and self.specimens[number].cut_short
+        return replayed_so or outcome.by is not None or outcome.reason == "campaign ended" or outcome.failed
 
     def _settle(self, number: int) -> None:
         result, self.test_due = self.result(number), True

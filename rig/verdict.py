@@ -1,13 +1,18 @@
 """The sequential test on a campaign's record: as it stands, and as it would have gone with today's corrections."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from analysis.lives import Exposure, Life
 from analysis.sequential import Decision, Plan
 from rig.events import Corrected, Tested
 from rig.journal.queries import Entry
 from rig.record import Record
+
+_CYCLES_AHEAD = np.append(0, np.geomspace(1, 1e12, 120))
 
 
 @dataclass
@@ -26,14 +31,47 @@ class Judge:
             return replace(decision, reason=f"{decision.reason} {caveat}")
         return decision
 
+    def cycles_to_wait(self, record: Record, running: Sequence[Life], turning: Mapping[str, float]) -> float | None:
+        """How many more cycles the specimens that are `turning`, by label and stress, can run without accepting.
+
+        It errs low, so ask again then. None if no number of cycles would accept.
+        """
+        llr = np.full(len(_CYCLES_AHEAD), self.decide(record, [e for e in running if e.specimen not in turning]).llr)
+        so_far = {life.specimen: self.plan.equivalent_life(life)[1] for life in running}
+        for label, stress in turning.items():
+            llr += self.plan.survivor_terms(so_far.get(label, 0.0) + self.plan.factor(stress) * _CYCLES_AHEAD)
+        enough = np.flatnonzero(llr <= self.plan.accept_limit)
+        return float(_CYCLES_AHEAD[max(enough[0] - 1, 0)]) if len(enough) else None
+
     def _log_ratio(self, number: int, life: Life) -> float:
         if number not in self._log_ratios or self._log_ratios[number][0] is not life:
             self._log_ratios[number] = life, float(self.plan.log_ratios([life])[0])
         return self._log_ratios[number][1]
 
 
+def as_event(decision: Decision, outcomes: int, running: Sequence[Life]) -> Tested:
+    return Tested(
+        outcomes=outcomes,
+        verdict=decision.verdict,
+        llr=decision.llr if math.isfinite(decision.llr) else None,
+        reason=decision.reason,
+        truncated=decision.truncated,
+        running=tuple((life.specimen, int(life.total)) for life in running),
+    )
+
+
 def retest(plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]) -> Decision:
-    """Take each look that the controller took, with the corrected results. If none decides, take one more now."""
+    *_, (decision, _, _) = looks_again(plan, entries, on_test)
+    return decision
+
+
+def looks_again(
+    plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]
+) -> Iterator[tuple[Decision, int, list[Life]]]:
+    """Take each look that the controller took, with the corrected results. If none decides, take one more now.
+
+    With each decision come the number of specimens that had ended with a life, and those still running.
+    """
     today = Record.of(entries)
     by_label = {life.specimen: life for life in (*today.lives.values(), *on_test.values())}
     judge, then = Judge(plan), Record(corrections=today.corrections)
@@ -41,9 +79,11 @@ def retest(plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]) ->
         then.take(event)
         if isinstance(event, Tested):
             running = [_as_it_stood(by_label[label], cycles) for label, cycles in event.running if label in by_label]
-            if (decision := judge.decide(then, running)).verdict != "continue":
-                return decision
-    return judge.decide(then, [on_test[number] for number in then.sample(plan.max_specimens) if number in on_test])
+            yield (decision := judge.decide(then, running)), len(then.lives), running
+            if decision.verdict != "continue":
+                return
+    running = [on_test[number] for number in then.sample(plan.max_specimens) if number in on_test]
+    yield judge.decide(then, running), len(then.lives), running
 
 
 def _stresses(lives: Iterable[Life]) -> list[float]:

@@ -8,7 +8,7 @@ import typer
 from rich.text import Text
 
 from analysis.errors import InputError
-from rig.cli.life_data import accelerate, choose, fit
+from rig.cli.life_data import accelerate, choose, fit, staircase
 from rig.cli.life_data.options import Plot
 from rig.cli.lives import LivesFile, Source, given_lives
 from rig.cli.option_groups import with_option_groups
@@ -20,7 +20,7 @@ _MOST_ROWS_SHOWN = 200
 
 app = typer.Typer(help="Analyse the lives in a life table or a journal.", no_args_is_help=True, rich_markup_mode=None)
 for command in (
-    *(fit.fit, choose.compare, choose.ranks, choose.survival),
+    *(fit.fit, choose.compare, choose.ranks, choose.survival, staircase.staircase),
     *(accelerate.levels, accelerate.factor, accelerate.carry, accelerate.damage),
 ):
     app.command()(with_option_groups(command))
@@ -53,10 +53,10 @@ def sequential(
     except InputError as error:
         raise InputError(f"{file}, with {plan or 'its own plan'}: {error}") from None
     warnings = [*given.warnings, *result.warnings]
-    if recorded and recorded.tested and len(recorded.campaign.stations) > 1:
+    if recorded and recorded.record.tested and len(recorded.campaign.stations) > 1:
         warnings.append(
             "This takes the specimens one at a time. The controller, which saw them side by side, "
-            f"said {recorded.tested.verdict}."
+            f"said {recorded.record.tested.verdict}."
         )
     if plot:
         from analysis.plots.canvas import Labels, save

@@ -12,6 +12,7 @@ from rig.cli.examples import EXAMPLES
 from rig.control.controller import Controller
 from rig.files.campaign import read_campaign
 from rig.journal.database import Database
+from rig.planning import assess
 from rig.simulation.bench import Layout
 from rig.simulation.lots import lot_for
 from rig.simulation.offline import Attend, run_offline
@@ -82,4 +83,5 @@ def play_in_dashboard(database: Database) -> list[CampaignStatus]:
 
 def _play(show: Show, database: Database, speed: float | None, attend: Attend) -> Controller:
     file = read_campaign(EXAMPLES / show.example)
-    return run_offline(database, file, file.campaign.queue, lot_for(file, show.seed), Layout(), speed, attend)
+    lot, (risks, _) = lot_for(file, show.seed), assess(file.campaign, Layout.stations)
+    return run_offline(database, file, file.campaign.queue, lot, Layout(), speed, attend, risks=risks)

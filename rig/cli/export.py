@@ -2,15 +2,19 @@
 
 import io
 import sys
-from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 import typer
 
+from analysis.errors import InputError
 from analysis.table.write import write_life_table
 from rig.cli.options import DEFAULT_DB, CampaignName, Db, Spreadsheet, decimal_mark
 from rig.cli.output import warn
+from rig.journal import queries
+from rig.journal.database import Database
 from rig.views.lives import RecordedLife, read_lives
+from rig.views.sentences import utc
+from rig.views.sheets import event_rows, telemetry_rows, write_rows
 
 
 def export(
@@ -20,16 +24,27 @@ def export(
     details: Annotated[
         bool, typer.Option("--details", help="Add each specimen's station, end, time and note.")
     ] = False,
+    events: Annotated[bool, typer.Option("--events", help="Write every event instead.")] = False,
+    telemetry: Annotated[bool, typer.Option("--telemetry", help="Write the stored readings instead.")] = False,
     spreadsheet: Spreadsheet = None,
 ) -> None:
-    """Write the life table as CSV on standard output."""
+    """Write the life table, the events or the telemetry as CSV on standard output."""
+    if events + telemetry + (running or details) > 1:
+        raise InputError("give --events, or --telemetry, or the life table's --running and --details; not a mix.")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    if events or telemetry:
+        with Database(db) as database:
+            row = queries.one_campaign(database, campaign, "--campaign")
+            with database.session() as session:
+                rows = (event_rows if events else telemetry_rows)(session, row)
+                write_rows(rows, sys.stdout, decimal_mark(spreadsheet))
+        return
     recorded = read_lives(db, campaign)
     specimens = [each for each in recorded.specimens if running or each.outcome]
     warn(recorded.warnings)
     if left_out := len(recorded.specimens) - len(specimens):
         warn([f"{left_out} still on test are left out, which makes the lot look worse. --running adds them."])
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
     write_life_table(
         [each.life for each in specimens],
         sys.stdout,
@@ -42,7 +57,7 @@ def _details(specimens: list[RecordedLife]) -> dict[str, list[str]]:
     return {
         "station": [each.station for each in specimens],
         "end": [each.outcome.reason if each.outcome else "on test" for each in specimens],
-        "at": [_utc(each.at) for each in specimens],
+        "at": [utc(each.at) for each in specimens],
         "note": list(map(_note, specimens)),
     }
 
@@ -51,10 +66,3 @@ def _note(specimen: RecordedLife) -> str:
     if correction := specimen.correction:
         return f"corrected by {correction.by}: {correction.note}"
     return specimen.outcome.note if specimen.outcome else ""
-
-
-def _utc(seconds: float) -> str:
-    try:
-        return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")
-    except OverflowError:  # a virtual clock can pass the year 9999
-        return ""

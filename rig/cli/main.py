@@ -17,8 +17,10 @@ from rig.cli import (
     export,
     journal,
     operate,
+    plan,
     probe,
     replay,
+    report,
     run,
     simulate,
     status,
@@ -33,10 +35,11 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(demo.demo, examples.init, check.check, probe.probe, run.run, simulate.simulate, replay.replay, status.status),
+    *(demo.demo, examples.init, check.check, plan.plan, probe.probe),
+    *(run.run, simulate.simulate, replay.replay, status.status),
     *(operate.confirm, operate.hold, operate.resume, operate.remove, operate.stop),
     *(operate.note, operate.acknowledge, operate.correct, operate.pace, dashboard.dashboard, dashboard.test_alert),
-    *(export.export, journal.log, journal.backup),
+    *(report.report, export.export, journal.log, journal.backup),
 ):
     app.command()(command)
 app.add_typer(analyze.app, name="analyze")

@@ -6,7 +6,8 @@ from functools import partial
 from rig.cli.attend import require_clean_end, with_progress
 from rig.cli.options import Load
 from rig.cli.output import console, print_json
-from rig.events import Specimen
+from rig.cli.risks import assessed
+from rig.events import Specimen, Tested
 from rig.files.campaign import Campaign, CampaignFile
 from rig.journal.ownership import owned
 from rig.orders import check_speed
@@ -32,12 +33,25 @@ def layout_for(
 def run_and_answer(
     db: str, file: CampaignFile, queue: Sequence[Specimen], lot: Lot, layout: Layout, speed: float | None, as_json: bool
 ) -> None:
+    answer([run_to_end(db, file, queue, lot, layout, speed)], as_json)
+
+
+def run_to_end(
+    db: str,
+    file: CampaignFile,
+    queue: Sequence[Specimen],
+    lot: Lot,
+    layout: Layout,
+    speed: float | None,
+    looks: Sequence[Tested] | None = None,
+) -> CampaignStatus:
     if speed is not None:
         check_speed("--speed", speed)
     with owned(db, durable=False) as database:
         attend = partial(with_progress, name=file.campaign.name, specimens=len(queue))
-        require_clean_end(run_offline(database, file, queue, lot, layout, speed, attend))
-        answer(read_status(database).campaigns, as_json)
+        risks = assessed(file, layout.stations)
+        require_clean_end(run_offline(database, file, queue, lot, layout, speed, attend, risks=risks, looks=looks))
+        return read_status(database).campaigns[0]
 
 
 def answer(campaigns: Sequence[CampaignStatus], as_json: bool) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,15 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from analysis.planning.risks import Risks
+from analysis.sequential import Plan
 from rig.commissioning.line_load import slow_lines
 from rig.control.allocation import allocate, check_limits
 from rig.events import Step
 from rig.files.bench import BenchFile, read_bench, read_profile
 from rig.files.campaign import Campaign, CampaignFile, Sequential, is_plan_only, read_campaign, read_plan
 from rig.files.toml import parse_toml, read_toml_text
+from rig.planning import assess
 from rig.station.loading import DeadWeights, loading_of
 from rig.views.screens import plain_table
 from rig.views.sentences import duration
@@ -38,7 +42,11 @@ def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     if is_plan_only(data):
         sequential = read_plan(path)
         answer["warnings"] += sequential.plan().warnings()
-        return answer | {"kind": "plan", "sequential": _limits(sequential)}
+        return (
+            answer
+            | {"kind": "plan", "sequential": _limits(sequential)}
+            | _risks(sequential.plan(), 1, answer["warnings"])
+        )
     file = read_campaign(path)
     answer["warnings"] += file.campaign.warnings()
     return answer | _campaign(file, bench, answer["warnings"])
@@ -52,7 +60,13 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
         check_limits(file, campaign.queue, bench, stations)
         loadings = {name: loading_of(campaign, bench.bench.stations[name]) for name in stations}
         weights = {name: loading for name, loading in loadings.items() if isinstance(loading, DeadWeights)}
-    stresses = {step.stress for profile in campaign.profile for step in profile.expanded}
+    stairs = campaign.staircase
+    profiles = (
+        [(stairs.specimens, (Step(stairs.start, stairs.cycles),))]
+        if stairs
+        else [(each.specimens, each.expanded) for each in campaign.profile]
+    )
+    stresses = stairs.levels if stairs else {step.stress for _, steps in profiles for step in steps}
     loads = {stress: {name: w.load_for(stress, None) for name, w in weights.items()} for stress in sorted(stresses)}
     for name in weights:
         worst = max(loads, key=lambda stress: abs(loads[stress][name].stress / stress - 1))
@@ -61,8 +75,13 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
                 f"the weights of {name} come no nearer to {worst:g} than {nearest:g} {campaign.stress_unit}."
             )
     per_second = campaign.cycle.per_second
-    longest = sum(each.specimens * sum(step.cycles for step in each.expanded) for each in campaign.profile)
-    expected = [_expected_cycles(campaign, each.expanded) for each in campaign.profile]
+    longest = sum(specimens * sum(step.cycles for step in steps) for specimens, steps in profiles)
+    expected = [_expected_cycles(campaign, steps) for _, steps in profiles]
+
+    def described(step: Step) -> dict[str, Any]:
+        masses = {name: load.mass_kg for name, load in loads[step.stress].items()}
+        return {"stress": step.stress, "cycles": step.cycles, "duration_s": step.cycles / per_second, "mass_kg": masses}
+
     return {
         "kind": "campaign",
         "name": campaign.name,
@@ -70,30 +89,24 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
         "stress_unit": campaign.stress_unit,
         "specimens": len(campaign.queue),
         "stations": stations,
-        "profiles": [
-            {
-                "specimens": each.specimens,
-                "steps": [
-                    {
-                        "stress": step.stress,
-                        "cycles": step.cycles,
-                        "duration_s": step.cycles / per_second,
-                        "mass_kg": {name: load.mass_kg for name, load in loads[step.stress].items()},
-                    }
-                    for step in each.expanded
-                ],
-            }
-            for each in campaign.profile
-        ],
+        "profiles": [{"specimens": specimens, "steps": list(map(described, steps))} for specimens, steps in profiles],
+        "staircase": stairs
+        and {**stairs.model_dump(), "levels": [described(Step(s, stairs.cycles)) for s in stresses]},
         "longest_machine_s": longest / per_second,
         "expected_machine_s": (
-            sum(each.specimens * (cycles or 0) for each, cycles in zip(campaign.profile, expected, strict=True))
+            sum(specimens * (cycles or 0) for (specimens, _), cycles in zip(profiles, expected, strict=True))
             / per_second
             if all(expected)
             else None
         ),
         "sequential": campaign.sequential and _limits(campaign.sequential),
-    }
+    } | _risks(campaign, len(stations or set(campaign.stations)) or 1, warnings)
+
+
+def _risks(subject: Campaign | Plan, stations: int, warnings: list[str]) -> dict[str, Any]:
+    risks, found = assess(subject, stations)
+    warnings += found
+    return {"risks": risks and asdict(risks)}
 
 
 def _expected_cycles(campaign: Campaign, steps: Sequence[Step]) -> float | None:
@@ -144,26 +157,36 @@ def preview_screen(answer: dict[str, Any]) -> RenderableType:
         cut_off = f", cut off at {limits['max_specimens']} specimens" if limits["max_specimens"] else ""
         lines = f"accept at LLR {limits['accept_below']:.3f}, reject at {limits['reject_above']:.3f}"
         parts.append(Text(f"Sequential test: {lines}{cut_off}."))
+    if answer.get("risks"):
+        parts.append(Text(f"{Risks(**answer['risks']).in_words()} rig plan says more."))
     return Group(*parts)
 
 
 def _steps_table(answer: dict[str, Any]) -> RenderableType:
-    every_step = [step for profile in answer["profiles"] for step in profile["steps"]]
+    stairs = answer["staircase"]
+    every_step = stairs["levels"] if stairs else [step for profile in answer["profiles"] for step in profile["steps"]]
     alike: dict[tuple[float, ...], list[str]] = {}  # stations that take the same masses share a column
     for name in every_step[0]["mass_kg"]:
         alike.setdefault(tuple(step["mass_kg"][name] for step in every_step), []).append(name)
     masses = ["kg" if len(alike) == 1 else f"kg on {', '.join(names)}" for names in alike.values()]
-    headers = ("Profile", "Specimens", "Step", answer["stress_unit"], "Cycles", "Time", *masses)
+    places = ("Staircase",) if stairs else ("Profile", "Specimens", "Step")
+    headers = (*places, answer["stress_unit"], "Cycles", "Time", *masses)
     table = plain_table(*headers, right=headers)
+
+    def cells(step: dict[str, Any]) -> list[str]:
+        hung = (f"{step['mass_kg'][names[0]]:.3f}" for names in alike.values())
+        return [f"{step['stress']:g}", f"{step['cycles']:,}", duration(step["duration_s"]), *hung]
+
+    if stairs:
+        for level in reversed(every_step):
+            table.add_row("start" * (level["stress"] == stairs["start"]), *cells(level))
+        return table
     for number, profile in enumerate(answer["profiles"], start=1):
         steps = profile["steps"]
         for index, step in enumerate(steps, start=1):
             if index < _MOST_STEPS_SHOWN or index == len(steps):
-                table.add_row(
-                    *((str(number), str(profile["specimens"])) if index == 1 else ("", "")),
-                    *(str(index), f"{step['stress']:g}", f"{step['cycles']:,}", duration(step["duration_s"])),
-                    *(f"{step['mass_kg'][names[0]]:.3f}" for names in alike.values()),
-                )
+                first = (str(number), str(profile["specimens"])) if index == 1 else ("", "")
+                table.add_row(*first, str(index), *cells(step))
             elif index == _MOST_STEPS_SHOWN:
                 table.add_row("", "", "...")
     return table

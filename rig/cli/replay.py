@@ -1,5 +1,6 @@
 """rig replay"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +9,11 @@ import typer
 from rig.cli.lives import Source, given_lives
 from rig.cli.option_groups import with_option_groups
 from rig.cli.options import DEFAULT_DB, Db, Json, Speed, Stations
-from rig.cli.output import warn
+from rig.cli.output import console, print_json, warn
 from rig.journal.database import journal_path
+from rig.views.lives import RecordedLives, reached, read_lives
+from rig.views.screens import counts_line, plain_table, verdict_line
+from rig.views.status import CampaignStatus
 
 
 @with_option_groups
@@ -26,11 +30,11 @@ def replay(
     source: Source,
     as_json: Json = False,
 ) -> None:
-    """Run recorded specimens again, on ideal simulated machines."""
-    from rig.cli.offline import layout_for, run_and_answer
+    """Run recorded specimens again on ideal simulated machines, as they were or under another plan."""
+    from rig.cli.offline import answer, layout_for, run_to_end
     from rig.files.campaign import parse_campaign
     from rig.simulation.lots import lot_for, require_cycles
-    from rig.simulation.replay import replay_campaign, replay_queue
+    from rig.simulation.replay import as_recorded, recorded_looks, replay_campaign, replay_queue
 
     given = given_lives(file, source)
     require_cycles(given.lives, file)
@@ -44,4 +48,25 @@ def replay(
     layout = layout_for(
         setting.campaign, len(recorded.stations) if recorded and stations is None else stations, ideal=True
     )
-    run_and_answer(db, setting, queue, lot_for(setting, 0, given.lives), layout, speed, as_json)
+    looks = None
+    if given.recorded:
+        queue = as_recorded(queue, given.recorded)
+        if campaign is None and layout.stations == len(given.recorded.campaign.stations):
+            looks = recorded_looks(setting, given.recorded)
+    status = run_to_end(db, setting, queue, lot_for(setting, 0, given.lives), layout, speed, looks)
+    if given.recorded and status.campaign.has_plan:
+        _compare(status, read_lives(db, None), given.recorded, as_json)
+    else:
+        answer([status], as_json)
+
+
+def _compare(status: CampaignStatus, replayed: RecordedLives, recorded: RecordedLives, as_json: bool) -> None:
+    then, now = reached(recorded), reached(replayed)
+    if as_json:
+        print_json(status.summary() | {"cycles_to_verdict": now.cycles, "recorded": asdict(then)})
+        return
+    rows = plain_table("", "Verdict", "Specimens ended", "Cycles run", right=("Specimens ended", "Cycles run"))
+    for name, each in (("As recorded", then), ("In this replay", now)):
+        verdict = {None: "no plan", "continue": "undecided"}.get(each.verdict, each.verdict)
+        rows.add_row(name, verdict, f"{each.specimens:,}", f"{each.cycles:,}")
+    console().print(counts_line(status), verdict_line(status), "", rows, sep="\n")

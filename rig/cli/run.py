@@ -73,10 +73,10 @@ def _run_on_bench(
     from rig.cli.attend import interruptible, require_clean_end
     from rig.cli.logs import logged, traced
     from rig.cli.offline import answer
+    from rig.cli.risks import enrolments
     from rig.commissioning.line_load import slow_lines
     from rig.control.clock import Clock
     from rig.control.controller import Controller
-    from rig.control.startup import Enrolment
     from rig.control.wiring import Wiring
     from rig.files.bench import read_bench
     from rig.journal.ownership import owned
@@ -86,11 +86,11 @@ def _run_on_bench(
     alerted = services()
     warn(slow_lines(wiring.file))
     with traced(trace), owned(db) as database:
-        controller = Controller(database, wiring, Clock())
+        controller, wanted = Controller(database, wiring, Clock()), enrolments(database, files, wiring.file)
 
         async def control() -> None:
             with logged(controller), alerting(controller, alerted, alert_after_s), interruptible(controller):
-                await controller.run([Enrolment(file, file.campaign.queue) for file in files])
+                await controller.run(wanted)
 
         asyncio.run(control())
         require_clean_end(controller, "The same command takes the campaign up again.")

@@ -47,7 +47,8 @@ def check_limits(file: CampaignFile, queue: Sequence[Specimen], bench: BenchFile
         mend = f"on station {name} in {bench.source}. Lower it, or use another machine."
         nearest = loading.load_for(highest, None).stress
         if why := loading.past_limit(highest, None) or loading.past_limit(nearest, None):
-            raise InputError(f"{file.source}: profile: a stress of {why} {mend}")
+            key = "staircase.highest" if campaign.staircase else "profile"
+            raise InputError(f"{file.source}: {key}: a stress of {why} {mend}")
         if isinstance(station, BendingStation) and campaign.cycle.speed_rpm > station.max_rpm:
             why = f"{campaign.cycle.speed_rpm:g} rpm is past the limit of {station.max_rpm:g} rpm (max_rpm)"
             raise InputError(f"{file.source}: cycle.speed_rpm: {why} {mend}")

@@ -137,7 +137,7 @@ class Controller:
                 self._cabinets.add(station.cabinet_name, self.workers[name])
         workers = [self.workers[name] for name in each.stations]
         log_event = partial(self._log, each.row.id, None)
-        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event)
+        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event, each.looks)
         log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
         if own := [entry for entry in each.history if not isinstance(entry.event, REMARKS)]:
             last_heard = max(own[-1].at, *(seen.counted_at for seen in each.last_seen.values()))

@@ -1,20 +1,24 @@
 """Runs one campaign: gives out its specimens, runs the sequential test, and ends it."""
 
 import asyncio
-import math
+from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from analysis.lives import Life
+from analysis.staircase.outcome import outcome_of
 from rig import events
 from rig.control.worker import Worker
-from rig.events import Event, Specimen
+from rig.events import Event, Specimen, Step, Tested
 from rig.files.campaign import Campaign
 from rig.record import Record, life_of
 from rig.station.messages import Assign, EndCampaign
 from rig.station.state import MAY_BE_MOVING, Phase
-from rig.verdict import Judge
+from rig.verdict import Judge, as_event
 
 _FRESH_COUNTS_WITHIN_S = 0.25  # so that a dead line does not delay a verdict
+_EARLY = 0.9  # a machine may run a little faster than it is asked to
 
 
 class Scheduler:
@@ -25,14 +29,19 @@ class Scheduler:
         record: Record,
         workers: Sequence[Worker],
         log: Callable[[Event], None],
+        looks: Sequence[Tested] | None = None,
     ) -> None:
+        """With `looks`, it replays a journal: every specimen runs to its recorded end, and these are the tests."""
         self.campaign = campaign
         self.record = record
         self._queue = queue
         self._workers = workers
         self._log = log
-        self._judge = Judge(campaign.sequential.plan()) if campaign.sequential else None
-        self._stops_at_verdict = campaign.sequential is not None and campaign.sequential.on_verdict == "stop"
+        self._looks = deque(looks or ())
+        sequential = campaign.sequential if looks is None else None
+        self._judge = Judge(sequential.plan()) if sequential else None
+        self._stops_at_verdict = sequential is not None and sequential.on_verdict == "stop"
+        self._last_failure = campaign.end_at_failure if looks is None else None
         self._wake = asyncio.Event()
 
     def wake(self) -> None:
@@ -44,17 +53,39 @@ class Scheduler:
             if self._judge and self.record.test_due and not (self.record.decided or self._has_break_in_doubt()):
                 await self._test(self._judge)
                 continue
+            while self._looks and self._looks[0].outcomes <= len(self.record.outcomes):
+                self._log(self._looks.popleft())
             if reason := self._reason_to_end_early():
                 # Mounted specimens first, so that none is held for a cabinet job that is being called off.
                 for worker in sorted(self._workers, key=lambda w: not (w.station.job and w.station.job.mounted)):
                     worker.tell(EndCampaign(reason))
             else:
+                self._take_back_outdated_stairs()
                 self._give_out_specimens()
             all_empty = all(worker.is_empty for worker in self._workers)
             if all_empty and not self._wake.is_set() and (reason or self._next_specimen() is None):
                 self._log(events.CampaignEnded(reason or "every specimen has been tested"))
                 return
-            await self._wake.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._seconds_to_look_between_failures()):
+                    await self._wake.wait()
+            if self._judge and not self._wake.is_set():
+                await self._test(self._judge, between_failures=True)
+
+    def _seconds_to_look_between_failures(self) -> float | None:
+        judge = self._judge
+        if not (judge and judge.plan.accept_between_failures) or self.record.decided or self._has_break_in_doubt():
+            return None
+        sample, per_second = set(self.record.sample(judge.plan.max_specimens)), self.campaign.cycle.per_second
+        turning, counted_s_ago = {}, 0.0
+        for worker in self._workers:
+            station, job = worker.station, worker.station.job
+            if job and job.stress and job.specimen.number in sample and station.phase is Phase.RUNNING:
+                turning[job.specimen.label] = job.stress
+                counted_s_ago = max(counted_s_ago, worker.clock.now() - station.tally.sure_at)
+        if (cycles := judge.cycles_to_wait(self.record, self._running_lives(sample), turning)) is None:
+            return None
+        return max(_EARLY * cycles / per_second - counted_s_ago, 1 / per_second, self._workers[0].poll_s)
 
     def _has_break_in_doubt(self) -> bool:
         """The test waits for a person then: counting such a specimen as a survivor would flatter the lot."""
@@ -63,7 +94,7 @@ class Scheduler:
     def _reason_to_end_early(self) -> str | None:
         if self._stops_at_verdict and self.record.tested and self.record.decided:
             return f"the verdict is {self.record.tested.verdict}"
-        last = self.campaign.end_at_failure
+        last = self._last_failure
         if last and sum(life.failed for life in self.record.lives.values()) >= last:
             return f"failure {last} was to be the last"
         return None
@@ -73,7 +104,27 @@ class Scheduler:
             if worker.is_empty and worker.station.is_at_rest and worker.station.phase is Phase.IDLE:
                 if (specimen := self._next_specimen()) is None:
                     return
-                worker.tell(Assign(specimen))
+                worker.tell(Assign(self._placed(specimen, worker.name)))
+
+    def _placed(self, specimen: Specimen, station: str) -> Specimen:
+        """Each station climbs a staircase of its own, from its latest specimen that failed or ran out."""
+        stairs, record = self.campaign.staircase, self.record
+        if not (stairs and specimen.on_staircase):
+            return specimen
+        stress = stairs.start
+        for number in reversed(record.outcomes):
+            before, life = record.specimens[number], record.life(number)
+            if before.station == station and life and (failed := outcome_of(life, stairs.cycles)) is not None:
+                stress = stairs.after(before.steps[0].stress, failed)
+                break
+        return replace(specimen, steps=(Step(stress, stairs.cycles),), station=station)
+
+    def _take_back_outdated_stairs(self) -> None:
+        """A break in the grip is mostly seen, and corrected, after the next specimen has been asked for."""
+        for worker in self._workers:
+            job = worker.station.job
+            if job and not job.mounted and self._placed(job.specimen, worker.name) != job.specimen:
+                worker.tell(EndCampaign("a correction has changed its stress"))
 
     def _next_specimen(self) -> Specimen | None:
         record = self.record
@@ -83,23 +134,18 @@ class Scheduler:
         given_out = set(record.given_out)
         return next((specimen for specimen in self._queue if specimen.number not in given_out), None)
 
-    async def _test(self, judge: Judge) -> None:
+    async def _test(self, judge: Judge, *, between_failures: bool = False) -> None:
         if polls := [worker.poll_now() for worker in self._workers if worker.station.phase in MAY_BE_MOVING]:
             await asyncio.wait(polls, timeout=_FRESH_COUNTS_WITHIN_S)
         if self._has_break_in_doubt():
             return
+        # One that has broken and is coasting down is no survivor. Its outcome will bring a look of its own.
+        if between_failures and (self.record.test_due or any(map(_has_broken, self._workers))):
+            return
         running = self._running_lives(set(self.record.sample(judge.plan.max_specimens)))
         decision = judge.decide(self.record, running)
-        self._log(
-            events.Tested(
-                outcomes=len(self.record.outcomes),
-                verdict=decision.verdict,
-                llr=decision.llr if math.isfinite(decision.llr) else None,
-                reason=decision.reason,
-                truncated=decision.truncated,
-                running=tuple((life.specimen, int(life.total)) for life in running),
-            )
-        )
+        if not between_failures or decision.verdict == "accept":
+            self._log(as_event(decision, len(self.record.outcomes), running))
 
     def _running_lives(self, sample: set[int]) -> list[Life]:
         lives = [
@@ -108,3 +154,8 @@ class Scheduler:
             if (job := worker.station.job) and job.specimen.number in sample
         ]
         return [life for life in lives if life]
+
+
+def _has_broken(worker: Worker) -> bool:
+    job = worker.station.job
+    return job is not None and job.ending is not None and job.ending.reason == "broke"

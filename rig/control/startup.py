@@ -8,19 +8,21 @@ from dataclasses import dataclass, field
 from sqlmodel import Session
 
 from analysis.errors import InputError
+from analysis.planning.risks import Risks
 from drivers.errors import DriverError, LinkError, NotReady
 from drivers.machine import Machine
 from rig.control.allocation import allocate, check_limits
 from rig.control.clock import Clock
 from rig.control.wiring import Wiring
-from rig.events import Specimen
+from rig.events import Assessed, Specimen, Tested
 from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile, parse_campaign
 from rig.journal import queries
+from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.ownership import this_controller
 from rig.journal.queries import Entry
-from rig.journal.tables import CampaignRow, StationRow
+from rig.journal.tables import CampaignRow, EventRow, StationRow
 from rig.record import stations_of
 from rig.station.state import MAY_BE_MOVING, Station
 
@@ -37,6 +39,8 @@ class Enrolment:
     stations: list[str] = field(default_factory=list)
     history: list[Entry] = field(default_factory=list)
     last_seen: dict[str, StationRow] = field(default_factory=dict)
+    risks: Risks | None = None  # to be recorded, if the campaign is new
+    looks: Sequence[Tested] | None = None  # for a replay that keeps to a journal's own
 
 
 def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, clock: Clock) -> list[Enrolment]:
@@ -186,4 +190,6 @@ def enrol(database: Database, campaigns: Sequence[Enrolment], bench: BenchFile, 
             session.add(each.row)
             session.flush()
             session.add_all(StationRow(campaign_id=each.row.id, name=n, counted_at=clock.utc()) for n in each.stations)
+            if each.risks:
+                session.add(EventRow(campaign_id=each.row.id, at=clock.utc(), **encode(Assessed(each.risks))))
     return controller.id

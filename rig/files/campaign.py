@@ -13,14 +13,14 @@ from analysis import distributions
 from analysis.distributions import Distribution
 from analysis.errors import InputError, nearest_hint
 from analysis.laws import Acceleration
+from analysis.planning.setup import MAX_SPECIMENS
 from analysis.sequential import Plan, require_one_level
 from rig.events import Specimen, Step
-from rig.files.profiles import Profile
+from rig.files.profiles import Profile, Staircase
 from rig.files.toml import Count, Name, Number, Positive, Table, parse_toml, read_toml_text, validate
 
 Rig = Literal["rotating-bending", "pressure-cycling"]
 
-MAX_SPECIMENS = 10_000
 _PSI_KPA = 6.894757293168361
 KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
 _CYCLE_KEYS: dict[Rig, set[str]] = {"rotating-bending": {"speed_rpm"}, "pressure-cycling": {"hold_s", "vent_s"}}
@@ -68,6 +68,7 @@ class Sequential(_LifeModel):
     accept_below: Number | None = None
     reject_above: Number | None = None
     final_cut: Number = 0.0
+    accept_between_failures: Annotated[bool, Field(strict=True)] = False
     on_verdict: Literal["stop", "finish"] = "stop"
 
     @model_validator(mode="after")
@@ -86,6 +87,7 @@ class Sequential(_LifeModel):
             self.reject_above,
             self.final_cut,
             self.acceleration.built() if self.acceleration else None,
+            self.accept_between_failures,
         )
 
 
@@ -114,6 +116,22 @@ class SpecimenTable(Table):
     label_prefix: Annotated[Name, Field(max_length=40)] | None = None
 
 
+Words = Annotated[str, Field(max_length=2000)]
+
+
+class About(Table):
+    """For the report, in the lab's own words."""
+
+    laboratory: Words = ""
+    customer: Words = ""
+    standard: Words = ""
+    material: Words = ""
+    lot: Words = ""
+    specimen: Words = ""
+    machine: Words = ""
+    conditions: Words = ""
+
+
 class Campaign(Table):
     name: Name
     rig: Rig
@@ -122,9 +140,11 @@ class Campaign(Table):
     end_at_failure: Count | None = None
     cycle: Cycle
     specimen: SpecimenTable = SpecimenTable()
-    profile: tuple[Profile, ...] = Field(min_length=1)
+    profile: tuple[Profile, ...] = ()
+    staircase: Staircase | None = None
     sequential: Sequential | None = None
     simulation: Simulation | None = None
+    about: About = About()
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
@@ -134,9 +154,15 @@ class Campaign(Table):
             raise ValueError(f"cycle: a {self.rig} campaign has {keys} here, and none of the other rig's keys.")
         if self.rig == "rotating-bending" and self.specimen.diameter_mm is None:
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
-        total = sum(profile.specimens for profile in self.profile)
+        if not (self.profile or self.staircase):
+            raise ValueError("profile: this is missing or empty. Add a [[profile]], or a [staircase].")
+        for key in ("profile", "sequential", "end_at_failure"):
+            if self.staircase and getattr(self, key):
+                raise ValueError(f"{key}: a [staircase] sets its own stresses and runs every specimen. Take one out.")
+        total = self.staircase.specimens if self.staircase else sum(profile.specimens for profile in self.profile)
         if total > MAX_SPECIMENS:
-            raise ValueError(f"profile: {total:,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
+            key = "staircase" if self.staircase else "profile"
+            raise ValueError(f"{key}: {total:,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
         if self.end_at_failure and self.end_at_failure > total:
             raise ValueError(f"end_at_failure: there are only {total} specimens. Lower it, or add specimens.")
         if self.sequential:
@@ -149,8 +175,6 @@ class Campaign(Table):
         cut_off = self.sequential and self.sequential.max_specimens
         if cut_off and cut_off > len(self.queue):
             found.append(f"max_specimens is {cut_off} and there are {len(self.queue)}, so it may end undecided.")
-        elif cut_off:
-            found.append(f"cutting the test off at {cut_off} specimens can raise its risks far above the stated ones.")
         return found
 
     @property
@@ -160,9 +184,12 @@ class Campaign(Table):
     @cached_property
     def queue(self) -> tuple[Specimen, ...]:
         """Specimens take the profiles in turn, so that an early verdict has seen them all."""
+        prefix = self.specimen.label_prefix or ""
+        if stairs := self.staircase:
+            top = (Step(stairs.levels[-1], stairs.cycles),)
+            return tuple(Specimen(n, f"{prefix}{n}", top, on_staircase=True) for n in range(1, stairs.specimens + 1))
         rounds = zip_longest(*([profile.expanded] * profile.specimens for profile in self.profile))
         in_turn = (steps for round_ in rounds for steps in round_ if steps)
-        prefix = self.specimen.label_prefix or ""
         return tuple(Specimen(number, f"{prefix}{number}", steps) for number, steps in enumerate(in_turn, start=1))
 
 
@@ -208,4 +235,4 @@ def read_plan(path: Path) -> Sequential:
 
 
 def is_plan_only(data: dict[str, Any]) -> bool:
-    return "sequential" in data and not data.keys() & {"rig", "cycle", "profile"}
+    return "sequential" in data and not data.keys() & {"rig", "cycle", "profile", "staircase"}

@@ -1,4 +1,4 @@
-"""Step-stress profiles: steps, repeated blocks and ramps."""
+"""What stresses the specimens get: steps, repeated blocks and ramps; or a staircase."""
 
 from functools import cached_property
 from typing import Self
@@ -9,6 +9,7 @@ from rig.events import Step
 from rig.files.toml import Count, Positive, Table
 
 MAX_STEPS = 10_000
+MAX_LEVELS = 100
 
 _FORMS = {
     "a step": {"stress", "cycles"},
@@ -64,3 +65,34 @@ class Profile(Table):
     @cached_property
     def expanded(self) -> tuple[Step, ...]:
         return tuple(step for entry in self.steps for step in entry.expanded())
+
+
+class Staircase(Table):
+    specimens: Count
+    start: Positive
+    step: Positive
+    lowest: Positive
+    highest: Positive
+    cycles: Count
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if not self.lowest <= self.start <= self.highest:
+            raise ValueError(
+                f"start is {self.start:g}. Put it from lowest to highest ({self.lowest:g} to {self.highest:g})."
+            )
+        if (self.highest - self.lowest) / self.step >= MAX_LEVELS:
+            raise ValueError(f"it has more than the limit of {MAX_LEVELS} levels. Use a larger step.")
+        if len(self.levels) < 3:
+            raise ValueError("it has room for fewer than 3 levels. Use a smaller step, or widen lowest and highest.")
+        return self
+
+    @property
+    def levels(self) -> list[float]:
+        below, above = (int(gap / self.step + 1e-9) for gap in (self.start - self.lowest, self.highest - self.start))
+        return [float(f"{self.start + rung * self.step:.10g}") for rung in range(-below, above + 1)]
+
+    def after(self, stress: float, failed: bool) -> float:
+        """Down after a failure and up after a run-out, but never past the ends."""
+        wanted = stress - self.step if failed else stress + self.step
+        return min(self.levels, key=lambda level: abs(level - wanted))

@@ -120,6 +120,10 @@ def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
         case "int_type" | "float_type":
             kind = "a whole number" if fault["type"] == "int_type" else "a number"
             return f"{shown} is not {kind}. Write one, without quotes or a unit."
+        case "bool_type":
+            return f"{shown} is not true or false. Write one of those, without quotes."
+        case "string_too_long":
+            return f"this is longer than the limit of {context['max_length']:,} characters. Shorten it."
         case "string_type":
             return f"{shown} is not text. Put it in quotes."
         case "tuple_type" | "list_type":

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from analysis.errors import InputError
 from analysis.lives import Life
-from rig.files.campaign import MAX_SPECIMENS, CampaignFile
+from analysis.planning.setup import MAX_SPECIMENS
+from rig.files.campaign import CampaignFile
 from rig.files.profiles import MAX_STEPS
 from simulators.specimens import Lot
 

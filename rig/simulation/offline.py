@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
+from analysis.planning.risks import Risks
 from rig import events
 from rig.control.controller import Controller
 from rig.control.startup import Enrolment
 from rig.control.wiring import Wiring
-from rig.events import Specimen
+from rig.events import Specimen, Tested
 from rig.files.bench import parse_bench
 from rig.files.campaign import CampaignFile, distinct_profiles
 from rig.journal.database import Database
@@ -36,6 +37,9 @@ def run_offline(
     layout: Layout,
     speed: float | None = None,
     attend: Attend = nullcontext,
+    *,
+    risks: Risks | None = None,
+    looks: Sequence[Tested] | None = None,
 ) -> Controller:
     """`attend` is entered inside the event loop, to watch or interrupt the controller. Returns it once it has ended."""
     loop = VirtualLoop(speed)
@@ -49,7 +53,7 @@ def run_offline(
         controller = Controller(database, wire_in_process(bench, sample_s), VirtualClock(loop, bench.machines))
         controller.observers.append(_Operator(controller, 0 if layout.ideal else _OPERATOR_S).notice)
         with attend(controller):
-            await controller.run([Enrolment(anywhere, queue)])
+            await controller.run([Enrolment(anywhere, queue, risks=risks, looks=looks)])
         return controller
 
     with asyncio.Runner(loop_factory=lambda: loop) as runner:

@@ -12,9 +12,11 @@ from analysis.errors import InputError
 from analysis.lives import Life
 from analysis.sequential import require_one_level
 from analysis.text import printable
-from rig.events import Reason, Specimen, Step
+from rig.events import Reason, Specimen, Step, Tested
 from rig.files.campaign import CampaignFile, is_plan_only, parse_campaign, read_campaign, read_plan
 from rig.files.toml import MAX_NAME, parse_toml, read_toml_text
+from rig.verdict import as_event, looks_again
+from rig.views.lives import RecordedLives
 
 _NOMINAL_STRESS = 100  # for a table without stresses, replayed without a campaign
 
@@ -50,6 +52,10 @@ def replay_queue(
     queue, warnings = [], []
     for number, (life, planned) in enumerate(zip(lives, cycle(file.campaign.queue)), start=1):
         own = [Step(step.stress, int(step.life)) for step in life.steps if step.stress]
+        if planned.on_staircase and not own:
+            raise InputError(
+                f"{source}: specimen {life.specimen} has no stress, which a staircase needs. Add a 'stress' column."
+            )
         run_out = sum(step.cycles for step in planned.steps)
         if own and life.failed:  # it must be the specimen that ends its last step, and not the schedule
             own[-1] = replace(own[-1], cycles=own[-1].cycles + 1)
@@ -68,6 +74,29 @@ def replay_queue(
         except InputError as error:
             raise InputError(f"{source}, with {file.source}: {error}") from None
     return queue, warnings
+
+
+def as_recorded(queue: Sequence[Specimen], recorded: RecordedLives) -> list[Specimen]:
+    """With what a journal knows and a life table does not: why each survivor was stopped, and on whose staircase."""
+    marked = []
+    for specimen, each in zip(queue, recorded.specimens, strict=True):
+        reason = each.outcome.reason if each.outcome and not each.outcome.failed else "removed"
+        cut_short = each.outcome is None or recorded.record.cut_short(each.outcome.number)
+        marked.append(replace(specimen, survives_as=reason, cut_short=cut_short, station=each.planned.station))
+    return marked
+
+
+def recorded_looks(file: CampaignFile, recorded: RecordedLives) -> list[Tested]:
+    """The test, worked out again at the journal's own looks.
+
+    How far the other specimens had got at each depended on operators and faults, which ideal machines do not have.
+    """
+    if not file.campaign.sequential:
+        return []
+    on_test = {each.planned.number: each.life for each in recorded.specimens if each.outcome is None}
+    looks = [as_event(*look) for look in looks_again(file.campaign.sequential.plan(), recorded.entries, on_test)]
+    taken = sum(isinstance(entry.event, Tested) for entry in recorded.entries)
+    return looks if recorded.record.corrections else looks[:taken]
 
 
 def _cut(steps: Sequence[Step], cycles: int) -> tuple[Step, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.lives import Life
-from rig.events import Corrected, Outcome, Tested
+from rig.events import Corrected, Outcome, Specimen
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.queries import Entry
@@ -15,6 +15,7 @@ from rig.record import Record, life_of, stations_of
 @dataclass(frozen=True)
 class RecordedLife:
     life: Life
+    planned: Specimen
     station: str
     outcome: Outcome | None  # None while the specimen is on test, and so censored at its present cycles
     at: float
@@ -25,8 +26,28 @@ class RecordedLife:
 class RecordedLives:
     campaign: CampaignRow
     specimens: list[RecordedLife]  # in the order of the queue
-    tested: Tested | None
+    record: Record
+    entries: list[Entry]
     warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Reached:
+    """A campaign at its verdict; or with none, as it stands."""
+
+    verdict: str | None
+    llr: float | None
+    specimens: int  # that had ended
+    cycles: int  # by all, those still running too
+
+
+def reached(recorded: RecordedLives) -> Reached:
+    record, tested = recorded.record, recorded.record.tested
+    ended = list(record.outcomes.values())[: tested.outcomes if tested and record.decided else None]
+    running = sum(cycles for _, cycles in tested.running) if tested and record.decided else 0
+    cycles = running + sum(step.cycles for outcome in ended for step in outcome.steps)
+    verdict = tested.verdict if tested else "continue" if recorded.campaign.has_plan else None
+    return Reached(verdict, tested.llr if tested else None, len(ended), cycles)
 
 
 def read_lives(location: str, campaign: str | None, option: str = "--campaign") -> RecordedLives:
@@ -45,13 +66,15 @@ def read_lives(location: str, campaign: str | None, option: str = "--campaign") 
         if isinstance(outcome := entry.event, Outcome):
             life, correction = lives.get(outcome.number), record.corrections.get(outcome.number)
             if life:
-                by_number[outcome.number] = RecordedLife(life, str(entry.station), outcome, entry.at, correction)
+                by_number[outcome.number] = RecordedLife(
+                    life, record.specimens[outcome.number], str(entry.station), outcome, entry.at, correction
+                )
             if correction:
                 what = "is left out, as marked invalid" if correction.status == "invalid" else "is as corrected"
                 warnings.append(f"Specimen {outcome.label} {what} by {correction.by}: {correction.note}")
             elif not life:
                 warnings.append(f"Specimen {outcome.label} ended before its first cycle, and has no life to list.")
-    return RecordedLives(row, [by_number[n] for n in sorted(by_number)], record.tested, warnings)
+    return RecordedLives(row, [by_number[n] for n in sorted(by_number)], record, entries, warnings)
 
 
 def on_test(entries: Sequence[Entry], last_seen: Sequence[StationRow]) -> dict[int, RecordedLife]:
@@ -60,5 +83,5 @@ def on_test(entries: Sequence[Entry], last_seen: Sequence[StationRow]) -> dict[i
     for seen in last_seen:
         job = stations[seen.name].job if seen.name in stations else None
         if job and (life := life_of(job.specimen.label, job.steps_at(seen.cycles), failed=False)):
-            lives[job.specimen.number] = RecordedLife(life, seen.name, None, seen.counted_at)
+            lives[job.specimen.number] = RecordedLife(life, job.specimen, seen.name, None, seen.counted_at)
     return lives

@@ -5,6 +5,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rig.journal.tables import StationRow
+from rig.views.sentences import when
 from rig.views.status import CampaignStatus, Status
 
 _STYLES = {"running": "green", "waiting": "bold yellow", "held": "yellow", "fault": "bold red", "idle": "dim"}
@@ -44,6 +45,14 @@ def counts_line(each: CampaignStatus) -> Text:
 
 
 def verdict_line(each: CampaignStatus) -> Text:
+    """With the true risks beside a verdict, and a warning from the start if they are above the stated ones."""
+    line, risks = _verdict(each), each.record.risks
+    if risks and (excess := risks.excess()):
+        return line.append(f"\n{excess}", "bold yellow")
+    return line.append(f"\n{risks.in_words()}" if risks and each.record.decided else "")
+
+
+def _verdict(each: CampaignStatus) -> Text:
     tested = each.record.tested
     if tested is None:
         return Text(
@@ -51,8 +60,7 @@ def verdict_line(each: CampaignStatus) -> Text:
         )
     word = "UNDECIDED" if tested.verdict == "continue" and each.record.ended else tested.verdict.upper()
     counted = f" It counted {len(tested.running)} still on test as censored." if tested.running else ""
-    after = f" after {tested.outcomes} specimen{'s' * (tested.outcomes != 1)}"
-    line = Text.assemble((word, _VERDICT_STYLES[tested.verdict]), f"{after}: {tested.reason}{counted}")
+    line = Text.assemble((word, _VERDICT_STYLES[tested.verdict]), f" {when(tested)}: {tested.reason}{counted}")
     if retested := each.retested:
         if each.verdict_would_change:
             line.append(f"\nWITH THE CORRECTIONS THE VERDICT WOULD BE {retested.verdict.upper()}", "bold red")

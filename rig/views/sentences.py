@@ -1,5 +1,7 @@
 """Events in plain words."""
 
+from datetime import UTC, datetime, timedelta
+
 from rig import events
 from rig.events import Event
 
@@ -51,6 +53,8 @@ def sentence(event: Event, stress_unit: str) -> str | None:
             return f"no controller ran for {duration(seconds)}{'' if clean else '; the last one died without warning'}"
         case events.Tested(verdict=verdict, reason=reason):
             return f"{verdict.upper()}: {reason}"
+        case events.Assessed(risks):
+            return risks.in_words()
         case events.ControllerStarted(version):
             return f"controller {version} started"
         case events.ControllerStopped(reason):
@@ -60,12 +64,24 @@ def sentence(event: Event, stress_unit: str) -> str | None:
     return None
 
 
+def when(tested: events.Tested) -> str:
+    count = tested.outcomes
+    return f"after {count} specimen{'s' * (count != 1)}" if count else "before any specimen ended"
+
+
 def _life(steps: tuple[events.StepRun, ...]) -> str:
     return f"{sum(step.cycles for step in steps):,} cycles{_and_uncounted(sum(step.uncounted for step in steps))}"
 
 
 def _and_uncounted(uncounted: int) -> str:
     return f", and up to {uncounted:,} uncounted" if uncounted else ""
+
+
+def utc(seconds: float) -> str:
+    try:
+        return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).strftime("%Y-%m-%dT%H:%M:%SZ")
+    except OverflowError:  # a virtual clock can pass the year 9999
+        return ""
 
 
 def duration(seconds: float) -> str:

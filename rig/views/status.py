@@ -1,11 +1,11 @@
 """Where the campaigns in a journal stand."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from sqlmodel import Session
 
-from rig.events import CampaignEnded, Corrected, Outcome, Tested
+from rig.events import Assessed, CampaignEnded, Corrected, Outcome, Tested
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.ownership import live_controller
@@ -35,13 +35,15 @@ class CampaignStatus:
     def summary(self) -> dict[str, Any]:
         tested, lives = self.record.tested, self.record.lives.values()
         failures = sum(life.failed for life in lives)
-        has_plan = self.campaign.has_plan
+        has_plan, risks = self.campaign.has_plan, self.record.risks
         return {
             "campaign": self.campaign.name,
             "verdict": tested.verdict if tested else "continue" if has_plan else None,
             "llr": tested.llr if tested else 0.0 if has_plan else None,
             "reason": tested and tested.reason,
             "truncated": bool(tested and tested.truncated),
+            "decided_at": tested.outcomes if tested and self.record.decided else None,
+            "risks": risks and asdict(risks) | {"hold": risks.hold},
             "specimens": len(lives),
             "failures": failures,
             "censored": len(lives) - failures,
@@ -111,7 +113,7 @@ def unattended_warnings(database: Database) -> list[str]:
 
 
 def _campaign_status(session: Session, row: CampaignRow) -> CampaignStatus:
-    record = Record.of(queries.entries(session, row.id, [Outcome, Corrected, Tested, CampaignEnded]))
+    record = Record.of(queries.entries(session, row.id, [Outcome, Corrected, Tested, CampaignEnded, Assessed]))
     stations = queries.stations(session, row)
     unseen = alarms.Alarms(queries.entries(session, row.id, alarms.KINDS)).unseen
     words = [f"{entry.station or row.name}: {sentence(entry.event, row.stress_unit)}" for entry in unseen]

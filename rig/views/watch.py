@@ -99,7 +99,7 @@ class _Followed:
             case events.ControllerStarted(bench_text=text):
                 self.poll_s = tomllib.loads(text).get("poll_s", _USUAL_POLL_S)
         self.results_changed |= isinstance(
-            event, events.Outcome | events.Corrected | events.Tested | events.CampaignEnded
+            event, events.Outcome | events.Corrected | events.Tested | events.CampaignEnded | events.Assessed
         )
 
     def line(self, entry: Entry) -> LogLine:
@@ -112,7 +112,7 @@ class _Followed:
         if self.results_changed:
             record, lives = self.record, self.record.lives.values()
             # A copy of what is shown, since the next look changes the record while this one is on the screen.
-            shown = Record(tested=record.tested, ended=record.ended)
+            shown = Record(tested=record.tested, ended=record.ended, risks=record.risks)
             status = replace(status, record=shown, retested=retested(session, row, record, status.stations))
             failures = sum(life.failed for life in lives)
             view = replace(view, failures=failures, censored=len(lives) - failures, chart=tuple(self.chart))

@@ -21,7 +21,12 @@ def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
     assert rig("init", "lab").code == rig("init", "lab").code == 0
     kinds = [rig("check", path, "--json").json["kind"] for path in sorted(Path("lab").glob("*.toml"))]
     assert kinds == ["bench", "bench", "bench", "campaign", "campaign", "campaign"]
-    for campaign, bench in (("steel-steps", "bending"), ("blocks-and-ramp", "bending"), ("pet-bottles", "pressure")):
+    for campaign, bench in (
+        ("steel-steps", "bending"),
+        ("blocks-and-ramp", "bending"),
+        ("steel-staircase", "bending"),
+        ("pet-bottles", "pressure"),
+    ):
         assert "valid campaign" in rig("check", f"lab/{campaign}.toml", "--bench", f"lab/bench-{bench}.toml").out
     written("lab/pet-bottles.toml", "mine")
     assert "pet-bottles.toml" in rig("init", "lab").refusal

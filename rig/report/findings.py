@@ -1,0 +1,75 @@
+"""The report's analyses and their plots. One that the lives cannot bear is left out, with the reason."""
+
+import base64
+import math
+from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
+
+from analysis import fit
+from analysis.errors import InputError
+from analysis.fitting.model import Model
+from analysis.fitting.result import Fit
+from analysis.lives import SAME_LEVEL
+from analysis.plots.canvas import Labels, drawn
+from analysis.plots.probability import probability_plot
+from analysis.plots.sequential import sequential_plot
+from analysis.plots.staircase import staircase_plot
+from analysis.plots.stress_life import stress_life_plot
+from analysis.sequential import ChartPoint, Plan, SequentialResult
+from analysis.staircase.estimate import StaircaseResult
+from rig.events import Tested
+from rig.files.campaign import Campaign
+from rig.views.lives import RecordedLives
+from rig.views.staircase import recorded_staircase
+
+
+@dataclass
+class Findings:
+    fit: Fit | None = None
+    staircase: StaircaseResult | None = None
+    plots: dict[str, str] = field(default_factory=dict)  # data URLs, by caption
+    cautions: list[str] = field(default_factory=list)
+
+
+def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None) -> Findings:
+    found, sequential, lives = Findings(), campaign.sequential, [each.life for each in recorded.specimens]
+    labels = Labels("Simulated" * recorded.campaign.simulated, "Cycles", f"Stress, {campaign.stress_unit}")
+    looks = [entry.event for entry in recorded.entries if isinstance(entry.event, Tested)]
+    if sequential and looks:
+        chart = _chart(sequential.plan(), looks, labels)
+        found.plots["The sequential test, as the controller took it"] = _embedded(chart)
+    stresses = [step.stress for life in lives for step in life.steps if step.stress]
+    if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
+        law = sequential.acceleration.law if sequential and sequential.acceleration else "inverse-power"
+    model = Model(distribution or (sequential.distribution if sequential else "weibull"))
+    try:
+        if not lives:
+            raise InputError("no specimen has run a cycle.")
+        if campaign.staircase and (stairs := recorded_staircase(recorded)):
+            found.staircase, found.cautions = stairs, list(stairs.warnings)
+            found.plots["The staircase"] = _embedded(staircase_plot(stairs, labels))
+            return found
+        found.fit = fitted = fit(lives, distribution=model.distribution, law=law)
+        found.cautions += fitted.warnings
+        if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
+            found.cautions.append("The test stopped at its verdict, so the estimates lean towards that verdict.")
+        found.plots["Probability plot"] = _embedded(probability_plot(fitted, labels))
+        if law:
+            found.plots["S-N-P curves"] = _embedded(stress_life_plot(fitted, labels))
+    except InputError as error:
+        found.cautions.append(f"No estimate is given: {error}")
+    return found
+
+
+def _chart(plan: Plan, looks: list[Tested], labels: Labels) -> Figure:
+    last = looks[-1]
+    infinite = -math.inf if last.verdict == "accept" else math.inf
+    points = tuple(ChartPoint(each.outcomes, infinite if each.llr is None else each.llr) for each in looks)
+    decided_at = None if last.verdict == "continue" else last.outcomes
+    return sequential_plot(plan, SequentialResult(last.verdict, decided_at, last.truncated, "", points, ()), labels)
+
+
+def _embedded(figure: Figure) -> str:
+    figure.set_figheight(4.6)  # two to a printed page
+    return "data:image/svg+xml;base64," + base64.b64encode(drawn(figure, "svg")).decode()

@@ -1,0 +1,116 @@
+"""Fills the report's template from a journal."""
+
+import math
+import time
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from analysis.fitting.model import Model
+from rig import events
+from rig.files.campaign import About, parse_campaign
+from rig.files.toml import validate
+from rig.journal.database import Database
+from rig.planning import assess
+from rig.report.findings import find
+from rig.views.lives import RecordedLives, read_lives
+from rig.views.sentences import sentence, utc, when
+from rig.views.status import read_status
+
+_INCIDENTS = (
+    *(events.Faulted, events.Held, events.Resumed, events.LimitPassed, events.Outage, events.CountBridged),
+    *(events.Corrected, events.Noted),
+)
+
+
+@dataclass(frozen=True)
+class Choices:
+    about: Mapping[str, str]
+    distribution: str | None
+    law: str | None
+
+    def __post_init__(self) -> None:
+        validate(About, dict(self.about), "--about")
+        Model(self.distribution or "weibull", self.law)
+
+
+def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[str]]:
+    """The HTML, and what its reader will miss in it."""
+    recorded = read_lives(db, name)
+    row, record = recorded.campaign, recorded.record
+    with Database(db) as database:
+        (status,) = read_status(database, row.name).campaigns
+    campaign = parse_campaign(row.text, row.name).campaign
+    about = campaign.about.model_dump() | dict(choices.about)
+    starts = [entry.event for entry in recorded.entries if isinstance(entry.event, events.ControllerStarted)]
+    benches = list(dict.fromkeys(each.bench_text for each in starts))
+    bench = tomllib.loads(benches[-1]) if benches else {}
+    environment = Environment(
+        loader=PackageLoader("rig.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters.update(utc=utc, number=_number, when=when, sentence=lambda e: sentence(e, row.stress_unit))
+    page = environment.get_template("report.html").render(
+        row=row,
+        record=record,
+        status=status,
+        counts=status.summary(),
+        campaign=campaign,
+        plan=campaign.sequential and campaign.sequential.plan(),
+        risks=record.risks or assess(campaign, len(row.stations))[0],
+        about=about,
+        machines=[s for kind in ("bending", "pressure") for s in bench.get(kind, ()) if s["name"] in row.stations],
+        found=find(recorded, campaign, choices.distribution, choices.law),
+        specimens=_specimens(recorded),
+        incidents=[entry for entry in recorded.entries if _is_incident(entry.event)],
+        last_at=recorded.entries[-1].at if recorded.entries else row.started_at,
+        versions=list(dict.fromkeys(each.version for each in starts)),
+        benches=benches,
+        version=version("fatigue-rig"),
+        now=time.time(),
+    )
+    lacking = [] if about["material"] else ['The report names no material. Add --about material="...".']
+    return page, [*recorded.warnings, *lacking]
+
+
+def _is_incident(event: events.Event) -> bool:
+    match event:
+        case events.Outcome(by=by):
+            return by is not None
+        case events.Stopped(uncounted=uncounted):
+            return uncounted > 0
+        case events.ControllerStopped(reason):
+            return reason != "every campaign has ended"
+    return isinstance(event, _INCIDENTS)
+
+
+def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
+    """Every one that was mounted, the invalid ones too."""
+    record, rows = recorded.record, {}
+    mounts = {e.event.label: e for e in recorded.entries if isinstance(e.event, events.Mounted)}
+    for number, outcome in record.outcomes.items():
+        result = record.result(number)
+        end = (
+            "failed"
+            if outcome.failed
+            else outcome.reason
+            if outcome.reason == "run-out"
+            else f"censored: {outcome.reason}"
+        )
+        if isinstance(result, events.Corrected):
+            end = f"{result.status} (corrected)"
+        rows[number] = {"label": outcome.label, "steps": result.steps, "end": end, "note": result.note}
+    for each in recorded.specimens:
+        if each.outcome is None:
+            steps = [events.StepRun(step.stress or 0, int(step.life)) for step in each.life.steps]
+            rows[each.planned.number] = {"label": each.life.specimen, "steps": steps, "end": "on test", "note": ""}
+    return [rows[number] | {"mount": mounts.get(str(rows[number]["label"]))} for number in sorted(rows)]
+
+
+def _number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return ""
+    return f"{float(f'{value:.5g}'):,.12g}" if math.isfinite(value) else "unbounded"
