@@ -32,5 +32,5 @@ def plan_plot(appraisal: Appraisal, labels: Labels | None = None) -> Figure:
     for axes, name in ((chance, "Lots (%)"), (size, "Specimens started")):
         axes.set_xticks([point.position for point in ticked], words)
         canvas.name_axes(axes, "The lot's median life", name)
-        axes.legend(frameon=False, fontsize=9)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3, frameon=False, fontsize=9)
     return figure

@@ -17,6 +17,7 @@ from analysis.staircase.outcome import outcome_of
 from analysis.staircase.probit import Strength, fit_strength
 
 _OFF_LEVEL = 0.25  # of a step: what weights and diameters may do to a nominal stress
+_OFF_FOUND_LEVEL = 0.075  # less, since a step that is fitted to the stresses will always come near them
 _USUAL_SPECIMENS = 15
 _MOST_NAMED = 5
 
@@ -81,6 +82,8 @@ def staircase(
     narrow = spread < 0.3 - 1e-9
     sd = 0.53 * step if narrow else 1.62 * step * (spread + 0.029)
     warnings = [*_of_lives(lives, outcomes, run_out), *_of_order(treads, step)]
+    if levels is None and not np.allclose(stress, level, rtol=1e-6):
+        warnings.append(f"Dixon and Mood's estimate takes each stress at the nearest of levels {step:.4g} apart.")
     if narrow:
         warnings.append(f"D is {spread:.2f}, below 0.3, so the sd is only taken as 0.53 steps. Use a smaller step.")
     elif sd > 2 * step:
@@ -131,7 +134,7 @@ def _on_levels(stress: Floats, step: float | None) -> tuple[float, Floats]:
         step = float(gaps.sum() / np.round(gaps / gaps.min()).sum()) if len(gaps) else float(usual)
     rungs = np.round((stress - np.quantile(stress, 0.5, method="lower")) / step)
     level = step * rungs + np.median(stress - step * rungs)
-    if np.abs(stress - level).max() > (_OFF_LEVEL if given else _OFF_LEVEL / 2) * step:
+    if np.abs(stress - level).max() > (_OFF_LEVEL if given else _OFF_FOUND_LEVEL) * step:
         worst = stress[np.abs(stress - level).argmax()]
         raise InputError(
             f"the stresses are not evenly spaced: {worst:g} is on no level of a step of {step:.4g}. "

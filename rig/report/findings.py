@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
-from analysis import fit
 from analysis.errors import InputError
-from analysis.fitting.model import Model
+from analysis.fitting.entry import fit
 from analysis.fitting.result import Fit
 from analysis.lives import SAME_LEVEL
 from analysis.plots.canvas import Labels, drawn
@@ -42,7 +41,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
     stresses = [step.stress for life in lives for step in life.steps if step.stress]
     if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
         law = sequential.acceleration.law if sequential and sequential.acceleration else "inverse-power"
-    model = Model(distribution or (sequential.distribution if sequential else "weibull"))
+    distribution = distribution or (sequential.distribution if sequential else "weibull")
     try:
         if not lives:
             raise InputError("no specimen has run a cycle.")
@@ -50,7 +49,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
             found.staircase, found.cautions = stairs, list(stairs.warnings)
             found.plots["The staircase"] = _embedded(staircase_plot(stairs, labels))
             return found
-        found.fit = fitted = fit(lives, distribution=model.distribution, law=law)
+        found.fit = fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         found.cautions += fitted.warnings
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append("The test stopped at its verdict, so the estimates lean towards that verdict.")

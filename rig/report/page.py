@@ -15,6 +15,7 @@ from rig import events
 from rig.files.campaign import About, parse_campaign
 from rig.files.toml import validate
 from rig.journal.database import Database
+from rig.journal.remarks import REMARKS
 from rig.planning import assess
 from rig.report.findings import find
 from rig.views.lives import RecordedLives, read_lives
@@ -66,7 +67,7 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         found=find(recorded, campaign, choices.distribution, choices.law),
         specimens=_specimens(recorded),
         incidents=[entry for entry in recorded.entries if _is_incident(entry.event)],
-        last_at=recorded.entries[-1].at if recorded.entries else row.started_at,
+        last_at=max((e.at for e in recorded.entries if not isinstance(e.event, REMARKS)), default=row.started_at),
         versions=list(dict.fromkeys(each.version for each in starts)),
         benches=benches,
         version=version("fatigue-rig"),

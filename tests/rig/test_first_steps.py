@@ -20,7 +20,7 @@ def test_the_demo_takes_both_rigs_to_a_verdict_and_leaves_no_file(rig):
 def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
     assert rig("init", "lab").code == rig("init", "lab").code == 0
     kinds = [rig("check", path, "--json").json["kind"] for path in sorted(Path("lab").glob("*.toml"))]
-    assert kinds == ["bench", "bench", "bench", "campaign", "campaign", "campaign"]
+    assert kinds == ["bench"] * 3 + ["campaign"] * 4
     for campaign, bench in (
         ("steel-steps", "bending"),
         ("blocks-and-ramp", "bending"),

@@ -1,0 +1,126 @@
+"""The staircase, as run and as analysed."""
+
+import asyncio
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize, minimize_scalar
+from scipy.stats import chi2, norm
+
+from rig import events
+from rig.journal import queries
+from rig.orders import Orders
+from rig.station.messages import Remove
+from tests.rig.lab import in_lab
+from tests.samples import CONFIG, plan, pressure, written
+
+STAIRS = pressure().partition("[[profile]]")[0] + (
+    "[staircase]\nspecimens = 6\nstart = 500\nstep = 50\nlowest = 400\nhighest = 550\ncycles = 10\n"
+)
+STRESS = np.array([300, 310, 300, 310, 320, 310, 300, 290, 300, 310, 320, 330, 320, 310, 320])
+FAILED = np.array([0, 1, 0, 0, 1, 1, 1, 0, 0, 0, 0, 1, 1, 0, 1], dtype=bool)
+
+
+def analysed(rig, stress, failed, more=""):
+    rows = [f"{s},{'4000,failed' if f else '10000000,censored'}\n" for s, f in zip(stress, failed, strict=True)]
+    return rig("analyze", "staircase", written("s.csv", "stress,life,status\n" + "".join(rows) + more), "--json")
+
+
+def stresses(lab):
+    return [outcome.steps[0].stress for outcome in lab.journal(events.Outcome)]
+
+
+def test_both_estimates(rig):
+    def deviance(mean, sd):
+        return -2 * norm.logcdf(np.where(FAILED, 1, -1) * (STRESS - mean) / sd).sum()
+
+    answer = analysed(rig, STRESS, FAILED).json
+    assert (answer["mean"], answer["sd"], answer["warnings"]) == (
+        pytest.approx(310.714, abs=1e-3),
+        pytest.approx(13.694, abs=1e-3),
+        [],
+    )
+    best, peak = answer["maximum_likelihood"], minimize(lambda p: deviance(*p), [310, 12], method="Nelder-Mead")
+    assert [best["mean"], best["sd"]] == pytest.approx(peak.x, abs=0.01)
+    for mean in best["mean_interval"]:
+        profile = minimize_scalar(lambda sd, mean=mean: deviance(mean, sd), bounds=(1, 1e4), method="bounded")
+        assert profile.fun - peak.fun == pytest.approx(chi2.ppf(0.95, 1), abs=1e-3)
+    mirrored = analysed(rig, 620 - STRESS, ~FAILED).json
+    assert (mirrored["based_on"], mirrored["mean"]) == ("run-outs", pytest.approx(620 - answer["mean"]))
+
+
+def test_real_weights_and_a_specimen_stopped_early_change_little(rig):
+    answer = analysed(rig, STRESS + np.resize([0.4, -0.3, 0.1, -0.5], 15), FAILED, "310,500,censored\n").json
+    assert answer["mean"] == pytest.approx(310.714, abs=0.3) and "left out: specimen 16" in answer["warnings"][0]
+
+
+def test_two_levels_give_no_maximum_and_a_warning_on_the_sd(rig):
+    answer = analysed(rig, [300, 310] * 3, [False, True] * 3).json
+    assert (answer["mean"], answer["sd"], answer["maximum_likelihood"]) == (305, pytest.approx(5.3), None)
+
+
+@pytest.mark.parametrize(
+    ("stress", "failed", "named"),
+    [
+        ([300, 290], [1, 1], "no run-out"),
+        ([300, 300], [1, 0], "no staircase"),
+        ([300, 310, 324, 310], [0, 0, 1, 1], "evenly"),
+    ],
+)
+def test_no_estimate(rig, stress, failed, named):
+    assert named in analysed(rig, stress, failed).refusal
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        (STAIRS + plan(), "Take one out"),
+        (STAIRS.replace("= 500", "= 900"), "start is 900"),
+        (STAIRS.replace("= 50\n", "= 1\n"), "100 levels"),
+    ],
+)
+def test_a_bad_staircase_is_refused(rig, text, named):
+    assert named in rig("check", written("c.toml", text)).refusal
+
+
+def test_it_goes_on_across_restarts_and_stays_within_its_ends(tmp_path):
+    @in_lab(tmp_path, STAIRS, [math.inf, math.inf, 3, 3, math.inf, 3])
+    async def _(lab):
+        for ended in (1, 2, 3):
+            await lab.confirm()
+            await lab.until(lambda ended=ended: len(lab.lives()) == ended)
+            lab.kill()
+            lab.start()
+            await asyncio.sleep(1)
+        await lab.finish(resume=True)
+        assert stresses(lab) == [500, 550, 550, 500, 450, 500]
+
+
+def test_an_invalid_or_removed_specimen_moves_nothing(tmp_path):
+    @in_lab(tmp_path, STAIRS, [3, math.inf, 3, 3, 3, 3])
+    async def _(lab):
+        await lab.confirm()
+        await lab.until_phase("waiting")
+        await asyncio.sleep(2)
+        assert lab.station().job.specimen.steps[0].stress == 450
+        campaign = queries.one_campaign(lab.database, None, "")
+        Orders(lab.database, "tester").correct(campaign, "1", "invalid", None, "a loose cap", force=False)
+        await asyncio.sleep(10)
+        await lab.confirm()
+        await asyncio.sleep(4)
+        await lab.give(Remove("tester"))
+        await lab.finish()
+        assert stresses(lab) == [500, 500, 500, 450, 400, 400]
+
+
+def test_each_station_climbs_its_own_and_a_replay_keeps_the_stresses(rig):
+    written("c.toml", (CONFIG / "steel-staircase.toml").read_text().replace("= 30", "= 12"))
+    rig("run", "c.toml", "--simulate", "--stations", 2)
+    answer = rig("analyze", "staircase", "rig.db", "--json").json
+    for station in ("RB1", "RB2"):
+        own = [each for each in answer["specimens"] if each["staircase"] == station]
+        moves = [-10 if each["failed"] else 10 for each in own[:-1]]
+        assert len(own) > 3 and [each["level"] for each in own] == list(np.cumsum([200, *moves]))
+    rig("replay", "rig.db", "--db", "b.db")
+    assert rig("analyze", "staircase", "b.db", "--json").json == answer
