@@ -241,6 +241,7 @@ class Tested(Event):
     reason: str
     truncated: bool
     running: tuple[tuple[str, int], ...]  # each specimen still on test, and the cycles it was counted as censored at
+    newly_ended: tuple[str, ...] | None = None  # in a replay, whose own specimens end in another order than it counts
 
 
 @dataclass(frozen=True)

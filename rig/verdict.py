@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.lives import Exposure, Life
 from analysis.sequential import Decision, Plan
-from rig.events import Corrected, Tested
+from rig.events import Corrected, Event, Outcome, Tested
 from rig.journal.queries import Entry
 from rig.record import Record
 
@@ -61,29 +61,42 @@ def as_event(decision: Decision, outcomes: int, running: Sequence[Life]) -> Test
 
 
 def retest(plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]) -> Decision:
-    *_, (decision, _, _) = looks_again(plan, entries, on_test)
-    return decision
+    return [decision for decision, _, _ in looks_again(plan, entries, on_test)][-1]
 
 
 def looks_again(
     plan: Plan, entries: Sequence[Entry], on_test: Mapping[int, Life]
-) -> Iterator[tuple[Decision, int, list[Life]]]:
+) -> Iterator[tuple[Decision, list[Life], list[Life]]]:
     """Take each look that the controller took, with the corrected results. If none decides, take one more now.
 
-    With each decision come the number of specimens that had ended with a life, and those still running.
+    With each decision come the lives that had ended, and those still running.
     """
     today = Record.of(entries)
     by_label = {life.specimen: life for life in (*today.lives.values(), *on_test.values())}
     judge, then = Judge(plan), Record(corrections=today.corrections)
-    for event in (entry.event for entry in entries if not isinstance(entry.event, Corrected)):
+    for event in _as_the_test_saw_them([entry.event for entry in entries if not isinstance(entry.event, Corrected)]):
         then.take(event)
         if isinstance(event, Tested):
             running = [_as_it_stood(by_label[label], cycles) for label, cycles in event.running if label in by_label]
-            yield (decision := judge.decide(then, running)), len(then.lives), running
+            yield (decision := judge.decide(then, running)), [*then.lives.values()], running
             if decision.verdict != "continue":
                 return
     running = [on_test[number] for number in then.sample(plan.max_specimens) if number in on_test]
-    yield judge.decide(then, running), len(then.lives), running
+    yield judge.decide(then, running), [*then.lives.values()], running
+
+
+def _as_the_test_saw_them(events: Sequence[Event]) -> Iterator[Event]:
+    """A replay that keeps to a journal's looks says which outcomes come before each."""
+    if not any(isinstance(event, Tested) and event.newly_ended is not None for event in events):
+        yield from events
+        return
+    outcomes = {event.label: event for event in events if isinstance(event, Outcome)}
+    yield from (event for event in events if not isinstance(event, Outcome | Tested))
+    for event in events:
+        if isinstance(event, Tested):
+            yield from (outcomes.pop(label) for label in event.newly_ended or () if label in outcomes)
+            yield event
+    yield from outcomes.values()
 
 
 def _stresses(lives: Iterable[Life]) -> list[float]:

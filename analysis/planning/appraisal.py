@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.distributions import Distribution, Floats
 from analysis.planning.risks import Risks
-from analysis.planning.setup import Setup
+from analysis.planning.setup import Setup, lives_at
 from analysis.planning.trials import (
     THOROUGH,
     Effort,
@@ -80,7 +80,11 @@ def appraise(plan: Plan, setup: Setup, effort: Effort = THOROUGH, seed: int = 0)
         trials = {0.0: good, 1.0: bad}.get(position) or try_lots(plan, setup, lot, few, (seed, 4))
         shares = float(trials.accepted.mean()), trials.undecided
         return CurvePoint(
-            position, float(lot.quantile(0.5)), len(trials.accepted), *shares, float(trials.specimens.mean())
+            position,
+            float(lives_at(lot, np.array([0.5]))[0]),
+            len(trials.accepted),
+            *shares,
+            float(trials.specimens.mean()),
         )
 
     savings = (saved_between_failures(plan, setup, lot, few, (seed, 7)) for lot in (plan.acceptable, plan.rejectable))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from analysis.distributions import Distribution, Floats
-from analysis.planning.setup import Bools, Indices, Schedule, Setup
+from analysis.planning.setup import Bools, Indices, Schedule, Setup, lives_at
 from analysis.sequential import Plan
 
 _LOOKS_BETWEEN = 8  # where survival can raise the LLR again, so that its lowest point is not just before a failure
@@ -126,7 +126,9 @@ class Benches:
         places = np.flatnonzero(empty)
         numbers, now = numbers.take(places), state.now[places % len(state.lot)]
         profiles = self._schedule.profile_of(numbers)
-        cycles, exposure, failed = self._schedule.ends(profiles, self._lives.quantile(self._random.random(len(places))))
+        cycles, exposure, failed = self._schedule.ends(
+            profiles, lives_at(self._lives, self._random.random(len(places)))
+        )
         state.given_out += empty.sum(axis=0)
         state.began.put(places, now)
         state.ends.put(places, now + cycles)
@@ -162,5 +164,5 @@ class Benches:
 def _only_falls(plan: Plan) -> bool:
     """Whether surviving longer always speaks for the lot."""
     shares = np.linspace(1e-4, 1 - 1e-4, 200)
-    lives = np.sort(np.concatenate([lot.quantile(shares) for lot in (plan.acceptable, plan.rejectable)]))
+    lives = np.sort(np.concatenate([lives_at(lot, shares) for lot in (plan.acceptable, plan.rejectable)]))
     return bool((np.diff(plan.survivor_terms(lives)) <= 1e-12).all())

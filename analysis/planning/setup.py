@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.distributions import Floats
+from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
 from analysis.lives import Exposure
 from analysis.sequential import Plan
@@ -15,6 +15,7 @@ Indices = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 MAX_SPECIMENS = 10_000
+_LONGEST_LIFE = 1e100
 
 
 class TooLarge(InputError):
@@ -31,6 +32,12 @@ class Setup:
     turns: Sequence[int] = (0,)  # each specimen's profile, starting again if there are more specimens
     end_at_failure: int | None = None
     finishes: bool = False  # specimens past the cut-off are run too, and the test is looked at when they end
+
+
+def lives_at(lot: Distribution, shares: Floats) -> Floats:
+    """Quantiles, kept small enough to be added up and squared."""
+    with np.errstate(over="ignore"):
+        return lot.quantile(shares).clip(max=_LONGEST_LIFE)
 
 
 class Schedule:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from analysis.distributions import Distribution, Floats
-from analysis.planning.setup import MAX_SPECIMENS, Schedule, Setup
+from analysis.planning.setup import MAX_SPECIMENS, Schedule, Setup, lives_at
 from analysis.sequential import Plan
 
 _QUANTILES, _FEWEST_QUANTILES = 2**17, 2**9  # of all the profiles together, and of each
@@ -52,5 +52,5 @@ def _terms(plan: Plan, setup: Setup, lot: Distribution) -> Floats:
     """What one specimen adds to the LLR, at evenly spaced quantiles of its life. A row for each profile."""
     profiles = len(setup.profiles) or 1
     size = max(_QUANTILES // profiles, _FEWEST_QUANTILES)
-    schedule, lives = Schedule(plan, setup), lot.quantile((np.arange(size) + 0.5) / size)
+    schedule, lives = Schedule(plan, setup), lives_at(lot, (np.arange(size) + 0.5) / size)
     return np.array([plan.terms(*schedule.ends(np.full(size, each), lives)[1:]) for each in range(profiles)])

@@ -94,7 +94,11 @@ def recorded_looks(file: CampaignFile, recorded: RecordedLives) -> list[Tested]:
     if not file.campaign.sequential:
         return []
     on_test = {each.planned.number: each.life for each in recorded.specimens if each.outcome is None}
-    looks = [as_event(*look) for look in looks_again(file.campaign.sequential.plan(), recorded.entries, on_test)]
+    looks, seen = [], set[str]()
+    for decision, ended, running in looks_again(file.campaign.sequential.plan(), recorded.entries, on_test):
+        newly_ended = tuple(life.specimen for life in ended if life.specimen not in seen)
+        seen.update(newly_ended)
+        looks.append(replace(as_event(decision, len(ended), running), newly_ended=newly_ended))
     taken = sum(isinstance(entry.event, Tested) for entry in recorded.entries)
     return looks if recorded.record.corrections else looks[:taken]
 

@@ -68,6 +68,11 @@ def test_the_curve_falls_from_good_lots_to_bad():
     assert 0 < found.saved_between_failures.acceptable < found.machine_time.acceptable.mean
 
 
+def test_lots_far_apart_do_not_overflow_on_the_curve():
+    found = appraise(Plan(Weibull(500, 100), Weibull(0.05, 10), 0.05, 0.10), Setup(3), Effort(1000, 1e6))
+    assert found.risks.hold and found.fixed_sample_size == 1
+
+
 def test_a_hopeless_plan_is_refused():
     with pytest.raises(TooLarge):
         true_risks(replace(HALVED, rejectable=Weibull(1, 1999)), Setup(256))

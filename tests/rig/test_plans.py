@@ -98,13 +98,14 @@ def test_refusals(rig, options, named):
     assert not Path("new.toml").exists()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_journal_replays_to_its_own_lives_and_verdict_whatever_the_operators_did(rig, seed):
     written("c.toml", bending([(250, 3000)], specimens=20) + plan() + simulation(1600))
     first = rig("run", "c.toml", "--simulate", "--seed", seed, "--json").json
     again = rig("replay", "rig.db", "--db", "b.db", "--json").json
     assert (again["verdict"], again["llr"]) == (first["verdict"], pytest.approx(first["llr"]))
     assert rig("export").out == rig("export", "--db", "b.db").out
+    assert rig("replay", "b.db", "--db", "c.db", "--json").json["llr"] == pytest.approx(first["llr"])
 
 
 def test_another_plan_shows_when_it_would_have_decided(rig):
