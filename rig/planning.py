@@ -10,14 +10,15 @@ from rig.files.campaign import Campaign
 MAX_PROFILES = 100
 
 
-def setup_of(campaign: Campaign, stations: int) -> Setup:
+def setup_of(campaign: Campaign, stations: int, specimens: int | None = None) -> Setup:
+    """A replay has its own number of `specimens`."""
     distinct = {profile.expanded: None for profile in campaign.profile}
     if len(distinct) > MAX_PROFILES:
         raise TooLarge(f"a plan is simulated with at most {MAX_PROFILES} different profiles. Use fewer.")
     index = {id(profile.expanded): list(distinct).index(profile.expanded) for profile in campaign.profile}
     return Setup(
         stations,
-        len(campaign.queue),
+        specimens or len(campaign.queue),
         [[Exposure(step.stress, step.cycles) for step in steps] for steps in distinct],
         [index[id(specimen.steps)] for specimen in campaign.queue],
         campaign.end_at_failure,
@@ -25,13 +26,13 @@ def setup_of(campaign: Campaign, stations: int) -> Setup:
     )
 
 
-def assess(subject: Campaign | Plan, stations: int) -> tuple[Risks | None, list[str]]:
+def assess(subject: Campaign | Plan, stations: int, specimens: int | None = None) -> tuple[Risks | None, list[str]]:
     """The true risks of a campaign or a plan alone, in a second or so, and the warnings that they call for."""
     try:
         if isinstance(subject, Plan):
             risks = true_risks(subject, Setup(stations))
         elif subject.sequential:
-            risks = true_risks(subject.sequential.plan(), setup_of(subject, stations))
+            risks = true_risks(subject.sequential.plan(), setup_of(subject, stations, specimens))
         else:
             return None, []
     except TooLarge:

@@ -49,7 +49,7 @@ def run_to_end(
         check_speed("--speed", speed)
     with owned(db, durable=False) as database:
         attend = partial(with_progress, name=file.campaign.name, specimens=len(queue))
-        risks = assessed(file, layout.stations)
+        risks = assessed(file, layout.stations, len(queue))
         require_clean_end(run_offline(database, file, queue, lot, layout, speed, attend, risks=risks, looks=looks))
         return read_status(database).campaigns[0]
 

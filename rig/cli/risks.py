@@ -13,8 +13,8 @@ from rig.planning import assess
 from rig.record import Record
 
 
-def assessed(file: CampaignFile, stations: int) -> Risks | None:
-    risks, warnings = assess(file.campaign, stations)
+def assessed(file: CampaignFile, stations: int, specimens: int) -> Risks | None:
+    risks, warnings = assess(file.campaign, stations, specimens)
     warn(f"{file.source}: {warning}" for warning in warnings)
     return risks
 
@@ -24,7 +24,7 @@ def enrolments(database: Database, files: Sequence[CampaignFile], bench: BenchFi
     risks = {}
     for each in arrange(database, [Enrolment(file, file.campaign.queue) for file in files], bench, Clock()):
         if each.row is None:
-            risks[each.file.campaign.name] = assessed(each.file, len(each.stations))
+            risks[each.file.campaign.name] = assessed(each.file, len(each.stations), len(each.queue))
         elif recorded := Record.of(each.history).risks:
             warn(f"{each.file.source}: {warning}" for warning in recorded.warnings())
     return [Enrolment(file, file.campaign.queue, risks=risks.get(file.campaign.name)) for file in files]

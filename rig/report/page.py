@@ -61,7 +61,7 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         counts=status.summary(),
         campaign=campaign,
         plan=campaign.sequential and campaign.sequential.plan(),
-        risks=record.risks or assess(campaign, len(row.stations))[0],
+        risks=record.risks or assess(campaign, len(row.stations), row.specimens)[0],
         about=about,
         machines=[s for kind in ("bending", "pressure") for s in bench.get(kind, ()) if s["name"] in row.stations],
         found=find(recorded, campaign, choices.distribution, choices.law),

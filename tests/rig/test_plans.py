@@ -108,6 +108,12 @@ def test_a_journal_replays_to_its_own_lives_and_verdict_whatever_the_operators_d
     assert rig("replay", "b.db", "--db", "c.db", "--json").json["llr"] == pytest.approx(first["llr"])
 
 
+def test_a_replays_risks_are_for_as_many_specimens_as_it_has(rig):
+    written("c.toml", pressure([(600, 9000)], specimens=1) + plan())
+    risks = rig("replay", written("l.csv", "100\n" * 40), "--campaign", "c.toml", "--json").json["risks"]
+    assert risks["undecided_acceptable"] < 0.01
+
+
 def test_another_plan_shows_when_it_would_have_decided(rig):
     written("c.toml", pressure([(600, 9000)], specimens=4) + plan())
     rig("replay", written("l.csv", "100\n150\n120\n3000\n"), "--campaign", "c.toml", "--stations", 1)
