@@ -76,7 +76,7 @@ def test_a_risk_above_the_stated_one_is_told_everywhere(rig):
 
 
 def test_optimize_keeps_the_file_and_writes_a_plan_that_holds(rig):
-    written("c.toml", "# ours\n" + pressure([(600, 9000)], specimens=30) + plan(2000, 900, more="max_specimens = 2"))
+    written("c.toml", "# ours\n" + pressure([(600, 9000)], specimens=30) + plan(2000, 600, more="max_specimens = 2"))
     answer = rig("plan", "c.toml", "--stations", 2, "--optimize", "new.toml", "--plot", "p.svg", "--json").json
     text = Path("new.toml").read_text()
     assert text.startswith("# ours") and tomllib.loads(text)["sequential"]["final_cut"] == answer["plan"]["final_cut"]

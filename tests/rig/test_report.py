@@ -49,7 +49,14 @@ def test_an_unfinished_campaign_shows_its_outage_and_the_specimen_on_test(rig, t
 
 
 def test_a_staircase_leads_with_its_estimate(rig):
-    written("c.toml", (CONFIG / "steel-staircase.toml").read_text().replace("= 30", "= 6"))
+    written(
+        "c.toml",
+        (CONFIG / "steel-staircase.toml")
+        .read_text()
+        .replace("= 30", "= 6")
+        .replace("10_000_000", "100_000")
+        .replace("16.118", "11.513"),
+    )
     rig("run", "c.toml", "--simulate", "--stations", 1)
     mean = rig("analyze", "staircase", "rig.db", "--json").json["mean"]
     assert f"{mean:.4g} MPa</b> mean fatigue strength" in (page := report(rig)) and 'alt="The staircase"' in page

@@ -115,7 +115,14 @@ def test_an_invalid_or_removed_specimen_moves_nothing(tmp_path):
 
 
 def test_each_station_climbs_its_own_and_a_replay_keeps_the_stresses(rig):
-    written("c.toml", (CONFIG / "steel-staircase.toml").read_text().replace("= 30", "= 12"))
+    written(
+        "c.toml",
+        (CONFIG / "steel-staircase.toml")
+        .read_text()
+        .replace("= 30", "= 12")
+        .replace("10_000_000", "100_000")
+        .replace("16.118", "11.513"),
+    )
     rig("run", "c.toml", "--simulate", "--stations", 2)
     answer = rig("analyze", "staircase", "rig.db", "--json").json
     for station in ("RB1", "RB2"):
