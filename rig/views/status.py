@@ -1,11 +1,11 @@
 """Where the campaigns in a journal stand."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from sqlmodel import Session
 
-from rig.events import CampaignEnded, Corrected, Outcome, Tested
+from rig.events import Assessed, CampaignEnded, Corrected, Outcome, Tested
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.ownership import is_alive
@@ -38,13 +38,15 @@ class CampaignStatus:
     def summary(self) -> dict[str, Any]:
         tested, lives = self.record.tested, self.record.lives.values()
         failures = sum(life.failed for life in lives)
-        has_plan = self.campaign.has_plan
+        has_plan, risks = self.campaign.has_plan, self.record.risks
         return {
             "campaign": self.campaign.name,
             "verdict": tested.verdict if tested else "continue" if has_plan else None,
             "llr": tested.llr if tested else 0.0 if has_plan else None,
             "reason": tested and tested.reason,
             "truncated": bool(tested and tested.truncated),
+            "decided_at": tested.outcomes if tested and self.record.decided else None,
+            "risks": risks and asdict(risks) | {"hold": risks.hold},
             "specimens": len(lives),
             "failures": failures,
             "censored": len(lives) - failures,
@@ -117,7 +119,7 @@ def unattended_warnings(database: Database) -> list[str]:
 
 
 def _campaign_status(database: Database, session: Session, row: CampaignRow) -> CampaignStatus:
-    results = queries.entries(session, row.id, [Outcome, Corrected, CampaignEnded])
+    results = queries.entries(session, row.id, [Outcome, Corrected, CampaignEnded, Assessed])
     record = Record.of([*results, *queries.latest_entries(session, row.id, [Tested], 1)])
     stations = queries.stations(session, row)
     unseen = alarms.Alarms(queries.latest_entries(session, row.id, alarms.KINDS, _ALARMS_AMONG)).unseen
