@@ -6,11 +6,12 @@ from analysis.planning.risks import Risks
 from rig.cli.output import warn
 from rig.control.clock import Clock
 from rig.control.startup import Enrolment, arrange
+from rig.events import Assessed
 from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile
+from rig.journal import queries
 from rig.journal.database import Database
 from rig.planning import assess
-from rig.record import Record
 
 
 def assessed(file: CampaignFile, stations: int, specimens: int) -> Risks | None:
@@ -21,10 +22,16 @@ def assessed(file: CampaignFile, stations: int, specimens: int) -> Risks | None:
 
 def enrolments(database: Database, files: Sequence[CampaignFile], bench: BenchFile) -> list[Enrolment]:
     """A campaign that is taken up may have machines running, and is not kept waiting: its risks are on record."""
+    with database.session() as session:
+        begun = {row.name: row.id for row in queries.campaigns(session) if not row.virtual_clock}
+        for file in (file for file in files if file.campaign.name in begun):
+            for entry in queries.entries(session, begun[file.campaign.name], [Assessed]):
+                assert isinstance(entry.event, Assessed)
+                warn(f"{file.source}: {warning}" for warning in entry.event.risks.warnings())
     risks = {}
-    for each in arrange(database, [Enrolment(file, file.campaign.queue) for file in files], bench, Clock()):
-        if each.row is None:
-            risks[each.file.campaign.name] = assessed(each.file, len(each.stations), len(each.queue))
-        elif recorded := Record.of(each.history).risks:
-            warn(f"{each.file.source}: {warning}" for warning in recorded.warnings())
+    if any(file.campaign.name not in begun for file in files):
+        arranged = arrange(database, [Enrolment(file, file.campaign.queue) for file in files], bench, Clock())
+        risks = {
+            e.file.campaign.name: assessed(e.file, len(e.stations), len(e.queue)) for e in arranged if e.row is None
+        }
     return [Enrolment(file, file.campaign.queue, risks=risks.get(file.campaign.name)) for file in files]

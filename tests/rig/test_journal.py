@@ -9,6 +9,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlmodel import SQLModel
 
+from rig.files.bench import parse_bench
 from rig.journal import mailbox
 from rig.journal.database import SCHEMA_VERSION, Database
 from rig.journal.location import JournalError
@@ -60,12 +61,18 @@ def test_a_campaign_is_replayed_corrected_and_exported(rig, location):
     assert len(rig("analyze", "sequential", location, "--json").json["steps"]) == 3
 
 
-def test_a_journal_of_the_first_format_opens_whole(rig):
+@pytest.mark.parametrize("version", [f"{number:04}" for number in range(1, int(SCHEMA_VERSION) + 1)])
+def test_a_stored_journal_of_each_format_opens_whole_with_its_campaign_and_bench(rig, version):
     with closing(sqlite3.connect("rig.db")) as connection:
-        connection.executescript((DATA / "journal-0001.sql").read_text(encoding="utf-8"))
-    assert rig("export").out == (DATA / "journal-0001.csv").read_text(encoding="utf-8")
+        connection.executescript((DATA / f"journal-{version}.sql").read_text(encoding="utf-8"))
+        (stored,) = connection.execute("SELECT count(*) FROM event").fetchone()
+    assert rig("export").out == (DATA / f"journal-{version}.csv").read_text(encoding="utf-8")
     assert rig("status", "--json").json["verdict"] == "reject"
     assert rig("analyze", "sequential", "rig.db", "--json").json["steps"]
+    events = rig("log", "--json").json["events"]
+    benches = [event["data"]["bench_text"] for event in events if event["kind"] == "ControllerStarted"]
+    assert len(events) == stored and parse_bench(benches[0], "bench.toml").bench.stations
+    assert rig("report", "--output", "report.html").code == 0
 
 
 def test_a_later_format_is_refused(journal, location):

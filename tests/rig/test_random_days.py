@@ -76,5 +76,5 @@ PLANTED = [
 def test_a_planted_fault_is_caught(tmp_path_factory, monkeypatch, plant):
     plant(monkeypatch)
     with pytest.raises(AssertionError):
-        for seed in range(SEEDS):
+        for seed in sorted(range(SEEDS), key=lambda seed: seed not in (18, 19, 48)):  # those first, to be quick
             live_a_day(tmp_path_factory.mktemp("day"), seed)

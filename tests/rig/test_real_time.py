@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.samples import bending, pressure, written
+from tests.samples import bending, plan, pressure, written
 from tests.served import in_thread, ports_of, simulated, until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals and signals")
@@ -218,3 +218,8 @@ def test_an_adapter_unplugged_and_plugged_in_again(room, rig):
         until(lambda: rig("hold", "PC1").code == 0)
         assert room.status()["stations"][0]["cycles"] == bench.machines["PC1"].specimen.cycles
         assert rig("resume", "PC1").out == "PC1: running\n"
+
+
+def test_a_plans_true_risks_are_recorded_at_the_start_and_shown(room):
+    room.open(pressure([(600, 10**6)], specimens=9) + plan(more="max_specimens = 2"), "999999\n")
+    assert room.status()["risks"]["consumer_risk"] > 0.2
