@@ -222,4 +222,5 @@ def test_an_adapter_unplugged_and_plugged_in_again(room, rig):
 
 def test_a_plans_true_risks_are_recorded_at_the_start_and_shown(room):
     room.open(pressure([(600, 10**6)], specimens=9) + plan(more="max_specimens = 2"), "999999\n")
-    assert room.status()["risks"]["consumer_risk"] > 0.2
+    # Two rejectable lives are accepted if their hazards, a gamma of shape 2, add up to over 4 ln(5/3) / 0.64 = 3.193.
+    assert room.status()["risks"]["consumer_risk"] == pytest.approx(0.172, abs=0.01)
