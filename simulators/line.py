@@ -55,6 +55,9 @@ class Wire:
         self._connection = Connection(line.units, line.framing)
         self._epoch = line.epoch
 
+    def cut(self) -> None:
+        self._deliver = lambda _: None
+
     def carry(self, data: bytes) -> None:
         line, loop = self._line, asyncio.get_running_loop()
         if self._epoch != line.epoch:
@@ -66,7 +69,7 @@ class Wire:
                 due = max(loop.time() + delay_s, line.busy_until.get(unit, 0))
                 if due > loop.time():
                     line.busy_until[unit] = due + _IN_ORDER_S
-                    loop.call_at(due, self._deliver, piece)
+                    loop.call_at(due, lambda late: self._deliver(late), piece)
                 else:
                     self._deliver(piece)
 

@@ -39,6 +39,8 @@ class InProcessPort:
         return data
 
     async def close(self) -> None:
+        if self._line.framing == "tcp":  # what was still to come went with the connection; on a serial line it comes
+            self._wire.cut()
         self._wire = Wire(self._line, self._arrive)
 
     def _arrive(self, data: bytes) -> None:
