@@ -17,7 +17,7 @@ def blocks(page, language):
 
 def test_the_first_campaign(rig):
     (commands,) = [block.splitlines() for block in blocks("README.md", "sh") if block.startswith("rig init")]
-    assert [rig(*command.split()[1:]).code for command in commands] == [0] * 5
+    assert [rig(*command.split()[1:]).code for command in commands] == [0] * 7
 
 
 def test_the_python_example(monkeypatch, capsys):
