@@ -291,11 +291,12 @@ class Day:
             await self.outage()
         for line in lab.bench.lines.values():
             line.noise = 0
-        async with asyncio.timeout(900):
-            while not lab.task.done():
-                for name in lab.controller.workers if not lab.controller.desk.closed else ():
-                    self.attend(name)
-                await asyncio.sleep(0.3)
+        deadline = asyncio.get_running_loop().time() + 900
+        while not lab.task.done():
+            assert asyncio.get_running_loop().time() < deadline, "the campaign never ended"
+            for name in lab.controller.workers if not lab.controller.desk.closed else ():
+                self.attend(name)
+            await asyncio.sleep(0.3)
         lab.task.result()
 
     def check(self):

@@ -167,20 +167,23 @@ def test_a_hung_controller_stops_feeding_the_watchdogs_and_restarts_nothing_when
 @pytest.mark.parametrize(
     ("campaign", "lives", "link", "options"),
     [
-        (bending([(250, 150), (200, 900)], specimens=3), [260, 120, 90], "rtu", ["--echo", "--device", "gs4"]),
-        (pressure([(600, 9), (700, 90)], specimens=3, hold_s=0.2, vent_s=0.1), [14, 8, 6], "rtu-over-tcp", []),
+        (bending([(250, 150), (200, 10**6)], specimens=3), [260, 90], "rtu", ["--echo", "--device", "gs4"]),
+        (pressure([(600, 9), (700, 10**6)], specimens=3, hold_s=0.2, vent_s=0.1), [14, 6], "rtu-over-tcp", []),
     ],
     ids=["bending", "pressure"],
 )
 def test_a_campaign_killed_and_terminated_again_and_again_records_the_true_lives(
     room, rig, campaign, lives, link, options
 ):
-    controller = room.open(campaign, "\n".join(map(str, lives)), link, *options, "--load", "machine", "--noise", 0.005)
+    # The first specimen never breaks, so that the campaign outlasts the signals however long a restart takes.
+    controller = room.open(
+        campaign, "\n".join(map(str, [999_999, *lives])), link, *options, "--load", "machine", "--noise", 0.005
+    )
     signals, run_before = [signal.SIGKILL, signal.SIGTERM, signal.SIGKILL], None
 
     def attend():
         nonlocal controller, run_before
-        assert controller.poll() is None or not signals
+        assert controller.poll() is None
         for station, broken in zip(room.status()["stations"], room.truth("broken"), strict=True):
             if broken and "shows a break" in str(station["cause"]):
                 rig("remove", station["name"], "--broken")
@@ -191,10 +194,12 @@ def test_a_campaign_killed_and_terminated_again_and_again_records_the_true_lives
             code = controller.wait(60)
             assert code == -sent if sent == signal.SIGKILL else code == 143
             run_before, controller = room.truth("cycles"), room.control()
-        return controller.poll() is not None
+        return not signals and room.status()["failures"] == len(lives)
 
     until(attend, within_s=150)
-    assert (signals, controller.returncode, room.lives()) == ([], 0, [(life, "failed") for life in lives])
+    until(lambda: rig("remove", room.status()["stations"][0]["name"]).code == 0)
+    assert controller.wait(60) == 0
+    assert room.lives() == [(room.truth("cycles")[0], "censored"), *((life, "failed") for life in lives)]
     assert rig("log").out.count("died without warning") == 2
 
 
