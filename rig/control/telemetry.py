@@ -9,7 +9,7 @@ from drivers.machine import Reading
 from rig.journal.tables import MEASURES
 
 LAST_MOMENTS_S = 10.0
-MOST_LAST_READINGS = 50
+_MOST_LAST_READINGS = 50
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,7 @@ class Telemetry:
 
     sample_s: float
     sampled_at: float = -math.inf
-    _latest: deque[Moment] = field(default_factory=lambda: deque(maxlen=MOST_LAST_READINGS))
+    _latest: deque[Moment] = field(default_factory=lambda: deque(maxlen=_MOST_LAST_READINGS))
 
     def take(self, moment: Moment) -> list[dict[str, Any]]:
         if moment.asked_at < self.sampled_at + self.sample_s:
