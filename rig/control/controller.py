@@ -28,7 +28,7 @@ from rig.journal.queries import Entry
 from rig.journal.remarks import REMARKS
 from rig.record import Record, stations_of
 from rig.station.messages import Hold, ShutDown, TakeUp
-from rig.station.state import Phase, Station
+from rig.station.state import Station
 
 log = logging.getLogger(__name__)
 
@@ -195,8 +195,7 @@ class Controller:
             self._journal_trouble = str(error)
             log.error("%s Every machine is being held.", error)
         for worker in self.workers.values():
-            station = worker.station
-            if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
+            if worker.station.needs_no_person:
                 worker.tell(Hold(None, "the journal could not be written"))
 
     async def _stop_directly(self, worker: Worker) -> None:

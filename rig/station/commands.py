@@ -64,7 +64,7 @@ def shut_down(turn: Turn, shut_down: ShutDown) -> None:
     station = turn.station
     if turn.setup.hand_started and station.phase in (Phase.RUNNING, Phase.RECONCILING):
         return
-    if station.job and station.job.mounted and station.phase not in (Phase.WAITING, Phase.HELD, Phase.FAULT):
+    if station.needs_no_person:
         turn.hold(shut_down.reason)
     elif station.phase in AT_REST:
         turn.make_sure_of_rest()

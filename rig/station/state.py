@@ -128,6 +128,12 @@ class Station:
         return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
 
     @property
+    def needs_no_person(self) -> bool:
+        """It has a specimen mounted, and is running or may start with nobody's say."""
+        awaits_a_person = self.phase in (Phase.WAITING, Phase.HELD, Phase.FAULT)
+        return self.job is not None and self.job.mounted and not awaits_a_person
+
+    @property
     def is_counting(self) -> bool:
         """From its mounting on, every cycle is the specimen's."""
         return self.job is not None and self.job.stress is not None and self.job.counted
