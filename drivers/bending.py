@@ -35,9 +35,6 @@ class BendingMachine:
         load: list[Poll] = [(self.actuator, _LOAD)] if self.actuator else []
         return [*self.motor.polls, *load, self.break_switch.poll, (self.counter, ("count",)), *self.surroundings.polls]
 
-    async def read(self) -> Reading:
-        return await self.look()  # any request feeds a drive's watchdog
-
     async def look(self) -> Reading:
         # A fracture also stops the drive and drops the load, so the switch is read after them. It freezes the counter,
         # so the count comes next. An open guard could have tripped the switch, so the interlocks come last.
@@ -64,6 +61,8 @@ class BendingMachine:
             current_a=motion.current_a,
             temperature_c=around.temperature_c,
         )
+
+    read = look  # any request feeds a drive's watchdog
 
     async def check_inputs(self) -> None:
         await self.surroundings.check_ranges()

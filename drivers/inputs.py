@@ -22,7 +22,7 @@ class Switch:
         return self.device, (self.signal,)
 
     async def is_on(self) -> bool:
-        return bool(await self.device.read_one(self.signal)) == self.on_when
+        return bool((await self.device.read(self.signal))[self.signal]) == self.on_when
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Awaitable, Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -55,13 +55,14 @@ class Line:
         self._silent_lane_free_at = 0.0
         self._turns = Turns()
 
-    async def ask(self, request: Request[T], *, urgent: bool = False, only_if: Wanted | None = None) -> T:
-        """Send the request at most once, and return its reply."""
+    def ask(self, request: Request[T], *, urgent: bool = False, only_if: Wanted | None = None) -> Awaitable[T]:
+        """Send the request at most once, and give its reply."""
         unit = self._units[request.unit]
+        return (self._ask if unit.misses < _MISSES_FOR_SILENT else self._ask_silent)(unit, request, urgent, only_if)
+
+    async def _ask_silent(self, unit: _Unit, request: Request[T], urgent: bool, only_if: Wanted | None) -> T:
+        """Each try at a silent unit costs a time-out. They take turns, with gaps, so that the others keep the line."""
         misses = unit.misses
-        if misses < _MISSES_FOR_SILENT:
-            return await self._ask(unit, request, urgent, only_if)
-        # Each try at a silent unit costs a time-out. They take turns, with gaps, so that healthy units keep the line.
         async with self._silent_lane:
             if unit.misses > misses:
                 raise type(unit.last_miss)(str(unit.last_miss))
@@ -87,7 +88,7 @@ class Line:
         with await self._turns.take(urgent=urgent):
             if only_if and not only_if():
                 raise CalledOff("its line was busy for too long, and the start was called off")
-            if unit.owed.includes(request.shape, _now()) and (markers := list(request.markers())):
+            if request.shape and unit.owed.includes(request.shape, _now()) and (markers := list(request.markers())):
                 usable = (marker for marker in markers if unit.owed.would_clear(marker.shape, request.shape))
                 await self._exchange(unit, next(usable, markers[0]))
             return await self._exchange(unit, request)
@@ -96,47 +97,46 @@ class Line:
         self.requests += 1
         try:
             await self._send(request.frame)
-            reply = await self._listen(request)
+            deadline, wait_s, received, answer = _now() + self.timeout_s, self.timeout_s, b"", b""
+            while data := await self.port.receive(wait_s):
+                if trace.isEnabledFor(logging.DEBUG):
+                    self._trace("<-", data)
+                received += data
+                if not request.mirrored:
+                    self.echoes = request.frame in received
+                answer = received.partition(request.frame)[2] if self.echoes else received
+                if (reply := request.find_reply(answer)) is not None:
+                    unit.misses = self._misses = 0
+                    if request.shape:
+                        unit.owed.answered(request.shape, _now())
+                    return reply
+                if _now() > deadline + self.timeout_s or len(received) > _LONGEST_REPLY:
+                    break  # a line that never falls silent
+                wait_s = max(deadline - _now(), 0.001)
+            raise BadReply("its reply was damaged, or was not to our request") if answer else NoReply("no reply")
         except (LinkError, asyncio.CancelledError) as error:
-            self.errors += 1
-            unit.misses, self._misses = unit.misses + 1, self._misses + 1
-            unit.last_miss = error if isinstance(error, LinkError) else NoReply("no reply")
-            unit.owed.missed(request.shape, _now())
-            self.echoes = self.echoes and not request.mirrored  # the adapter may have been changed
-            if self._misses % self._reopen_after == 0:
-                await self.port.close()
+            await self._missed(unit, request, error if isinstance(error, LinkError) else NoReply("no reply"))
             raise
-        unit.misses = self._misses = 0
-        unit.owed.answered(request.shape, _now())
-        return reply
+
+    async def _missed(self, unit: _Unit, request: Request[Any], error: LinkError) -> None:
+        self.errors += 1
+        unit.misses, unit.last_miss, self._misses = unit.misses + 1, error, self._misses + 1
+        unit.owed.missed(request.shape, _now())
+        self.echoes = self.echoes and not request.mirrored  # the adapter may have been changed
+        if self._misses % self._reopen_after == 0:
+            await self.port.close()
 
     async def _send(self, frame: bytes) -> None:
-        self._trace("->", frame)
+        if trace.isEnabledFor(logging.DEBUG):
+            self._trace("->", frame)
         try:
             await self.port.send(frame)
         except OSError as error:
             raise LinkError(f"its port failed ({error})") from None
 
-    async def _listen(self, request: Request[T]) -> T:
-        deadline = _now() + self.timeout_s
-        received = answer = b""
-        while data := await self.port.receive(max(deadline - _now(), 0.001)):
-            self._trace("<-", data)
-            received += data
-            _, echo, after_echo = received.partition(request.frame)
-            if not request.mirrored:
-                self.echoes = bool(echo)
-            answer = after_echo if self.echoes else received
-            if (reply := request.find_reply(answer)) is not None:
-                return reply
-            if _now() > deadline + self.timeout_s or len(received) > _LONGEST_REPLY:
-                break  # a line that never falls silent
-        raise BadReply("its reply was damaged, or was not to our request") if answer else NoReply("no reply")
-
     def _trace(self, arrow: str, data: bytes) -> None:
-        if trace.isEnabledFor(logging.DEBUG):
-            is_text = data.endswith((b"\r", b"\r\n", b"$")) and data.isascii() and data.strip().decode().isprintable()
-            trace.debug("%s %s %s", self.name, arrow, repr(data.decode()) if is_text else data.hex(" ").upper())
+        is_text = data.endswith((b"\r", b"\r\n", b"$")) and data.isascii() and data.strip().decode().isprintable()
+        trace.debug("%s %s %s", self.name, arrow, repr(data.decode()) if is_text else data.hex(" ").upper())
 
 
 def _now() -> float:

@@ -13,7 +13,7 @@ from typing import Literal
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from drivers.errors import LinkError, NoReply, Refusal
+from drivers.errors import DriverError, LinkError, NoReply, Refusal
 from drivers.line import Line, Request, Wanted
 
 Framing = Literal["rtu", "ascii", "tcp"]
@@ -23,9 +23,29 @@ _REFUSALS = {1: "unknown function", 2: "unknown address", 3: "bad value", 4: "co
 _GATEWAY_GOT_NO_REPLY = (10, 11)
 _DEVICE_BUSY = 6
 _ASCII_FRAME = re.compile(rb":(?:[0-9A-Fa-f]{2}){4,}\r\n")
-_RTU_EXCEPTION_BYTES = 5
+_EXCEPTION_BYTES = 2
+_RTU_WRAPPING_BYTES = 3  # the unit, and the CRC
 
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # we report damaged frames ourselves
+
+
+class Query:
+    """A request, and what its answer must look like, worked out once however often it is asked.
+
+    Both run from the function code to the end of the data.
+    """
+
+    __slots__ = ("answer_bytes", "answer_start", "body", "exception_start", "is_read", "mirrored", "pdu", "unit")
+
+    def __init__(self, pdu: ModbusPDU) -> None:
+        function = pdu.function_code
+        self.pdu, self.unit, self.is_read, self.mirrored = pdu, pdu.dev_id, function <= 4, function in (5, 6)
+        self.body, self.exception_start = bytes([function]) + pdu.encode(), bytes([function | 0x80])
+        if self.is_read:
+            data_bytes = 2 * pdu.count if function > 2 else (pdu.count + 7) // 8
+            self.answer_start, self.answer_bytes = bytes([function, data_bytes]), 2 + data_bytes
+        else:  # it repeats the address, and the value or the count
+            self.answer_start, self.answer_bytes = self.body[:5], 5
 
 
 class Modbus:
@@ -37,82 +57,75 @@ class Modbus:
         self._transaction = 0
 
     async def ask(self, pdu: ModbusPDU, *, urgent: bool = False, only_if: Wanted | None = None) -> ModbusPDU:
-        request = self._request(pdu)
+        answer = self._decoder.decode(await self.answer(Query(pdu), urgent, only_if))
+        assert answer, "its shape has been checked"
+        return answer
+
+    async def answer(self, query: Query, urgent: bool = False, only_if: Wanted | None = None) -> bytes:
+        """As it came, for requests that are made at every poll."""
+        request = self._request(query)
         reply = await self._line.ask(request, urgent=urgent, only_if=only_if)
-        if not reply.isError():
+        if reply[0] < 0x80:
             return reply
         self._line.doubt(request)  # every exception reply has the same shape
-        code = reply.exception_code
-        if code in _GATEWAY_GOT_NO_REPLY:
-            raise NoReply("the gateway gets no reply from it")
-        if code == _DEVICE_BUSY:
-            raise LinkError("it is busy")
-        raise Refusal(f"it refused address {pdu.address} (exception {code}, {_REFUSALS.get(code, 'other')})")
+        raise _exception(reply[1], query.pdu.address)
 
-    def characters(self, pdu: ModbusPDU) -> int:
+    def characters(self, query: Query) -> int:
         """On the line, for the request and its reply, with the silence after each RTU frame."""
-        reply = len(self._framer.encode(bytes(_reply_bytes(pdu)), 1, 0))
-        return len(self._framer.buildFrame(pdu)) + reply + 7 * (self._framing == "rtu")
+        frames = (self._framer.encode(body, 1, 0) for body in (query.body, bytes(query.answer_bytes)))
+        return sum(map(len, frames)) + 7 * (self._framing == "rtu")
 
-    def _request(self, pdu: ModbusPDU) -> Request[ModbusPDU]:
-        shape = None
-        if self._framing == "tcp":
-            pdu.transaction_id = self._transaction = self._transaction % 0xFFFF + 1
-        elif pdu.function_code <= 4:
-            shape = pdu.function_code, _reply_bytes(pdu)
-        find_reply, markers = partial(self._find_reply, pdu), partial(self._markers, pdu)
+    def _request(self, query: Query) -> Request[bytes]:
+        if self._framing == "tcp":  # replies are told apart by their number, and need no markers
+            self._transaction = self._transaction % 0xFFFF + 1
+            frame = self._framer.encode(query.body, query.unit, self._transaction)
+            return Request(query.unit, frame, partial(self._find_tcp_reply, query, frame[:4]), query.mirrored)
         return Request(
-            pdu.dev_id, self._framer.buildFrame(pdu), find_reply, pdu.function_code in (5, 6), shape, markers
+            query.unit,
+            self._framer.encode(query.body, query.unit, 0),
+            partial(self._find_serial_reply, query),
+            query.mirrored,
+            query.answer_start if query.is_read else None,
+            partial(self._markers, query.pdu),
         )
 
-    def _markers(self, read: ModbusPDU) -> Iterator[Request[ModbusPDU]]:
+    def _markers(self, read: ModbusPDU) -> Iterator[Request[bytes]]:
         """The same read, a little shorter or longer. A refusal serves as well as an answer."""
         step = 8 if read.function_code <= 2 else 1
         for count in (read.count - step, read.count + step, read.count + 2 * step):
             if count > 0:
-                yield self._request(type(read)(address=read.address, count=count, dev_id=read.dev_id))
+                yield self._request(Query(type(read)(address=read.address, count=count, dev_id=read.dev_id)))
 
-    def _find_reply(self, request: ModbusPDU, received: bytes) -> ModbusPDU | None:
-        for frame in self._frames(request, received):
-            _, unit, transaction, payload = self._framer.decode(frame)
-            ours = payload and unit == request.dev_id and transaction == request.transaction_id
-            if ours and (reply := self._decoder.decode(payload)) and _answers(request, reply):
-                return reply
-        return None
+    def _find_tcp_reply(self, query: Query, transaction_and_protocol: bytes, received: bytes) -> bytes | None:
+        at = received.find(transaction_and_protocol)
+        return self._reply_in(query, received[at:]) if at >= 0 else None
 
-    def _frames(self, request: ModbusPDU, received: bytes) -> Iterator[bytes]:
+    def _find_serial_reply(self, query: Query, received: bytes) -> bytes | None:
+        return next(filter(None, (self._reply_in(query, frame) for frame in self._frames(query, received))), None)
+
+    def _reply_in(self, query: Query, frame: bytes) -> bytes | None:
+        _, unit, _, reply = self._framer.decode(frame)
+        if unit != query.unit:
+            return None
+        if len(reply) == query.answer_bytes and reply.startswith(query.answer_start):
+            return reply
+        return reply if len(reply) >= _EXCEPTION_BYTES and reply.startswith(query.exception_start) else None
+
+    def _frames(self, query: Query, received: bytes) -> list[bytes]:
         """Whatever could be the reply, wherever it lies among stray bytes and late replies."""
         if self._framing == "ascii":
-            yield from _ASCII_FRAME.findall(received)
-            return
-        if self._framing == "tcp":
-            at = received.find(request.transaction_id.to_bytes(2, "big") + bytes(2))
-            yield from [received[at:]] if at >= 0 else []
-            return
-        function = request.function_code
-        for code, size in ((function, _reply_bytes(request) + 3), (function | 0x80, _RTU_EXCEPTION_BYTES)):
-            at = -1
-            while 0 <= (at := received.find(bytes((request.dev_id, code)), at + 1)) <= len(received) - size:
-                yield received[at : at + size]
+            return _ASCII_FRAME.findall(received)
+        frames = []
+        for function, size in ((query.body[:1], query.answer_bytes), (query.exception_start, _EXCEPTION_BYTES)):
+            at, start, size = -1, bytes([query.unit]) + function, size + _RTU_WRAPPING_BYTES
+            while 0 <= (at := received.find(start, at + 1)) <= len(received) - size:
+                frames.append(received[at : at + size])
+        return frames
 
 
-def _reply_bytes(request: ModbusPDU) -> int:
-    """From the function code to the end of the data."""
-    if request.function_code > 4:
-        return 5
-    return 2 + (2 * request.count if request.function_code > 2 else (request.count + 7) // 8)
-
-
-def _answers(request: ModbusPDU, reply: ModbusPDU) -> bool:
-    if reply.function_code != request.function_code:
-        return reply.function_code == request.function_code | 0x80
-    match request.function_code:
-        case 1 | 2:
-            return len(reply.bits) == (request.count + 7) // 8 * 8
-        case 3 | 4:
-            return len(reply.registers) == request.count
-        case 5:
-            return (reply.address, list(reply.bits)) == (request.address, list(request.bits))
-        case 6:
-            return (reply.address, list(reply.registers)) == (request.address, list(request.registers))
-    return (reply.address, reply.count) == (request.address, request.count)
+def _exception(code: int, address: int) -> DriverError:
+    if code in _GATEWAY_GOT_NO_REPLY:
+        return NoReply("the gateway gets no reply from it")
+    if code == _DEVICE_BUSY:
+        return LinkError("it is busy")
+    return Refusal(f"it refused address {address} (exception {code}, {_REFUSALS.get(code, 'other')})")

@@ -3,7 +3,7 @@
 import asyncio
 import math
 import struct
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from pymodbus.pdu import ModbusPDU
@@ -18,7 +18,7 @@ from pymodbus.pdu.register_message import (
 from drivers.device import Device, Inspected, Traffic
 from drivers.errors import DriverError, NotReady, SensorFault
 from drivers.line import Wanted
-from drivers.modbus import Modbus
+from drivers.modbus import Modbus, Query
 from drivers.profile import Profile, Register, Signal, Table
 
 _READS: dict[Table, type[ModbusPDU]] = {
@@ -27,7 +27,7 @@ _READS: dict[Table, type[ModbusPDU]] = {
     "input": ReadInputRegistersRequest,
     "holding": ReadHoldingRegistersRequest,
 }
-_FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
+_CODES = {"uint16": "H", "int16": "h", "uint32": "I", "int32": "i", "float32": "f"}
 
 
 @dataclass
@@ -39,8 +39,25 @@ class _Block:
     end: int
     signals: dict[str, Signal]
 
-    def request(self) -> ModbusPDU:
-        return _READS[self.table](address=self.start, count=self.end - self.start)
+
+class _Read:
+    """A block of one unit and channel."""
+
+    __slots__ = ("_registers", "decoders", "query")
+
+    def __init__(self, block: _Block, profile: Profile, unit: int, offset: int) -> None:
+        count = block.end - block.start
+        self.query = Query(_READS[block.table](address=block.start + offset, count=count, dev_id=unit))
+        self.decoders = [
+            (name, _decoder(signal, signal.address - block.start, profile)) for name, signal in block.signals.items()
+        ]
+        self._registers = struct.Struct(f">2x{count}H") if block.table in ("input", "holding") else None
+
+    def words(self, answer: bytes) -> Sequence[int]:
+        if self._registers:
+            return self._registers.unpack(answer)
+        bits = int.from_bytes(answer[2:], "little")
+        return [bits >> place & 1 for place in range(self.query.pdu.count)]
 
 
 class ModbusDevice(Device):
@@ -49,7 +66,7 @@ class ModbusDevice(Device):
         self._modbus = modbus
         self._unit = unit
         self._offset = (channel - 1) * profile.channel_stride
-        self._known_blocks: dict[tuple[str, ...], list[_Block]] = {}
+        self._known_reads: dict[tuple[str, ...], list[_Read]] = {}
 
     @property
     def signals(self) -> Collection[str]:
@@ -57,63 +74,52 @@ class ModbusDevice(Device):
 
     async def read(self, *names: str) -> dict[str, float]:
         values = {}
-        for block in self._blocks(names):
-            words = await self._read_block(block)
-            for name, signal in block.signals.items():
-                at = signal.address - block.start
-                values[name] = self._decode(signal, words[at : at + signal.width])
-                if not math.isfinite(values[name]):
-                    raise SensorFault(f"{self.name}: {name} reads {values[name]}, which is a sensor fault")
+        for read in self._reads(names):
+            try:
+                words = read.words(await self._modbus.answer(read.query))
+            except DriverError as error:
+                raise self._named(error) from None
+            for name, decode in read.decoders:
+                values[name] = value = decode(words)
+                if not math.isfinite(value):
+                    raise SensorFault(f"{self.name}: {name} reads {value}, which is a sensor fault")
         return values
 
     async def inspect(self, name: str) -> Inspected:
-        signal = self.profile.signals[name]
-        words = (await self._read_block(*self._blocks((name,))))[: signal.width]
+        signal, (read,) = self.profile.signals[name], self._reads((name,))
+        with self._named_in_errors():
+            words = read.words(await self._modbus.answer(read.query))
+        ((_, decode),) = read.decoders
         return Inspected(
-            self._decode(signal, words),
+            decode(words),
             f"{signal.table} {signal.address + self._offset}",
             " ".join(f"{word:04X}" for word in words),
-            self._decode(signal, words[::-1]) if signal.width == 2 else None,
+            decode(words[::-1]) if signal.width == 2 else None,
         )
 
     def traffic(self, *names: str) -> Traffic:
-        blocks = self._blocks(names)
-        return Traffic(len(blocks), sum(self._modbus.characters(block.request()) for block in blocks))
+        reads = self._reads(names)
+        return Traffic(len(reads), sum(self._modbus.characters(read.query) for read in reads))
 
     async def write(self, name: str, value: float) -> None:
-        await self._ask(_writing(self.profile.signals[name], self._encode_signal(name, value)))
+        await self._write(self.profile.signals[name], self._encode_signal(name, value))
 
     async def command(self, name: str, *, urgent: bool = False, only_if: Wanted | None = None) -> None:
         for write in self.profile.commands[name]:
-            await self._ask(_writing(write, self._encode(write, write.value)), urgent, only_if)
+            await self._write(write, self._encode(write, write.value), urgent, only_if)
             if write.pause_s:
                 await asyncio.sleep(write.pause_s)
 
     def _holds(self, name: str, held: float, written: float) -> bool:
         return self._encode_signal(name, held) == self._encode_signal(name, written)
 
-    async def _read_block(self, block: _Block) -> Sequence[int]:
-        reply = await self._ask(block.request())
-        return reply.registers or reply.bits
-
-    async def _ask(self, request: ModbusPDU, urgent: bool = False, only_if: Wanted | None = None) -> ModbusPDU:
-        request.dev_id = self._unit
-        request.address += self._offset
-        try:
-            return await self._modbus.ask(request, urgent=urgent, only_if=only_if)
-        except DriverError as error:
-            raise self._named(error) from None
-
-    def _ordered(self, words: Sequence[int]) -> Sequence[int]:
-        return words if self.profile.word_order == "high-first" else words[::-1]
-
-    def _decode(self, signal: Signal, words: Sequence[int]) -> float:
-        raw = words[0]
-        if signal.type != "uint16":
-            (raw,) = struct.unpack(_FORMATS[signal.type], struct.pack(f">{len(words)}H", *self._ordered(words)))
-        if signal.mask:
-            raw = int(raw) & signal.mask
-        return float(raw * signal.scale if signal.true_when is None else raw in signal.true_when)
+    async def _write(
+        self, register: Register, words: list[int], urgent: bool = False, only_if: Wanted | None = None
+    ) -> None:
+        request = _writing(register, words)
+        request.dev_id, request.address = self._unit, request.address + self._offset
+        with self._named_in_errors():
+            await self._modbus.ask(request, urgent=urgent, only_if=only_if)
 
     def _encode_signal(self, name: str, value: float) -> list[int]:
         signal = self.profile.signals[name]
@@ -123,13 +129,14 @@ class ModbusDevice(Device):
             raise NotReady(f"{self.name}: {value:g} does not fit its register for {name}") from None
 
     def _encode(self, register: Register, raw: float) -> list[int]:
-        packed = struct.pack(_FORMATS[register.type], raw if register.type == "float32" else round(raw))
-        return list(self._ordered(struct.unpack(f">{register.width}H", packed)))
+        as_number, as_words = _layouts(register, self.profile)
+        return list(as_words.unpack(as_number.pack(raw if register.type == "float32" else round(raw))))
 
-    def _blocks(self, names: tuple[str, ...]) -> list[_Block]:
-        if names not in self._known_blocks:
-            self._known_blocks[names] = _blocks(self.profile, names)
-        return self._known_blocks[names]
+    def _reads(self, names: tuple[str, ...]) -> list[_Read]:
+        if (reads := self._known_reads.get(names)) is None:
+            reads = [_Read(block, self.profile, self._unit, self._offset) for block in _blocks(self.profile, names)]
+            self._known_reads[names] = reads
+        return reads
 
 
 def _blocks(profile: Profile, names: tuple[str, ...]) -> list[_Block]:
@@ -144,6 +151,27 @@ def _blocks(profile: Profile, names: tuple[str, ...]) -> list[_Block]:
         last.end = max(last.end, end)
         last.signals[name] = signal
     return blocks
+
+
+def _layouts(register: Register, profile: Profile) -> tuple[struct.Struct, struct.Struct]:
+    """The same bytes as a number, and as words. Little-endian, the low word comes first."""
+    order = ">" if profile.word_order == "high-first" else "<"
+    return struct.Struct(order + _CODES[register.type]), struct.Struct(order + "H" * register.width)
+
+
+def _decoder(signal: Signal, at: int, profile: Profile) -> Callable[[Sequence[int]], float]:
+    """Gives the signal's value from its block's words, among which it begins `at` that one."""
+    mask, scale, true_when, is_plain = signal.mask, signal.scale, signal.true_when, signal.type == "uint16"
+    as_number, as_words = _layouts(signal, profile)
+    end = at + signal.width
+
+    def decode(words: Sequence[int]) -> float:
+        raw = words[at] if is_plain else as_number.unpack(as_words.pack(*words[at:end]))[0]
+        if mask:
+            raw &= mask
+        return raw * scale if true_when is None else float(raw in true_when)
+
+    return decode
 
 
 def _writing(register: Register, words: list[int]) -> ModbusPDU:

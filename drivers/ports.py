@@ -11,6 +11,7 @@ from typing import Protocol, TypeVar
 
 import serial
 
+from drivers.bell import Bell
 from drivers.errors import LinkError
 
 try:
@@ -22,6 +23,7 @@ T = TypeVar("T")
 
 _CONNECT_TIMEOUT_S = 2.0
 _SERIAL_READ_S = 0.02
+_MOST_KEPT_BYTES = 65536  # of a peer that talks unasked
 
 
 class Port(Protocol):
@@ -40,19 +42,15 @@ class TcpPort(asyncio.Protocol):
     def __init__(self, host: str, port: int) -> None:
         self._host, self._port = host, port
         self._transport: asyncio.Transport | None = None
-        self._received = bytearray()
-        self._news: asyncio.Future[None] | None = None
+        self._received = b""
+        self._news = Bell()
 
     def data_received(self, data: bytes) -> None:
-        self._received += data
-        self._wake()
+        self._received = (self._received + data)[-_MOST_KEPT_BYTES:]
+        self._news.ring()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._wake()
-
-    def _wake(self) -> None:
-        if self._news and not self._news.done():
-            self._news.set_result(None)
+        self._news.ring()
 
     @property
     def _is_open(self) -> bool:
@@ -76,22 +74,15 @@ class TcpPort(asyncio.Protocol):
         if not self._is_open:
             await self.open()
         assert self._transport
-        self._received.clear()
+        self._received = b""
         self._transport.write(frame)
 
     async def receive(self, timeout_s: float) -> bytes:
-        if self._is_open and not self._received:
-            loop = asyncio.get_running_loop()
-            self._news = loop.create_future()
-            timer = loop.call_later(timeout_s, self._wake)
-            try:
-                await self._news
-            finally:
-                timer.cancel()
+        if not self._received and self._is_open:
+            await self._news.rung_within(timeout_s)
         if not self._received and not self._is_open:
             raise LinkError(f"{self._host}:{self._port} closed the connection")
-        data = bytes(self._received)
-        self._received.clear()
+        data, self._received = self._received, b""
         return data
 
     async def close(self) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from drivers.machine import Reading
 from rig.journal.tables import MEASURES
@@ -12,8 +12,7 @@ LAST_MOMENTS_S = 10.0
 _MOST_LAST_READINGS = 50
 
 
-@dataclass(frozen=True, slots=True)
-class Moment:
+class Moment(NamedTuple):
     asked_at: float
     at: float  # for the record
     specimen: int
@@ -45,5 +44,5 @@ class Telemetry:
         return [moment.row(before_failure=True) for moment in ours]
 
 
-def measures(reading: Reading) -> dict[str, float | None]:
-    return {name: getattr(reading, name) for name in MEASURES}
+def measures(reading: Reading | None) -> dict[str, float | None]:
+    return {name: getattr(reading, name) if reading else None for name in MEASURES}

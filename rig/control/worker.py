@@ -13,7 +13,6 @@ from rig.control.clock import Clock
 from rig.control.recorder import Recorder
 from rig.control.telemetry import Moment, Telemetry, measures
 from rig.events import Event
-from rig.journal.tables import MEASURES
 from rig.station import messages as m
 from rig.station.readings import START_WITHIN_S
 from rig.station.state import AT_REST, Phase, Station
@@ -42,7 +41,8 @@ class Worker:
     _action: m.Action | None = None
     _acting: m.Action | None = None
     _stop_untried: bool = False
-    _measured: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(("read_at", *MEASURES)))
+    _reading: Reading | None = None  # the latest
+    _read_at: float | None = None
     _missed_at: float = -math.inf
     _wake: asyncio.Event = field(default_factory=asyncio.Event)
     _awaiting_poll: list[asyncio.Future[None]] = field(default_factory=list)
@@ -166,7 +166,7 @@ class Worker:
             motion = error.motion if isinstance(error, PartlyRead) and self._action is None else None
             self.tell(m.NoAnswer(str(error), motion, asked_at))
         else:
-            self._measured = {"read_at": self.recorder.now(), **measures(reading)}
+            self._reading, self._read_at = reading, self.recorder.now()
             # A reading from before the latest action says nothing of its effect.
             if self._action is None:
                 self.tell(m.Polled(reading, asked_at))
@@ -191,7 +191,8 @@ class Worker:
     def _sample(self, reading: Reading, asked_at: float) -> None:
         if (job := self.station.job) and self.station.phase is Phase.RUNNING:
             moment = Moment(asked_at, self.clock.utc(), job.specimen.number, self.station.tally.cycles, reading)
-            self._store(self.telemetry.take(moment))
+            if samples := self.telemetry.take(moment):
+                self._store(samples)
 
     def _store(self, samples: list[dict[str, Any]]) -> None:
         self.recorder.batch.samples += [
@@ -206,6 +207,7 @@ class Worker:
 
     def _as_seen(self) -> dict[str, Any]:
         station, job = self.station, self.station.job
+        missed_lately = self.clock.now() - self._missed_at < _WEAK_FOR_S
         return {
             "state": station.state,
             "number": job and job.specimen.number,
@@ -218,12 +220,9 @@ class Worker:
             "prompt": station.prompt and station.prompt.text,
             "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
             "warning": self.warning(),
-            "link": "lost"
-            if station.unreachable
-            else "weak"
-            if self.clock.now() - self._missed_at < _WEAK_FOR_S
-            else "ok",
-            **self._measured,
+            "link": "lost" if station.unreachable else "weak" if missed_lately else "ok",
+            "read_at": self._read_at,
+            **measures(self._reading),
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
         }
 

@@ -22,8 +22,13 @@ def drive_heard(turn: Turn, asked_at: float, speed_rpm: float | None) -> None:
         pace = Pace(turn.now, turns_per_s, turn.now, None, since_count_moved=pace.since_count_moved if pace else 0)
     else:
         turns = max(asked_at - pace.heard_at, 0) * min(turns_per_s, pace.turns_per_s)
-        pace = changed(pace, heard_at=max(asked_at, pace.heard_at), turns_per_s=turns_per_s)
-        pace = changed(pace, since_count_moved=pace.since_count_moved + turns, in_window=pace.in_window + turns)
+        pace = changed(
+            pace,
+            heard_at=max(asked_at, pace.heard_at),
+            turns_per_s=turns_per_s,
+            since_count_moved=pace.since_count_moved + turns,
+            in_window=pace.in_window + turns,
+        )
     turn.note(pace=pace)
 
 
@@ -57,6 +62,7 @@ def compare_with_speed(turn: Turn, polled: Polled) -> None:
     if pace and (pace.cycles_then is None or (not lag and pace.in_window >= WINDOW_CYCLES + WINDOW_S * rate)):
         head_start = (turn.now - pace.heard_at) * pace.turns_per_s
         pace = changed(pace, window_from=polled.asked_at, cycles_then=tally.cycles, in_window=-head_start)
-    turn.note(lag=lag, pace=pace)
+    if lag is not turn.station.lag or pace is not turn.station.pace:
+        turn.note(lag=lag, pace=pace)
     if proven:
         turn.stop("rig fault")

@@ -49,7 +49,8 @@ def advance(
         turn.note(failed_polls=0, unreachable=False, since=now if station.unreachable else station.since)
     if isinstance(message, m.Polled) and station.phase is not Phase.PREPARING:
         shown = bool(message.reading.trouble or message.reading.broken)
-        turn.note(was_read=True, trouble_shown=shown)
+        if shown != station.trouble_shown or not station.was_read:
+            turn.note(was_read=True, trouble_shown=shown)
     if handler := _HANDLERS.get((type(message), station.phase)):
         handler(turn, message)
     elif isinstance(message, m.Confirm | m.Resume):
