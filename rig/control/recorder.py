@@ -77,7 +77,6 @@ class Recorder:
         self.changed.clear()
         waiting, self._waiting = self._waiting, []
         written = True
-        # A virtual clock's telemetry is sparse already.
         if not (self._clock.virtual or batch.entries) and self._clock.now() > self._thinned_at + _THIN_EVERY_S:
             self._thinned_at, batch.thin_as_of = self._clock.now(), self._clock.utc()
         hung = JournalError(f"{self._database.place}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import sqlalchemy as sa
-from sqlmodel import Session, SQLModel, col, func, select
+from sqlmodel import Session, col, func, select
 
 from analysis.errors import nearest_hint
 from rig import events
@@ -12,7 +12,7 @@ from rig.events import CampaignEnded, Event
 from rig.journal.codec import decode
 from rig.journal.database import Database
 from rig.journal.location import JournalError
-from rig.journal.tables import CampaignRow, ControllerRow, EventRow, StationRow
+from rig.journal.tables import CampaignRow, ControllerRow, EventRow, StationRow, columns
 
 # What happened on a station, and says nothing of the campaign once its specimen has ended.
 _ROUTINE = (
@@ -20,7 +20,7 @@ _ROUTINE = (
     *(events.Stopping, events.Stopped, events.Turned, events.Held, events.Faulted, events.Resumed, events.Ending),
     *(events.CountDoubted, events.CountBridged, events.LimitPassed),
 )
-_event = SQLModel.metadata.tables[EventRow.__tablename__].c
+_event = columns(EventRow)
 
 
 @dataclass(frozen=True, slots=True)

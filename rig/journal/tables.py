@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Index
+from sqlalchemy import JSON, BigInteger, Column, Index, Integer
+from sqlalchemy.sql.base import ReadOnlyColumnCollection
 from sqlmodel import Field, SQLModel
 
 MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
@@ -60,7 +61,8 @@ class SampleRow(SQLModel, table=True):
     __tablename__ = "sample"
     __table_args__ = (Index("sample_by_station", "campaign_id", "station", "at"),)
 
-    id: int = Field(default=None, primary_key=True)
+    # A large lab takes 2**31 of these in three years. SQLite's own ids are 64 bits.
+    id: int = Field(default=None, primary_key=True, sa_type=BigInteger().with_variant(Integer, "sqlite"))
     campaign_id: int = Field(foreign_key="campaign.id")
     station: str
     at: float
@@ -114,3 +116,8 @@ class CommandRow(SQLModel, table=True):
     arguments: dict[str, Any] = Field(sa_type=JSON)
     state: str = "pending"  # then taken and done or refused; or expired
     answer: str = ""
+
+
+def columns(table: type[SQLModel]) -> ReadOnlyColumnCollection[str, Column[Any]]:
+    """For statements that need no objects built."""
+    return SQLModel.metadata.tables[str(table.__tablename__)].c

@@ -1,50 +1,48 @@
 """Thins old telemetry to each hour's extremes. The last moments before a failure are kept whole."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any
-
 import sqlalchemy as sa
-from sqlmodel import col, delete, select, update
 
-from rig.journal.tables import MEASURES, CampaignRow, SampleRow
+from rig.journal.tables import MEASURES, CampaignRow, ControllerRow, SampleRow, columns
 
 KEPT_WHOLE_S = 86_400.0
 HOUR_S = 3600.0
-_IDS_PER_STATEMENT = 500
+
+_campaign, _controller, _sample = columns(CampaignRow), columns(ControllerRow), columns(SampleRow)
 
 
 def thin_an_hour(connection: sa.Connection, controller_id: int, now: float) -> None:
-    """The oldest hour that is due, of each of the controller's campaigns. So little at a time delays no commit."""
-    done_to = sa.func.coalesce(col(CampaignRow.thinned_until), col(CampaignRow.started_at))
-    due = sa.select(col(CampaignRow.id), col(CampaignRow.stations), done_to).where(
-        col(CampaignRow.controller_id) == controller_id, done_to + HOUR_S < now - KEPT_WHOLE_S
+    """The oldest hour that is due on the controller's bench, of a campaign ended or not. So little delays no commit."""
+    bench = connection.scalar(sa.select(_controller.bench).where(_controller.id == controller_id))
+    done_to = sa.func.coalesce(_campaign.thinned_until, _campaign.started_at)
+    due = sa.select(_campaign.id, _campaign.stations, done_to).where(
+        _controller.id == _campaign.controller_id,
+        _controller.bench == bench,
+        ~_campaign.virtual_clock,  # its telemetry is sparse already
+        done_to + HOUR_S < now - KEPT_WHOLE_S,
+        done_to - HOUR_S < _controller.alive_at,  # there are no samples from after its last run
     )
-    for campaign_id, stations, start in connection.execute(due).all():
-        hour = select(SampleRow).where(
-            col(SampleRow.campaign_id) == campaign_id,
-            col(SampleRow.station).in_(stations),
-            col(SampleRow.at) >= start,
-            col(SampleRow.at) < start + HOUR_S,
-        )
-        samples = [dict(row) for row in connection.execute(hour).mappings()]
-        spare = sorted({sample["id"] for sample in samples} - {sample["id"] for sample in worth_keeping(samples)})
-        for at in range(0, len(spare), _IDS_PER_STATEMENT):
-            connection.execute(delete(SampleRow).where(col(SampleRow.id).in_(spare[at : at + _IDS_PER_STATEMENT])))
-        connection.execute(
-            update(CampaignRow).where(col(CampaignRow.id) == campaign_id).values(thinned_until=start + HOUR_S)
-        )
+    if not (oldest := connection.execute(due.order_by(done_to).limit(1)).first()):
+        return
+    campaign_id, stations, start = oldest
+    in_the_hour = sa.and_(
+        _sample.campaign_id == campaign_id,
+        _sample.station.in_(stations),
+        _sample.at >= start,
+        _sample.at < start + HOUR_S,
+    )
+    kept = {each for ids in connection.execute(_extremes(in_the_hour)) for each in ids if each is not None}
+    spare = in_the_hour, _sample.id.not_in(kept), _sample.before_failure.is_not(True)
+    connection.execute(sa.delete(SampleRow).where(*spare))
+    connection.execute(sa.update(CampaignRow).where(_campaign.id == campaign_id).values(thinned_until=start + HOUR_S))
 
 
-def worth_keeping(hour: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
-    """For each specimen: its last sample, and those with the least and the most of each measure."""
-    by_specimen: defaultdict[int, list[Mapping[str, Any]]] = defaultdict(list)
-    for sample in hour:
-        by_specimen[sample["specimen"]].append(sample)
-    kept = []
-    for samples in by_specimen.values():
-        kept += [max(samples, key=lambda sample: sample["at"]), *(each for each in samples if each["before_failure"])]
-        for name in MEASURES:
-            if measured := [sample for sample in samples if sample[name] is not None]:
-                kept += [pick(measured, key=lambda sample: sample[name]) for pick in (min, max)]
-    return list({id(sample): sample for sample in kept}.values())
+def _extremes(among: sa.ColumnElement[bool]) -> sa.Select[tuple[int, ...]]:
+    """For each specimen, the ids of its last sample and of those with the least and the most of each measure."""
+    wanted = [("max", _sample.at), *((extreme, _sample[name]) for name in MEASURES for extreme in ("min", "max"))]
+    values = sa.select(_sample.specimen, *(sa.Function(extreme, column) for extreme, column in wanted))
+    found = values.where(among).group_by(_sample.specimen).subquery()
+    ids = (
+        sa.func.max(sa.case((column == value, _sample.id)))
+        for (_, column), value in zip(wanted, list(found.c)[1:], strict=True)
+    )
+    return sa.select(*ids).where(among, _sample.specimen == found.c.specimen).group_by(_sample.specimen)

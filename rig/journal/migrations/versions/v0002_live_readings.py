@@ -8,6 +8,9 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    if op.get_bind().dialect.name == "postgresql":
+        op.alter_column("sample", "id", type_=sa.BigInteger())
+        op.execute("ALTER SEQUENCE sample_id_seq AS bigint")
     op.add_column("sample", sa.Column("temperature_c", sa.Float()))
     op.add_column("sample", sa.Column("before_failure", sa.Boolean()))
     op.add_column("campaign", sa.Column("thinned_until", sa.Float()))
