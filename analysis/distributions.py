@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gamma, log_ndtr, ndtri
 
+from analysis.checks import require_one_of
 from analysis.errors import InputError, nearest_hint
 
 Floats = NDArray[np.float64]
@@ -198,8 +199,7 @@ NAMES = tuple(_FAMILIES)
 
 def distribution(name: str, parameters: Mapping[str, float]) -> Distribution:
     """The distribution of that name, with its parameters checked."""
-    if name not in _FAMILIES:
-        raise InputError(f"'{name}' is not a distribution. {nearest_hint(name, NAMES)}")
+    require_one_of("a distribution", name, NAMES)
     fixed = {"shape": 1.0} if name == "exponential" else {}
     known = {field.name: field for field in fields(_FAMILIES[name]) if field.name not in fixed}
     for key, value in parameters.items():

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.checks import require_one_of, require_positive
 from analysis.errors import InputError
-from analysis.fitting.law import Law, require_law
-from analysis.fitting.model import require_positive
+from analysis.fitting.law import LAW_NAMES, Law
 from analysis.fitting.prediction import carried_by
 from analysis.fitting.uncertainty import exp
 from analysis.lives import Life
@@ -66,7 +66,7 @@ def carry(lives: Sequence[Life], law: Law, slope: float, use: float) -> list[Lif
 
 
 def _require_known(law: Law, use: float) -> None:
-    require_law(law.name)
+    require_one_of("a life law", law.name, LAW_NAMES)
     require_positive("use stress", use)
     if len(law.slope_names) > 1:
         raise InputError("without a fit, Eyring's power cannot be estimated. Give a number in --power.")

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from analysis.errors import InputError, nearest_hint
+from analysis.checks import require_one_of
+from analysis.errors import InputError
 
 # Each law is ln(life) = intercept + slope * x(stress).
 LAWS: dict[str, Callable[[float], float]] = {
@@ -24,8 +25,7 @@ class Acceleration:
     reference_stress: float
 
     def __post_init__(self) -> None:
-        if self.law not in LAWS:
-            raise InputError(f"'{self.law}' is not a life law. {nearest_hint(self.law, LAWS)}")
+        require_one_of("a life law", self.law, LAWS)
         x = LAWS[self.law]
         if self.slope * (x(2 * self.reference_stress) - x(self.reference_stress)) > 0:
             raise InputError(

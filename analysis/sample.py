@@ -7,15 +7,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.checks import GIVE_A_POSITIVE, LARGEST, SMALLEST
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.lives import SAME_LEVEL, Exposure, Life
 
 Bools = NDArray[np.bool_]
 Indices = NDArray[np.intp]
-
-# Within this, squares and reciprocals stay finite.
-LARGEST = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,8 +168,7 @@ def _require(name: str, values: Floats, sound: Bools, mend: str) -> Floats:
 
 
 def _positive(name: str, values: Floats) -> Floats:
-    sound = (values >= 1 / LARGEST) & (values <= LARGEST)
-    return _require(name, values, sound, "Give a number above 0, from 1e-100 to 1e100.")
+    return _require(name, values, (values >= SMALLEST) & (values <= LARGEST), GIVE_A_POSITIVE)
 
 
 def _finite(values: Floats) -> Floats:

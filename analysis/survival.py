@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.checks import require_fraction
 from analysis.errors import NoEstimate
-from analysis.fitting.model import require_fraction
 from analysis.fitting.uncertainty import normal_deviate
 from analysis.sample import Sample
 

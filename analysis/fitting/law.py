@@ -5,17 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.distributions import Floats
-from analysis.errors import InputError, nearest_hint
+from analysis.errors import InputError
 from analysis.laws import LAWS
 
 LAW_NAMES = (*LAWS, "eyring")
 EYRING_POWER = -1.0  # as reaction-rate theory has it
 _KELVIN_FROM = 200
-
-
-def require_law(name: str) -> None:
-    if name not in LAW_NAMES:
-        raise InputError(f"'{name}' is not a life law. {nearest_hint(str(name), LAW_NAMES)}")
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """What to fit, and how. Choices that do not go together are refused before any data is read."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-from analysis.errors import InputError, nearest_hint
+from analysis.checks import require_fraction, require_one_of
+from analysis.errors import InputError
 from analysis.fitting.families import FAMILIES, Family
-from analysis.fitting.law import EYRING_POWER, require_law
+from analysis.fitting.law import EYRING_POWER, LAW_NAMES
 from analysis.fitting.ranks import POSITIONS
 
 METHODS = ("mle", "rank", "cohen", "moments")
@@ -27,12 +26,12 @@ class Model:
     confidence: float = 0.95
 
     def __post_init__(self) -> None:
-        _require_one_of("a distribution", self.distribution, FAMILIES)
-        _require_one_of("a method", self.method, METHODS)
-        _require_one_of("a kind of interval", self.intervals, INTERVALS)
+        require_one_of("a distribution", self.distribution, FAMILIES)
+        require_one_of("a method", self.method, METHODS)
+        require_one_of("a kind of interval", self.intervals, INTERVALS)
         require_fraction("confidence", self.confidence)
         if self.ranks is not None:
-            _require_one_of("a plotting position", self.ranks, POSITIONS)
+            require_one_of("a plotting position", self.ranks, POSITIONS)
             if self.method != "rank":
                 raise InputError("--ranks is for rank regression. Add --method rank, or leave it out.")
         if self.intervals == "likelihood" and self.method != "mle":
@@ -57,7 +56,7 @@ class Model:
             )
 
     def _check_law(self, law: str) -> None:
-        require_law(law)
+        require_one_of("a life law", law, LAW_NAMES)
         if not self.family.of_logs:
             raise InputError("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal.")
         if self.method != "mle":
@@ -80,19 +79,3 @@ class Model:
     @property
     def positions(self) -> str:
         return self.ranks or "benard"
-
-
-def require_fraction(name: str, value: float) -> None:
-    if not 0 < value < 1:
-        example = f"{value / 100:g} for {value:g}%" if 1 <= value < 100 else "0.95" if name == "confidence" else "0.1"
-        raise InputError(f"the {name} is {value:g}. Give a fraction between 0 and 1, such as {example}.")
-
-
-def require_positive(name: str, value: float) -> None:
-    if not (value > 0 and abs(math.log10(value)) <= 100):
-        raise InputError(f"the {name} is {value:g}. Give a number above 0, from 1e-100 to 1e100.")
-
-
-def _require_one_of(kind: str, word: str, known: Iterable[str]) -> None:
-    if word not in known:
-        raise InputError(f"'{word}' is not {kind}. {nearest_hint(str(word), known)}")

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from analysis.checks import LARGEST, require_fraction, require_positive
 from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.law import Law
-from analysis.fitting.model import Model, require_fraction, require_positive
+from analysis.fitting.model import Model
 from analysis.fitting.region import Region
 from analysis.fitting.uncertainty import Uncertainty, exp
 from analysis.lives import Exposure
-from analysis.sample import LARGEST, Sample
+from analysis.sample import Sample
 
 _LARGEST_LOG = 3 * math.log(LARGEST)
 

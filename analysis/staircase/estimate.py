@@ -9,9 +9,9 @@ from statistics import median_high
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.checks import require_fraction, require_positive
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
-from analysis.fitting.model import require_fraction, require_positive
 from analysis.lives import Life
 from analysis.staircase.outcome import outcome_of
 from analysis.staircase.probit import Strength, fit_strength

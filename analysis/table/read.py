@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis.checks import LARGEST, SMALLEST
 from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.table import words
@@ -180,10 +181,10 @@ def _life(row: Row, decimal: DecimalMark) -> float:
 
 def _positive(row: Row, column: str, decimal: DecimalMark) -> float:
     value = _number(row, column, decimal)
-    if value > 0 and not 1e-100 <= value <= 1e100:
-        raise InputError(f"{row.place}: the {column} is '{row[column][:40]}'. Give a number from 1e-100 to 1e100.")
     if value <= 0:
         raise InputError(f"{row.place}: the {column} is '{row[column]}'. Give a number above 0, or delete the row.")
+    if not SMALLEST <= value <= LARGEST:
+        raise InputError(f"{row.place}: the {column} is '{row[column][:40]}'. Give a number from 1e-100 to 1e100.")
     return value
 
 
