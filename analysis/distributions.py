@@ -52,12 +52,11 @@ class Distribution(ABC):
         return _exp(self.log_density(life) - self.log_surviving(life))
 
     def log_failed_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
-        """ln (F(high) - F(low)), taken from whichever tail is nearer."""
-        below_high, above_low = self.log_failed_by(high), self.log_surviving(low)
+        """ln (F(high) - F(low))"""
+        below_low, below_high = self.log_failed_by(low), self.log_failed_by(high)
         with np.errstate(divide="ignore", invalid="ignore"):
-            from_below = below_high + np.log(-np.expm1(self.log_failed_by(low) - below_high))
-            from_above = above_low + np.log(-np.expm1(self.log_surviving(high) - above_low))
-        return np.where(np.isneginf(below_high), -np.inf, np.where(below_high < above_low, from_below, from_above))
+            between = log_chance_between(below_low, below_high, self.log_surviving(low), self.log_surviving(high))
+        return np.where(np.isneginf(below_high), -np.inf, between)
 
 
 @dataclass(frozen=True)
@@ -221,6 +220,13 @@ def _log(values: ArrayLike) -> Floats:
 
 def _exp(values: Floats) -> Floats:
     return np.exp(np.minimum(values, _LARGEST_EXPONENT))
+
+
+def log_chance_between(below_low: Floats, below_high: Floats, above_low: Floats, above_high: Floats) -> Floats:
+    """From ln F (below) and ln (1 - F) (above) at both ends. It takes the nearer tail, which keeps the digits."""
+    from_below = below_high + np.log(-np.expm1(below_low - below_high))
+    from_above = above_low + np.log(-np.expm1(above_high - above_low))
+    return np.where(below_high < above_low, from_below, from_above)
 
 
 def log_one_minus_exp_of_minus_exp(w: Floats) -> Floats:

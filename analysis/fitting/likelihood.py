@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.distributions import Floats
+from analysis.distributions import Floats, log_chance_between
 from analysis.fitting.families import Family
 from analysis.sample import Bools, Indices, Sample
 
@@ -126,13 +126,10 @@ class Likelihood:
         if not self.intervals:
             return Height(value, z_by_theta @ first, (z_by_theta * second) @ z_by_theta.T), first
         ends = z[self.single :].reshape(2, -1)
-        below, above = standard.log_failed_by(ends), standard.log_surviving(ends)
-        below[1, self.open_below], above[1, self.open_below] = -np.inf, 0.0
-        log_chance = np.where(
-            below[0] < above[1],
-            below[0] + np.log(-np.expm1(below[1] - below[0])),
-            above[1] + np.log(-np.expm1(above[0] - above[1])),
-        )
+        below_high, below_low = standard.log_failed_by(ends)
+        above_high, above_low = standard.log_surviving(ends)
+        below_low[self.open_below], above_low[self.open_below] = -np.inf, 0.0
+        log_chance = log_chance_between(below_low, below_high, above_low, above_high)
         log_density, score, _ = standard.density(ends)
         pull = np.where(np.isfinite(log_density), np.exp(log_density - log_chance), 0.0)
         pull[1] = np.where(self.open_below, 0.0, -pull[1])
