@@ -25,6 +25,8 @@ from analysis.fitting.uncertainty import exp, normal_deviate
 from analysis.lives import Life
 from analysis.sample import Sample
 
+_LARGEST_LOG_SCALE = 690  # a scale of about 1e300
+
 
 def fit(
     life: ArrayLike | Sequence[Life],
@@ -44,10 +46,10 @@ def fit(
     Raises `InputError`, or its `NoEstimate` where the lives are sound and do not determine the model.
     """
     model = Model(distribution, law, **choices)
-    return fit_sample(sample_of(life, failed, stress, second_stress, last_intact), model)
+    return fit_sample(_sample_of(life, failed, stress, second_stress, last_intact), model)
 
 
-def sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
+def _sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
     if not (isinstance(life, list | tuple) and life and isinstance(life[0], Life)):
         return Sample.of_arrays(life, *columns)
     if any(column is not None for column in columns):
@@ -66,7 +68,7 @@ def fit_sample(sample: Sample, model: Model) -> Fit:
         raise NoEstimate(_no_failures(sample, model))
     with np.errstate(all="ignore"):  # trial steps overflow, and are then refused
         estimate = _under_law(sample, model, law) if law else _without_law(sample, model)
-        if law is None and model.family.has_shape and abs(estimate.coefficients[0]) > 690:
+        if law is None and model.family.has_shape and abs(estimate.coefficients[0]) > _LARGEST_LOG_SCALE:
             raise NoEstimate("the scale is past any number: the lives say too little of it. Give a likelier --shape.")
         fitted = Fitted(model, law, estimate, sample)
         log_likelihood = estimate.log_likelihood

@@ -4,6 +4,7 @@ import numpy as np
 
 from analysis.fitting.likelihood import Likelihood
 
+_SOLVED, _UNBOUNDED = 0, 3  # linprog's statuses
 NO_PEAK = (
     "the likelihood has no peak that can be told from rounding, so there is no estimate. "
     "Give a known shape with --shape, or add failures whose lives are known more closely."
@@ -41,21 +42,22 @@ def why_no_maximum(likelihood: Likelihood, known_shape: bool) -> str | None:
     held_down = np.unique(np.vstack([censored, -upper, lower[~likelihood.open_below]]), axis=0)
     held_still = np.unique(exact, axis=0)
 
-    def never_falls(steeper: float) -> bool:
+    def never_falls(*, sigma_shrinks: bool) -> bool:
         # With sigma fixed, any gain will do; with it shrinking, it is enough that the way is open.
+        of_steepness, of_others = ((1.0, 1.0), (None, None)) if sigma_shrinks else ((0.0, 0.0), (-1.0, 1.0))
         way = linprog(
             held_down.sum(axis=0),
             A_ub=held_down,
             b_ub=np.zeros(len(held_down)),
             A_eq=held_still,
             b_eq=np.zeros(len(held_still)),
-            bounds=[(steeper, steeper), *[(None, None) if steeper else (-1.0, 1.0)] * (likelihood.size - 1)],
+            bounds=[of_steepness, *[of_others] * (likelihood.size - 1)],
         )
-        return way.status in (0, 3) if steeper else way.fun is not None and way.fun < -1e-7
+        return way.status in (_SOLVED, _UNBOUNDED) if sigma_shrinks else way.fun is not None and way.fun < -1e-7
 
-    if likelihood.x is not None and never_falls(0.0):
+    if likelihood.x is not None and never_falls(sigma_shrinks=False):
         return _SLOPE_RUNS_OFF
-    if not known_shape and never_falls(1.0):
+    if not known_shape and never_falls(sigma_shrinks=True):
         if likelihood.x is not None:
             return _SCATTER_VANISHES.format("one line passes through every failure")
         alone = likelihood.sample.failures == 1

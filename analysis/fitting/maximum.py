@@ -14,6 +14,7 @@ from analysis.fitting.newton import Climb, climb
 
 # Variance inflation: how many times less is known of a parameter for not knowing the others.
 _DOUBTFUL_INFLATION = 1e7
+_HOPELESS_INFLATION_OF_STEPS = 1e10
 _HOPELESS_INFLATION = 1e13
 # The search covers laws whose lives differ up to e^20 times across the stresses tested, and climbs on from there.
 _WIDEST_LOG_FACTOR = 20.0
@@ -60,7 +61,7 @@ def maximise(likelihood: Likelihood, shape: float | None = None) -> Maximum:
     covariance, inflation = _inverse(best.information)
     if inflation > _DOUBTFUL_INFLATION:
         if likelihood.stepped:
-            reason = _NO_STEP_PEAK if inflation > _DOUBTFUL_INFLATION * 1e3 else None
+            reason = _NO_STEP_PEAK if inflation > _HOPELESS_INFLATION_OF_STEPS else None
         else:
             reason = why_no_maximum(likelihood, shape is not None)
         if reason or inflation > _HOPELESS_INFLATION:

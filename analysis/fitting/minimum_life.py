@@ -21,7 +21,12 @@ from analysis.sample import Sample
 
 # A location is given by its depth, -ln(1 - location / first failure), since all that matters crowds near that failure.
 DEPTHS: list[float] = np.concatenate([np.linspace(0, 6, 49), np.linspace(6.5, 21, 30)]).tolist()
+_DEEPEST = 40.0  # stands in for the first failure itself, whose depth is infinite
 _NUDGE = 1e-4
+
+
+def location_at(depth: float, first_failure: float) -> float:
+    return first_failure * -math.expm1(-depth)
 
 
 class _Profile:
@@ -31,7 +36,7 @@ class _Profile:
         self._found: dict[float, Maximum] = {}
 
     def location(self, depth: float) -> float:
-        return self.first * -math.expm1(-depth)
+        return location_at(depth, self.first)
 
     def at(self, depth: float) -> Maximum:
         if depth not in self._found:
@@ -114,7 +119,7 @@ def by_profile(family: Family, sample: Sample, shape: float | None) -> Estimate:
         )
     # The exponential's likelihood is highest, and finite, at the first failure itself.
     depth = max(peaks, key=lambda each: profile.at(each).value, default=math.inf)
-    maximum = profile.at(min(depth, 40.0))
+    maximum = profile.at(min(depth, _DEEPEST))
     centre, sigma = maximum.natural
     covariance, warnings = with_fixed_location(maximum.covariance), []
     if depth == 0:
@@ -127,7 +132,7 @@ def by_profile(family: Family, sample: Sample, shape: float | None) -> Estimate:
         covariance = joint
         if weibull and sigma >= 0.5:
             warnings.append("With a minimum life and a shape of 2 or less, standard errors and intervals are rough.")
-    along = _AlongProfile(profile, min(depth, 40.0), [each for each, _ in slopes])
+    along = _AlongProfile(profile, min(depth, _DEEPEST), [each for each, _ in slopes])
     return Estimate(centre, sigma, profile.location(depth), maximum.value, covariance, along, warnings=tuple(warnings))
 
 

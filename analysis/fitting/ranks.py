@@ -51,14 +51,16 @@ def by_ranks(family: Family, sample: Sample, ranks: str, shape: float | None, lo
         return line(0.0)
     from scipy.optimize import minimize_scalar  # slow to import
 
-    from analysis.fitting.minimum_life import DEPTHS
+    from analysis.fitting.minimum_life import DEPTHS, location_at
+
+    first = float(life[0])
 
     def misfit(depth: float) -> float:
-        return -(line(life[0] * -math.expm1(-depth)).r_squared or 0.0)
+        return -(line(location_at(depth, first)).r_squared or 0.0)
 
     best = int(np.argmin([misfit(depth) for depth in DEPTHS]))
     if best == len(DEPTHS) - 1:
         raise NoEstimate("the line keeps straightening up to the first failure. Try --method cohen.")
     around = DEPTHS[max(best - 1, 0)], DEPTHS[best + 1]
     depth = float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-9}).x)
-    return line(float(life[0]) * -math.expm1(-min(depth, DEPTHS[best], key=misfit)))
+    return line(location_at(min(depth, DEPTHS[best], key=misfit), first))

@@ -13,6 +13,7 @@ from analysis.fitting.model import Model
 
 
 def exp(value: float) -> float:
+    """Infinite where math.exp would raise."""
     return math.inf if value > 709 else math.exp(value)
 
 
