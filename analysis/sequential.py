@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from analysis.distributions import Distribution, Floats, InverseWeibull, Weibull
 from analysis.errors import InputError
 from analysis.laws import Acceleration
 from analysis.lives import SAME_LEVEL, Life
+from analysis.sample import Bools
 
 Verdict = Literal["accept", "reject", "continue"]
 
@@ -97,7 +98,7 @@ class Plan:
             terms[between] = self._ratio(lambda lot: lot.log_failed_between(least[between], most[between]))
         return terms
 
-    def terms(self, lives: Floats, failed: NDArray[np.bool_]) -> Floats:
+    def terms(self, lives: Floats, failed: Bools) -> Floats:
         """The same, of equivalent lives that are known exactly."""
         terms = self._ratio(lambda lot: lot.log_density(lives))
         if not failed.all():
@@ -112,7 +113,7 @@ class Plan:
         with np.errstate(invalid="ignore"):
             return np.where(acceptable == -np.inf, np.inf, log_likelihood(self.rejectable) - acceptable)
 
-    def rule(self, llr: ArrayLike, ended: ArrayLike) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    def rule(self, llr: ArrayLike, ended: ArrayLike) -> tuple[Bools, Bools]:
         """Whether to accept, and whether to reject: of the controller's one lot, or of a simulation's many."""
         # NaN is one impossible failure for each lot; the one against the acceptable lot stands.
         below, above = np.less_equal(llr, self.accept_limit), ~np.less(llr, self.reject_limit)

@@ -78,13 +78,13 @@ def appraise(plan: Plan, setup: Setup, effort: Effort = THOROUGH, seed: int = 0)
     def point(position: float) -> CurvePoint:
         lot = lot_between(plan, position)
         trials = {0.0: good, 1.0: bad}.get(position) or try_lots(plan, setup, lot, few, (seed, 4))
-        shares = float(trials.accepted.mean()), trials.undecided
         return CurvePoint(
             position,
-            float(lives_at(lot, np.array([0.5]))[0]),
-            len(trials.accepted),
-            *shares,
-            float(trials.specimens.mean()),
+            median_life=float(lives_at(lot, np.array([0.5]))[0]),
+            lots=len(trials.accepted),
+            accept=float(trials.accepted.mean()),
+            undecided=trials.undecided,
+            mean_specimens=float(trials.specimens.mean()),
         )
 
     savings = (saved_between_failures(plan, setup, lot, few, (seed, 7)) for lot in (plan.acceptable, plan.rejectable))
@@ -107,9 +107,12 @@ def lot_between(plan: Plan, position: float) -> Distribution:
     parameters = {}
     for name in (each.name for each in fields(good)):
         start, end = getattr(good, name), getattr(plan.rejectable, name)
-        even = start + position * (end - start)
-        parameters[name] = (
-            even if name == "mu" else max(even, 0.0) if name == "location" else start * (end / start) ** position
-        )
+        evenly = start + position * (end - start)
+        if name == "mu":
+            parameters[name] = evenly
+        elif name == "location":
+            parameters[name] = max(evenly, 0.0)
+        else:
+            parameters[name] = start * (end / start) ** position
     lot: Distribution = replace(good, **parameters)
     return lot

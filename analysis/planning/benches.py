@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from analysis.distributions import Distribution, Floats
-from analysis.planning.setup import Bools, Indices, Schedule, Setup, lives_at
+from analysis.planning.setup import Schedule, Setup, lives_at
+from analysis.sample import Bools, Indices
 from analysis.sequential import Plan
 
 _LOOKS_BETWEEN = 8  # where survival can raise the LLR again, so that its lowest point is not just before a failure
@@ -52,6 +53,10 @@ class Look:
     # These two are for a plan that accepts between failures.
     lowest_before: Floats  # the LLR since the look before
     sooner: Floats  # by how long it was low enough to accept
+
+    @property
+    def machine_time_if_stopped_sooner(self) -> Floats:
+        return self.machine_time - self.busy * self.sooner
 
 
 class Benches:
@@ -115,8 +120,17 @@ class Benches:
         np.putmask(state.ends, ending, np.inf)
         state.in_sample &= ~ending
         is_last = (state.ended_in_sample == self._sample) | (state.failures >= (self._setup.end_at_failure or np.inf))
-        counts = state.ended_in_sample, is_last, state.given_out
-        return Look(self._llr(state, then), *counts, machine_time, then, busy.sum(axis=0), lowest, then - stopped)
+        return Look(
+            llr=self._llr(state, then),
+            ended=state.ended_in_sample,
+            is_last=is_last,
+            specimens=state.given_out,
+            machine_time=machine_time,
+            elapsed=then,
+            busy=busy.sum(axis=0),
+            lowest_before=lowest,
+            sooner=then - stopped,
+        )
 
     def _refill(self) -> None:
         state = self._state

@@ -58,13 +58,14 @@ def optimize(plan: Plan, setup: Setup, cut_off: int | None = None, effort: Effor
         good = _paths(widest, setup, plan.acceptable, lots, (seed, 5), lows, highs)
         bad = _paths(widest, setup, plan.rejectable, lots, (seed, 6), lows, highs)
         for in_hand in _STANDARD_ERRORS_IN_HAND:
-            allowed = [
+            rejections, acceptances = (
                 int(lots * risk - in_hand * math.sqrt(lots * risk * (1 - risk)))
                 for risk in (plan.producer_risk, plan.consumer_risk)
-            ]
-            if best := _best(good, bad, allowed[0], allowed[1], setup.stations, cut_off):
-                low, high = float(lows[best[0]]), float(highs[best[1]])
-                found = replace(wald, accept_below=low, reject_above=high, final_cut=min(max(best[2], low), high))
+            )
+            if best := _best(good, bad, rejections, acceptances, setup.stations, cut_off):
+                low_level, high_level, final_cut = best
+                low, high = float(lows[low_level]), float(highs[high_level])
+                found = replace(wald, accept_below=low, reject_above=high, final_cut=min(max(final_cut, low), high))
                 if true_risks(found, setup, effort, seed).hold:
                     return found
     raise InputError(
@@ -123,12 +124,9 @@ def _best(
         return cut if above < cut <= up_to else None
 
     def means(low: int, high: int) -> tuple[float, float]:
-        each_lot = [
-            float(
-                np.minimum(each.accepts_at[low], each.rejects_at[high]).clip(max=max(cut_off - stations + 1, 1)).mean()
-            )
-            for each in (good, bad)
-        ]
+        all_started = max(cut_off - stations + 1, 1)  # from this result on, no further specimen is started
+        decided_at = (np.minimum(each.accepts_at[low], each.rejects_at[high]) for each in (good, bad))
+        each_lot = [float(results.clip(max=all_started).mean()) for results in decided_at]
         return max(each_lot), sum(each_lot)
 
     def nearest_high(low: int) -> int:

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
 from analysis.lives import Exposure
+from analysis.sample import Bools, Indices
 from analysis.sequential import Plan
-
-Indices = NDArray[np.intp]
-Bools = NDArray[np.bool_]
 
 MAX_SPECIMENS = 10_000
 _LONGEST_LIFE = 1e100
@@ -45,33 +42,33 @@ class Schedule:
 
     def __init__(self, plan: Plan, setup: Setup) -> None:
         self.turns = np.array(setup.turns, dtype=np.intp)
-        self._corners = [
-            (
-                np.cumsum([0.0, *(step.life for step in steps)]),
-                np.cumsum([0.0, *(step.life * plan.factor(step.stress) for step in steps)]),
-            )
-            for steps in setup.profiles
+        # For each profile, both measures at the start and at the end of every step.
+        self._cycles = [np.cumsum([0.0, *(step.life for step in steps)]) for steps in setup.profiles]
+        self._exposures = [
+            np.cumsum([0.0, *(step.life * plan.factor(step.stress) for step in steps)]) for steps in setup.profiles
         ]
-        self._run_outs = np.array([exposure[-1] for _, exposure in self._corners])
+        self._run_outs = np.array([exposures[-1] for exposures in self._exposures])
 
     def profile_of(self, numbers: Indices) -> Indices:
         return self.turns[numbers % len(self.turns)]
 
     def exposure(self, profiles: Indices, cycles: Floats) -> Floats:
-        return self._along(profiles, cycles, 0, 1) if self._corners else cycles
+        return _converted(profiles, cycles, self._cycles, self._exposures) if self._cycles else cycles
 
     def ends(self, profiles: Indices, lives: Floats) -> tuple[Floats, Floats, Bools]:
         """The cycles that specimens of these equivalent lives run, their exposure then, and whether they fail."""
-        if not self._corners:
+        if not self._cycles:
             return np.maximum(lives, 0.0), lives, np.ones(len(lives), dtype=bool)
-        cycles = np.maximum(np.ceil(self._along(profiles, lives, 1, 0)), 1.0)
+        cycles = np.maximum(np.ceil(_converted(profiles, lives, self._exposures, self._cycles)), 1.0)
         return cycles, self.exposure(profiles, cycles), lives <= self._run_outs[profiles]
 
-    def _along(self, profiles: Indices, values: Floats, given: int, wanted: int) -> Floats:
-        if len(self._corners) == 1:
-            return np.asarray(np.interp(values, self._corners[0][given], self._corners[0][wanted]))
-        answers = np.empty_like(values)
-        for profile in np.flatnonzero(np.bincount(profiles)):
-            these, corners = profiles == profile, self._corners[profile]
-            answers[these] = np.interp(values[these], corners[given], corners[wanted])
-        return answers
+
+def _converted(profiles: Indices, values: Floats, given: list[Floats], wanted: list[Floats]) -> Floats:
+    """Each value from the given measure to the wanted one, along its own profile."""
+    if len(given) == 1:
+        return np.asarray(np.interp(values, given[0], wanted[0]))
+    answers = np.empty_like(values)
+    for profile in np.flatnonzero(np.bincount(profiles)):
+        these = profiles == profile
+        answers[these] = np.interp(values[these], given[profile], wanted[profile])
+    return answers

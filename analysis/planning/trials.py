@@ -8,7 +8,8 @@ import numpy as np
 from analysis.distributions import Distribution, Floats
 from analysis.planning.benches import Benches
 from analysis.planning.risks import Risks
-from analysis.planning.setup import Bools, Setup, TooLarge
+from analysis.planning.setup import Setup, TooLarge
+from analysis.sample import Bools
 from analysis.sequential import Plan
 
 _PILOT_LOTS = 100
@@ -65,7 +66,7 @@ def try_lots(
             these = first + benches.lots[done]
             accepted[these], rejected[these] = accepts[done], (rejects & ~accepts)[done]
             specimens[these], elapsed[these] = look.specimens[done], (look.elapsed - look.sooner)[done]
-            machine_time[these] = (look.machine_time - look.busy * look.sooner)[done]
+            machine_time[these] = look.machine_time_if_stopped_sooner[done]
             benches.drop(done)
             if work + benches.work + _WORK_OF_A_LOOK * benches.looks > most_work:
                 raise TooLarge(
@@ -83,9 +84,7 @@ def saved_between_failures(plan: Plan, setup: Setup, lot: Distribution, lots: in
         benches, accepted_at = Benches(eager, setup, lot, size, random), np.full(size, np.inf)
         while len(benches.lots):
             look, these = benches.look(), benches.lots
-            early = np.where(
-                look.lowest_before <= plan.accept_limit, look.machine_time - look.busy * look.sooner, np.inf
-            )
+            early = np.where(look.lowest_before <= plan.accept_limit, look.machine_time_if_stopped_sooner, np.inf)
             accepted_at[these] = np.minimum(accepted_at[these], early)
             done = np.logical_or(*plan.rule(look.llr, look.ended)) | look.is_last
             saved += float((look.machine_time - accepted_at[these])[done].clip(min=0).sum())

@@ -7,12 +7,12 @@ from itertools import pairwise
 from statistics import median_high
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.checks import require_fraction, require_positive
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
 from analysis.lives import Life
+from analysis.sample import Bools
 from analysis.staircase.outcome import outcome_of
 from analysis.staircase.probit import Strength, fit_strength
 
@@ -143,7 +143,7 @@ def _on_levels(stress: Floats, step: float | None) -> tuple[float, Floats]:
     return float(f"{step:.10g}"), np.array([float(f"{each:.10g}") for each in level])
 
 
-def _why_no_maximum(stress: Floats, failed: NDArray[np.bool_]) -> str | None:
+def _why_no_maximum(stress: Floats, failed: Bools) -> str | None:
     if stress[failed].min() >= stress[~failed].max():
         return "no specimen failed below another's run-out, so the likeliest sd is 0"
     if stress[failed].mean() - stress[~failed].mean() <= 1e-6 * np.ptp(stress):

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import log_ndtr, ndtri
 
 from analysis.distributions import Floats
+from analysis.sample import Bools
 
 # Stresses are scaled to a range of 1. Past these, a bound is as good as none.
 _FARTHEST, _STEEPEST = 100.0, 1000.0
@@ -29,7 +29,7 @@ class Strength:
     log_likelihood: float
 
 
-def fit_strength(stress: Floats, failed: NDArray[np.bool_], confidence: float) -> Strength:
+def fit_strength(stress: Floats, failed: Bools, confidence: float) -> Strength:
     """Some failure must lie below some run-out, and the failures higher on average, or there is no maximum."""
     centre, width = float(stress.mean()), float(np.ptp(stress))
     (x, sign), counts = np.unique([(stress - centre) / width, np.where(failed, 1.0, -1.0)], axis=1, return_counts=True)
