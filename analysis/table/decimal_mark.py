@@ -47,7 +47,7 @@ def _mark_from_layout(grid: Grid, unclear: list[tuple[Row, str]]) -> DecimalMark
     dotted = separators == {"."}
     lives = [row[column] for row, column in unclear if column in _LIFE_COLUMNS]
     header = grid.headers["life"]
-    in_cycles = words.is_in_cycles(header) and not words.has_multiplier(header)
+    in_cycles = words.is_in_single_cycles(header)
     whole = [float(row["life"]) for row in grid.rows if row["life"].isascii() and row["life"].isdigit()]
     # 182, 889, 1.131: read as decimals, the longest-looking lives would be the shortest of all.
     smallest = min((float(life.replace(",", ".").replace("\u2212", "-")) for life in lives), default=0.0)

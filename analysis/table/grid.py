@@ -14,6 +14,7 @@ from analysis.table.records import NO_DELIMITER, Record, delimited, require_size
 
 _DELIMITERS = ("\t", ";", "|", ",")  # a comma may also be a decimal mark, so it loses a tie
 _HEADER_WITHIN_ROWS = 50
+_EMPTY = "it is empty. A life table needs a 'life' column with one row for each specimen."
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +63,7 @@ def workbook_grid(sheets: Mapping[str, list[Record]], naming: Naming) -> tuple[s
     headed = [name for name in filled if _header(_top(sheets[name]), naming)]
     names = headed or filled
     if not names:
-        raise InputError("it is empty. A life table needs a 'life' column with one row for each specimen.")
+        raise InputError(_EMPTY)
     if len(names) > 1:
         raise InputError(f"the lives could be on several sheets. Choose with --sheet: {', '.join(names)}.")
     try:
@@ -83,7 +84,8 @@ def _score(header: Record, naming: Naming) -> int:
 
 
 def _life_under(header: Record, record: Record, naming: Naming) -> str:
-    return "".join(record.cells[naming.names(header.cells).index("life") :][:1])
+    index = naming.names(header.cells).index("life")
+    return record.cells[index] if index < len(record.cells) else ""
 
 
 def _header(top: list[Record], naming: Naming) -> Record | None:
@@ -95,8 +97,8 @@ def _header(top: list[Record], naming: Naming) -> Record | None:
         if "life" not in naming.names(record.cells):
             continue
         if not any(map(is_number, record.cells)):
-            is_units = best is not None and _is_units(record, best, naming)
-            best = record if best is None or (not is_units and _score(record, naming) >= _score(best, naming)) else best
+            if best is None or (not _is_units(record, best, naming) and _score(record, naming) >= _score(best, naming)):
+                best = record
         elif best is None and is_number(_life_under(record, record, naming)):
             break  # the columns were given by number, and there is no header
     return best
@@ -114,7 +116,7 @@ def _is_units(record: Record, header: Record, naming: Naming) -> bool:
 
 def _grid(records: list[Record], delimiter: str | None, naming: Naming) -> Grid:
     if not records:
-        raise InputError("it is empty. A life table needs a 'life' column with one row for each specimen.")
+        raise InputError(_EMPTY)
     called, warnings = "line" if delimiter else "row", []
     if header := _header(records[:_HEADER_WITHIN_ROWS], naming):
         titles = header.cells

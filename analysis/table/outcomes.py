@@ -31,12 +31,19 @@ def _answered(row: Row, column: str, opposite: str, answers: set[str], grid: Gri
     elif len(answer) > 1 and (status := words.status_named(answer)):
         return status
     else:
-        raise InputError(f"{row.place}: '{row[column]}' under '{grid.headers[column]}' is unclear. Write 1 or 0.")
-    # A blank means no only where nothing else does; and -1 is some programs' code for left censoring.
-    says_no = any(each and (each in words.NO or words.status_named(each) == opposite) for each in answers)
-    if (not answer and (says_no or row[column] not in ("", "-"))) or (answer and not row[column][0].isalnum()):
-        raise InputError(f"{row.place}: '{row[column]}' under '{grid.headers[column]}' is unclear. Write 1 or 0.")
+        raise _unclear(row, column, grid)
+    if answer:
+        is_clear = row[column][0].isalnum()  # -1 is some programs' code for left censoring
+    else:  # a blank means no only where nothing else does
+        others_say_no = any(each and (each in words.NO or words.status_named(each) == opposite) for each in answers)
+        is_clear = row[column] in ("", "-") and not others_say_no
+    if not is_clear:
+        raise _unclear(row, column, grid)
     return column if is_so else opposite
+
+
+def _unclear(row: Row, column: str, grid: Grid) -> InputError:
+    return InputError(f"{row.place}: '{row[column]}' under '{grid.headers[column]}' is unclear. Write 1 or 0.")
 
 
 def _status(row: Row) -> str:

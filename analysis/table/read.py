@@ -73,7 +73,7 @@ def _unnamed_end(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
 
 def _part_cycles(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
     """A spreadsheet of another language turns 1.131 cycles into a little over one."""
-    if words.is_in_cycles(grid.headers["life"]) and not words.has_multiplier(grid.headers["life"]):
+    if words.is_in_single_cycles(grid.headers["life"]):
         for life in lives:
             if life.total % 1 and life.total < 1000:
                 return [f"Specimen {life.specimen} lasted {life.total:g} cycles. Was a thousands separator misread?"]

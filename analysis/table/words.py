@@ -108,8 +108,8 @@ def may_be_stress(header: str) -> bool:
     return without_unit(header) in _STRESS_LIKE or plain(header) == "t k"
 
 
-def is_in_cycles(header: str) -> bool:
-    return bool({"cycles", "ciclos", "nf"} & set(plain(header).split()))
+def is_in_single_cycles(header: str) -> bool:
+    return bool({"cycles", "ciclos", "nf"} & set(plain(header).split())) and not has_multiplier(header)
 
 
 def is_in_degrees(header: str) -> bool:
