@@ -1,6 +1,7 @@
 """What is known of one specimen's life."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 # Weights and diameters make one nominal stress vary a little. Past this ratio, stresses are different levels.
 SAME_LEVEL = 1.05
@@ -26,6 +27,10 @@ class Life:
     steps: tuple[Exposure, ...]
     failed: bool
     last_intact: float | None = None
+
+    @property
+    def status(self) -> Literal["failed", "censored"]:
+        return "failed" if self.failed else "censored"
 
     @property
     def total(self) -> float:

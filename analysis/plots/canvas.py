@@ -72,9 +72,14 @@ def plain_ticks(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.9g}" if abs(x) < 1e9 else f"{x:.4g}"))
 
 
+def four_figures(value: float) -> str:
+    """Rounded, and yet written out: 12,350."""
+    return f"{float(f'{value:.4g}'):,.10g}"
+
+
 def described(fit: Fit) -> str:
     law = f", {fit.law} law" if fit.law else ""
-    parameters = ", ".join(f"{name} {float(f'{value:.4g}'):,.10g}" for name, value in fit.parameters.items())
+    parameters = ", ".join(f"{name} {four_figures(value)}" for name, value in fit.parameters.items())
     return f"{fit.distribution}{law} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
 
 

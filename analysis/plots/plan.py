@@ -28,7 +28,7 @@ def plan_plot(appraisal: Appraisal, labels: Labels | None = None) -> Figure:
 
     names = {0.0: "\nacceptable", 1.0: "\nrejectable"}
     ticked = [point for point in curve if point.position % 0.5 == 0]
-    words = [f"{float(f'{point.median_life:.4g}'):,.10g}{names.get(point.position, '')}" for point in ticked]
+    words = [canvas.four_figures(point.median_life) + names.get(point.position, "") for point in ticked]
     for axes, name in ((chance, "Lots (%)"), (size, "Specimens started")):
         axes.set_xticks([point.position for point in ticked], words)
         canvas.name_axes(axes, "The lot's median life", name)

@@ -38,7 +38,7 @@ def write_life_table(
     for index, life in enumerate(lives):
         for number, step in enumerate(life.steps, start=1):
             is_last = number == len(life.steps)
-            status = ("failed" if life.failed else "censored") if is_last else "survived"
+            status = life.status if is_last else "survived"
             values = {"second_stress": step.second_stress, "last_intact": life.last_intact if is_last else None}
             row = [guarded(life.specimen), cell(step.stress), cell(step.life), status]
             row += [cell(values[column]) for column in extra]

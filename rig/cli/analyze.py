@@ -71,8 +71,7 @@ def sequential(
     rows = plain_table("n", "Specimen", "Status", *numbers, right=("n", *numbers))
     for step, life in list(zip(result.steps, given.lives, strict=False))[-_MOST_ROWS_SHOWN:]:
         figures = [f"{value:.3f}" for value in (step.llr, step.x, step.lower, step.upper) if value is not None]
-        status = "failed" if life.failed else "censored"
-        rows.add_row(str(step.n), Text(life.specimen), status, f"{life.total:,.10g}", *figures)
+        rows.add_row(str(step.n), Text(life.specimen), life.status, f"{life.total:,.10g}", *figures)
     when = f"at specimen {result.decided_at}" if result.decided_at else f"after all {len(result.steps)} specimens"
     console().print(
         rows, Text(), Text.assemble((result.verdict.upper(), "bold"), f" {when}: {result.reason}"), sep="\n"

@@ -101,12 +101,7 @@ def carry(
             lives = factor.carry(given, Law(law, model.power), slope, use)
     if as_json:
         rows = [
-            {
-                "specimen": life.specimen,
-                "life": life.total,
-                "status": "failed" if life.failed else "censored",
-                "last_intact": life.last_intact,
-            }
+            {"specimen": life.specimen, "life": life.total, "status": life.status, "last_intact": life.last_intact}
             for life in lives
         ]
         answer(as_json, {"stress": use, "slope": slope, "lives": rows}, warnings)

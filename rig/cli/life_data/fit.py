@@ -107,7 +107,7 @@ def fit(
     fields, residuals = result.as_dict(), []
     if asked.residuals:
         residuals = [
-            (life.specimen, "failed" if life.failed else "censored", residual)
+            (life.specimen, life.status, residual)
             for life, residual in zip(study.given.lives, result.residuals.tolist(), strict=True)
         ]
         fields["residuals"] = [dict(zip(("specimen", "status", "residual"), row, strict=True)) for row in residuals]
