@@ -89,12 +89,10 @@ class DeltaVfdE(DeltaVfdB):
 
 
 class DeltaMs300(DeltaVfdB):
-    warning = 0
     current_decimals = 2
 
     def _registers(self) -> dict[int, int]:
         return super()._registers() | {
-            0x2100: self.warning << 8 | self.machine.fault_code,
             0x2104: _word(self.machine.current_a * 10**self.current_decimals),
             0x211F: self.current_decimals << 8,
         }

@@ -12,6 +12,8 @@ Reply = tuple[int | str, bytes]  # the unit, and its bytes, which are none if it
 
 _SHORTEST_BINARY_REQUEST = 8
 _LONGEST_REQUEST = 600
+_WRITE_COILS = 15  # no device here takes it, but its length must be known to refuse it
+_SILENCE: Reply = (0, b"")
 
 
 class Connection:
@@ -47,13 +49,13 @@ class Connection:
     def _rtu(self) -> Reply | None:
         if len(self._received) < _SHORTEST_BINARY_REQUEST:
             return None
-        length = 9 + self._received[6] if self._received[1] in (15, WRITE_REGISTERS) else 8
+        length = 9 + self._received[6] if self._received[1] in (_WRITE_COILS, WRITE_REGISTERS) else 8
         frame = self._received[:length]
-        if len(frame) < length and frame[6] <= 2 * frame[5]:
+        if len(frame) < length and frame[6] <= 2 * frame[5]:  # wait only for a byte count that the quantity allows
             return None
         if len(frame) < length or crc(frame[:-2]) != frame[-2:]:
             self._received = self._received[1:]  # a damaged request gets no reply; hunt for the next
-            return 0, b""
+            return _SILENCE
         self._received = self._received[length:]
         reply = answer(self._units.get(frame[0]), frame[1:-2])
         return frame[0], reply and frame[:1] + reply + crc(frame[:1] + reply)
@@ -66,7 +68,7 @@ class Connection:
         digits = re.search(rb":((?:[0-9A-F]{2}){3,})$", line)
         frame = bytes.fromhex(digits[1].decode()) if digits else b"\x01"
         if sum(frame) % 256:  # its last byte, the LRC, makes the sum zero
-            return 0, b""
+            return _SILENCE
         reply = answer(self._units.get(frame[0]), frame[1:-1])
         body = frame[:1] + reply
         return frame[0], reply and f":{body.hex()}{-sum(body) % 256:02x}\r\n".upper().encode()
@@ -78,7 +80,7 @@ class Connection:
         for unit, device in self._units.items():
             if not device.silent and (reply := device.answer_text(unit, request)):
                 return unit, reply.encode()
-        return 0, b""
+        return _SILENCE
 
 
 def _crc_of_byte(value: int) -> int:

@@ -65,7 +65,6 @@ class Alicat(ServedDevice):
 
     channel: PressureChannel
     takes_serial_setpoint: bool = True
-    flags: str = ""
 
     def __post_init__(self) -> None:
         self.channel.regulated_kpa = 0.0
@@ -80,4 +79,4 @@ class Alicat(ServedDevice):
         if parts[1]:
             self.channel.regulated_kpa = float(parts[1]) * 100
         bar = (self.channel.regulated_kpa or 0) / 100
-        return f"{unit} {bar * self.channel.regulator_gain:+07.3f} {bar:+07.3f}{f' {self.flags}'.rstrip()}\r"
+        return f"{unit} {bar * self.channel.regulator_gain:+07.3f} {bar:+07.3f}\r"

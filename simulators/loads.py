@@ -8,6 +8,8 @@ from simulators import modbus
 from simulators.bending import BendingMachine
 from simulators.modbus import Refusal, ServedDevice, pick
 
+_SPECIMEN, _DIAMETER, _FORCE, _SWITCH = 0, 2, 4, 6  # the addresses of Hands
+
 
 @dataclass
 class LoadActuator(ServedDevice):
@@ -16,11 +18,11 @@ class LoadActuator(ServedDevice):
     def read(self, function: int, address: int, count: int) -> Sequence[int]:
         machine = self.machine
         machine.catch_up()
+        if function != modbus.READ_HOLDING:
+            raise Refusal(modbus.BAD_ADDRESS)
         force_n = 0 if machine.specimen.broken else machine.force_n
         packed = struct.pack(">iiH", round((machine.actuator_setpoint_n or 0) * 100), round(force_n * 100), 0)
-        return pick(
-            dict(enumerate(struct.unpack(">5H", packed))) if function == modbus.READ_HOLDING else {}, address, count
-        )
+        return pick(dict(enumerate(struct.unpack(">5H", packed))), address, count)
 
     def write_registers(self, address: int, words: Sequence[int]) -> None:
         self.machine.catch_up()
@@ -39,13 +41,13 @@ class Hands(ServedDevice):
     def write_registers(self, address: int, words: Sequence[int]) -> None:
         machine, packed = self.machine, struct.pack(f">{len(words)}H", *words)
         machine.catch_up()
-        if address == 0:
+        if address == _SPECIMEN:
             machine.mount(int.from_bytes(packed, "big"))
-        elif address == 2:
+        elif address == _DIAMETER:
             machine.diameter_mm = struct.unpack(">f", packed)[0] or machine.diameter_mm
-        elif address == 4:
+        elif address == _FORCE:
             machine.force_n = struct.unpack(">f", packed)[0]
-        elif address != 6:
+        elif address != _SWITCH:
             raise Refusal(modbus.BAD_ADDRESS)
         elif self.at_the_switch and words[0]:
             machine.start()

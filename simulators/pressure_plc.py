@@ -8,6 +8,7 @@ from simulators.modbus import Refusal, ServedDevice
 from simulators.pressure import Fault, PressureChannel
 
 _REGISTERS_PER_CHANNEL = 32
+_COMMAND, _HEARTBEAT = 0, 1
 _WRITABLE = 14  # command, heartbeat, and six values of two words
 _ONE_WORD = (0, 1, 16, 17, 24)
 _RUN, _STOP, _RESET, _CLEAR = 1, 2, 3, 4
@@ -58,11 +59,11 @@ class PressurePlc(ServedDevice):
     def _scan(self, index: int, changes: dict[int, int]) -> None:
         channel, written = self._channels[index], self._written[index]
         channel.catch_up()
-        if changes.get(1, written[1]) != written[1]:
+        if changes.get(_HEARTBEAT, written[_HEARTBEAT]) != written[_HEARTBEAT]:
             channel.feed_watchdog()
         for offset, word in changes.items():
             written[offset] = word
-        command, written[0] = written[0], 0
+        command, written[_COMMAND] = written[_COMMAND], 0
         if command == _STOP:
             channel.stop()
         if channel.cycling:

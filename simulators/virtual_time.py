@@ -38,12 +38,10 @@ class VirtualLoop(asyncio.SelectorEventLoop):
             wait_for_real(0)  # lets signals in
         elif self.speed:
             due = math.inf if timeout is None else self._now + timeout
-            wait_for_real(
-                min((due - self._virtual_start) / self.speed - (time.monotonic() - self._real_start), to_tick)
-            )
-            self._now = max(
-                self._now, min(due, self._virtual_start + (time.monotonic() - self._real_start) * self.speed)
-            )
+            to_due = (due - self._virtual_start) / self.speed - (time.monotonic() - self._real_start)
+            wait_for_real(min(to_due, to_tick))
+            allowed = self._virtual_start + (time.monotonic() - self._real_start) * self.speed
+            self._now = max(self._now, min(due, allowed))
         elif timeout is None or self.speed == 0:
             wait_for_real(to_tick)
         else:
