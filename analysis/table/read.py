@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis.checks import LARGEST, SMALLEST
 from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.table import words
@@ -72,7 +73,7 @@ def _unnamed_end(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
 
 def _part_cycles(grid: Grid, lives: tuple[Life, ...]) -> list[str]:
     """A spreadsheet of another language turns 1.131 cycles into a little over one."""
-    if words.is_in_cycles(grid.headers["life"]) and not words.has_multiplier(grid.headers["life"]):
+    if words.is_in_single_cycles(grid.headers["life"]):
         for life in lives:
             if life.total % 1 and life.total < 1000:
                 return [f"Specimen {life.specimen} lasted {life.total:g} cycles. Was a thousands separator misread?"]
@@ -180,10 +181,10 @@ def _life(row: Row, decimal: DecimalMark) -> float:
 
 def _positive(row: Row, column: str, decimal: DecimalMark) -> float:
     value = _number(row, column, decimal)
-    if value > 0 and not 1e-100 <= value <= 1e100:
-        raise InputError(f"{row.place}: the {column} is '{row[column][:40]}'. Give a number from 1e-100 to 1e100.")
     if value <= 0:
         raise InputError(f"{row.place}: the {column} is '{row[column]}'. Give a number above 0, or delete the row.")
+    if not SMALLEST <= value <= LARGEST:
+        raise InputError(f"{row.place}: the {column} is '{row[column][:40]}'. Give a number from 1e-100 to 1e100.")
     return value
 
 
