@@ -1,8 +1,8 @@
 """A year of 32 stations beside a day: python benchmarks/long_journal.py [DAYS [FOLDER]]. About 40 minutes.
 
 One campaign lasts the whole time, which is the worst case. The controller writes its events on a virtual clock. Its
-telemetry, a sample in 5 s from each station, is made up in SQL, and thinned hour by hour with the controller's own code.
-Journals left in FOLDER are used again.
+telemetry, a sample in 5 s from each station, is made up in SQL, and thinned hour by hour with the controller's own
+code. Journals left in FOLDER are used again.
 """
 
 import asyncio
@@ -140,9 +140,8 @@ def journal_of(days, folder):
             write_telemetry(database, days)
     counts = ("event WHERE kind = 'Outcome'", "event", "sample")
     outcomes, logged, samples = (value(journal, f"SELECT count(*) FROM {rows}") for rows in counts)
-    print(
-        f"{days} days: {journal.stat().st_size / 1e6:,.0f} MB; {outcomes:,} lives, {logged:,} events, {samples:,} samples"
-    )
+    size_mb = journal.stat().st_size / 1e6
+    print(f"{days} days: {size_mb:,.0f} MB; {outcomes:,} lives, {logged:,} events, {samples:,} samples")
     return journal
 
 

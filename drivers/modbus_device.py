@@ -162,6 +162,8 @@ def _layouts(register: Register, profile: Profile) -> tuple[struct.Struct, struc
 def _decoder(signal: Signal, at: int, profile: Profile) -> Callable[[Sequence[int]], float]:
     """Gives the signal's value from its block's words, among which it begins `at` that one."""
     mask, scale, true_when, is_plain = signal.mask, signal.scale, signal.true_when, signal.type == "uint16"
+    if true_when is None and mask and mask.bit_count() == 1 and scale == 1:  # a flag, whichever its bit
+        true_when = (mask,)
     as_number, as_words = _layouts(signal, profile)
     end = at + signal.width
 

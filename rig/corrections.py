@@ -4,14 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from sqlmodel import Session
-
 from analysis.errors import InputError, nearest_hint
 from rig.events import Corrected, Outcome, StepBegun, StepRun
-from rig.journal import queries
 from rig.journal.queries import Entry
-from rig.journal.remarks import append
-from rig.journal.tables import CampaignRow
 from rig.record import Record
 
 Status = Literal["failed", "censored", "invalid"]
@@ -20,9 +15,9 @@ Status = Literal["failed", "censored", "invalid"]
 PLAUSIBLE = 0.10  # how far a count may be from the recorded one without --force
 
 
-def correct(
-    session: Session,
-    campaign: CampaignRow,
+def correction(
+    entries: Sequence[Entry],
+    campaign: str,
     label: str,
     status: Status | None,
     cycles: int | None,
@@ -32,10 +27,9 @@ def correct(
     force: bool = False,
 ) -> Corrected:
     """`cycles` is the specimen's whole life, over all its steps. What is None stays as it stands."""
-    entries = queries.entries(session, campaign.id)
     record = Record.of(entries)
     numbers = {outcome.label: number for number, outcome in record.outcomes.items()}
-    place = f"specimen '{label}' of '{campaign.name}'"
+    place = f"specimen '{label}' of '{campaign}'"
     if label in record.labels - numbers.keys():
         raise InputError(f"{place} is still on test, and has no result yet. End it first with rig remove.")
     if label not in numbers:
@@ -54,8 +48,7 @@ def correct(
         raise InputError(
             f"{place}: {cycles:,} is far from the {least:,} recorded. Check it, and add --force if it is right."
         )
-    append(session, campaign.id, None, event := Corrected(now.number, label, status or status_now, steps, by, note))
-    return event
+    return Corrected(now.number, label, status or status_now, steps, by, note)
 
 
 def _first_step(entries: Sequence[Entry], number: int) -> tuple[StepRun, ...]:

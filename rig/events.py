@@ -161,6 +161,11 @@ class Stopped(Event):
 
 
 @dataclass(frozen=True)
+class StopUnconfirmed(Event):
+    """The machine was to stop, and could not be read back at rest."""
+
+
+@dataclass(frozen=True)
 class Held(Event):
     reason: str
     by: str | None = None
@@ -169,6 +174,7 @@ class Held(Event):
 @dataclass(frozen=True)
 class Faulted(Event):
     cause: str
+    silence: bool = False  # a device stopped answering
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,10 @@
 
 import getpass
 import re
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +17,7 @@ from analysis.text import printable
 from rig import corrections, events
 from rig.journal import mailbox, queries
 from rig.journal.database import Database
+from rig.journal.location import OutOfReach
 from rig.journal.remarks import append
 from rig.journal.tables import CampaignRow, EventRow
 from rig.record import Record
@@ -29,10 +33,12 @@ class Orders:
     """Each returns its answer once it is carried out, or raises InputError or NotCarriedOut.
 
     `shown` is the prompt, cause or specimen that the person saw. If it has changed since, the order is refused.
+    `given_at` is when the person gave it, in seconds since 1970, if that was before the call.
     """
 
     database: Database
     by: str | None = None
+    given_at: float | None = None
 
     def confirm(
         self,
@@ -58,7 +64,7 @@ class Orders:
         return self._send("hold", station, reason=_text("--reason", reason) or "a hold was asked for")
 
     def stop(self, reason: str = "") -> str:
-        return self._send("hold", None, reason=_text("--reason", reason) or "every station was stopped")
+        return self._send("hold", None, reason=_text("--reason", reason) or "a stop of every station was asked for")
 
     def resume(self, station: str, shown: str | None = None) -> str:
         return self._send("resume", station, shown=shown)
@@ -72,7 +78,7 @@ class Orders:
         """Of a virtual clock. Zero pauses it."""
         if speed:
             check_speed("SPEED", speed)
-        return self._send_to_all("pace", {"speed": speed})
+        return self._send("pace", None, speed=speed)
 
     def note(self, text: str, station: str | None = None) -> str:
         if not (text := _text("TEXT", text)):
@@ -101,43 +107,53 @@ class Orders:
         if not (by and reason):
             raise InputError("a correction needs a name and a reason. Give --by and --reason.")
         label, whole = _text("SPECIMEN", specimen, _LONGEST_NAME), None if cycles is None else _cycles(cycles)
-        with self.database.session(write=True) as session:  # a refusal takes the correction back out
-            event = corrections.correct(session, campaign, label, status, whole, by, reason, force=force)
-            record = Record.of(queries.entries(session, campaign.id))
-            still_open = not (force or record.decided or record.ended)
-            decision = retested(session, campaign, record, queries.stations(session, campaign)) if still_open else None
-            if decision and decision.verdict != "continue":
+        # Worked out before the write begins: a controller that is kept from writing holds its machines.
+        with self.database.session() as session:
+            entries, stations = queries.entries(session, campaign.id), queries.stations(session, campaign)
+        event = corrections.correction(entries, campaign.name, label, status, whole, by, reason, force=force)
+        record = Record.of(corrected := [*entries, queries.Entry(campaign.id, time.time(), None, event)])
+        if campaign.has_plan and not (force or record.decided or record.ended):
+            verdict = retested(campaign, corrected, stations).verdict
+            if verdict != "continue":
                 raise InputError(
-                    f"that would {decision.verdict} the lot of '{campaign.name}', which cannot be undone. "
+                    f"that would {verdict} the lot of '{campaign.name}', which cannot be undone. "
                     "Check it, and add --force if it is right."
                 )
+        with self.database.session(write=True) as session:
+            if queries.entries(session, campaign.id, [events.Corrected], after=entries[-1].id):
+                raise InputError(
+                    f"someone has just corrected a result of '{campaign.name}'. Look at it, and try again."
+                )
+            append(session, campaign.id, None, event)
         return str(sentence(event, ""))
 
     def _send(self, verb: str, station: str | None, **arguments: Any) -> str:
-        arguments["by"] = self._name()
-        if station is None:
-            return self._send_to_all(verb, arguments)
-        campaign, name = self._find(station)
-        return mailbox.send(self.database, campaign.controller_id, verb, name, arguments)
+        """With no station, to every bench at once, so that a dead one keeps no other waiting."""
+        given_at, arguments["by"] = self.given_at or time.time(), self._name()
+        places: list[tuple[CampaignRow, str | None]]
+        with not_done_if_out_of_reach():
+            places = [(row, None) for row in self._one_campaign_a_bench()] if station is None else [self._find(station)]
 
-    def _send_to_all(self, verb: str, arguments: dict[str, Any]) -> str:
-        """To every bench at once, so that a dead one keeps no other waiting."""
+        def send(place: tuple[CampaignRow, str | None]) -> tuple[bool, str]:
+            row, name = place
+            try:
+                with not_done_if_out_of_reach():
+                    return True, mailbox.send(self.database, row.controller_id, verb, name, arguments, given_at)
+            except mailbox.NotCarriedOut as refusal:
+                return False, f"{row.name}: " * (len(places) > 1) + str(refusal)
+
+        with ThreadPoolExecutor(len(places)) as senders:
+            answers = sorted(senders.map(send, places), key=lambda answer: answer[0])  # refusals first
+        words = "\n".join(answer for _, answer in answers)
+        if not all(done for done, _ in answers):
+            raise mailbox.NotCarriedOut(words)
+        return words
+
+    def _one_campaign_a_bench(self) -> list[CampaignRow]:
         rows = queries.latest_campaigns(self.database)
         with self.database.session() as session:
             rows = [row for row in rows if not queries.has_ended(session, row)] or rows[-1:]
-        names = {row.controller_id: row.name for row in rows}
-
-        def send(controller_id: int) -> str | mailbox.NotCarriedOut:
-            try:
-                return mailbox.send(self.database, controller_id, verb, None, arguments)
-            except mailbox.NotCarriedOut as refusal:
-                return mailbox.NotCarriedOut(f"{names[controller_id]}: " * (len(names) > 1) + str(refusal))
-
-        with ThreadPoolExecutor(len(names)) as senders:
-            answers = list(senders.map(send, names))
-        if refusals := [str(answer) for answer in answers if not isinstance(answer, str)]:
-            raise mailbox.NotCarriedOut("\n".join(refusals))
-        return "\n".join(map(str, answers))
+        return list({row.controller_id: row for row in rows}.values())
 
     def _remark(self, event: events.Event, station: str | None) -> str:
         places: list[tuple[CampaignRow, str | None]]
@@ -160,6 +176,15 @@ class Orders:
 
     def _name(self) -> str:
         return _text("--by", self.by or "", _LONGEST_NAME) or login_name()
+
+
+@contextmanager
+def not_done_if_out_of_reach() -> Iterator[None]:
+    """The order may or may not have got through."""
+    try:
+        yield
+    except OutOfReach as error:
+        raise mailbox.NotCarriedOut(f"no answer. Go and look. {mailbox.BY_HAND} {error}") from None
 
 
 def login_name() -> str:

@@ -15,6 +15,7 @@ class SimulatedMachine(ABC):
 
     def __init__(self, lot: Lot, now: Callable[[], float]) -> None:
         self.specimen = Specimen(math.inf)
+        self.has_specimen = False  # until then it turns a dummy, which never breaks
         self.watchdog_s = WATCHDOG_S
         self.guard_open = False
         self.temperature_c = 25.0
@@ -38,7 +39,7 @@ class SimulatedMachine(ABC):
         self._advance(self._now())
 
     def mount(self, number: int) -> None:
-        self.specimen = self._lot.take(number)
+        self.specimen, self.has_specimen = self._lot.take(number), True
 
     def feed_watchdog(self) -> None:
         self._fed_at = self._time

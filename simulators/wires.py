@@ -49,8 +49,8 @@ class InProcessPort:
 
 
 @asynccontextmanager
-async def on_tcp(line: SimulatedLine) -> AsyncIterator[int]:
-    """Serve the line on a free loopback port, and give its number. With serial framing, this is a converter."""
+async def on_tcp(line: SimulatedLine, port: int = 0) -> AsyncIterator[int]:
+    """Serve the line on loopback, by default on a free port, and give that. With serial framing, it is a converter."""
     clients: set[asyncio.Transport] = set()
 
     class Client(asyncio.Protocol):
@@ -69,7 +69,7 @@ async def on_tcp(line: SimulatedLine) -> AsyncIterator[int]:
             if not self._transport.is_closing():
                 self._transport.write(data)
 
-    async with await asyncio.get_running_loop().create_server(Client, LOOPBACK, 0) as server:
+    async with await asyncio.get_running_loop().create_server(Client, LOOPBACK, port) as server:
         try:
             yield server.sockets[0].getsockname()[1]
         finally:

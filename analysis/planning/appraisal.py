@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from analysis.distributions import Distribution, Floats
+from analysis.errors import InputError
 from analysis.planning.risks import Risks
 from analysis.planning.setup import Setup, lives_at
 from analysis.planning.trials import (
@@ -71,6 +72,8 @@ class Appraisal:
 
 
 def appraise(plan: Plan, setup: Setup, effort: Effort = THOROUGH, seed: int = 0) -> Appraisal:
+    if type(plan.acceptable) is not type(plan.rejectable):
+        raise InputError("no lots lie between two of different distributions. Give both lots the same one.")
     lots = affordable_lots(plan, setup, effort)
     good, bad = try_both(plan, setup, lots, seed)
     few = max(int(lots * _SHARE_FOR_A_POINT), min(lots, 100))

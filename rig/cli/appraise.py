@@ -16,8 +16,9 @@ from analysis.planning.setup import MAX_SPECIMENS, Setup
 from analysis.sequential import Plan
 from analysis.text import write_file
 from rig.cli.life_data.screens import answer
-from rig.files.bench import MAX_STATIONS
-from rig.files.campaign import Campaign, is_plan_only, parse_campaign, read_plan
+from rig.control.allocation import allocate
+from rig.files.bench import MAX_STATIONS, BenchFile, read_bench
+from rig.files.campaign import Campaign, CampaignFile, is_plan_only, parse_campaign, read_plan
 from rig.files.toml import parse_toml, read_toml_text
 from rig.planning import setup_of
 from rig.views.screens import plain_table
@@ -28,6 +29,7 @@ from rig.views.sentences import duration
 class Question:
     path: Path
     stations: int | None
+    bench: Path | None
     specimens: int | None
     optimize: Path | None
     cut_off: int | None
@@ -43,6 +45,8 @@ class Question:
         ):
             if value is not None and not least <= value <= most:
                 raise InputError(f"{option} {value}: give a number from {least} to {most:,}.")
+        if self.stations and self.bench:
+            raise InputError("--stations and --bench both say how many stations there are. Give one.")
         if self.cut_off and not self.optimize:
             raise InputError("--max-specimens goes with --optimize. To try a cut-off, put max_specimens in the file.")
         if self.optimize and self.optimize.suffix.lower() != ".toml":
@@ -57,9 +61,11 @@ class Question:
 
 def answer_question(asked: Question, as_json: bool) -> None:
     plan, text = read_plan(asked.path).plan(), read_toml_text(asked.path)
-    campaign = None if is_plan_only(parse_toml(text, asked.path)) else parse_campaign(text, str(asked.path)).campaign
+    file = None if is_plan_only(parse_toml(text, asked.path)) else parse_campaign(text, str(asked.path))
+    campaign = file.campaign if file else None
+    stations = _stations_on(read_bench(asked.bench), file) if asked.bench else asked.stations
     try:
-        setup = _setup(asked, campaign)
+        setup = _setup(campaign, stations, asked.specimens)
         if asked.optimize:
             plan = optimize(plan, setup, asked.cut_off, seed=asked.seed)
         found = appraise(plan, setup, seed=asked.seed)
@@ -84,12 +90,16 @@ def answer_question(asked: Question, as_json: bool) -> None:
     answer(as_json, _fields(found, per_second), warnings, *_screen(found, per_second), wrote)
 
 
-def _setup(asked: Question, campaign: Campaign | None) -> Setup:
+def _stations_on(bench: BenchFile, file: CampaignFile | None) -> int:
+    return len(allocate([file], bench, {})[file.campaign.name] if file else bench.bench.stations)
+
+
+def _setup(campaign: Campaign | None, stations: int | None, specimens: int | None) -> Setup:
     if campaign is None:
-        return Setup(asked.stations or 1, asked.specimens or MAX_SPECIMENS)
-    if asked.specimens:
+        return Setup(stations or 1, specimens or MAX_SPECIMENS)
+    if specimens:
         raise InputError("a campaign has its own number of specimens, under [[profile]]. Leave out --specimens.")
-    return setup_of(campaign, asked.stations or len(set(campaign.stations)) or 1)
+    return setup_of(campaign, stations or len(set(campaign.stations)) or 1)
 
 
 def _limits(plan: Plan) -> dict[str, Any]:

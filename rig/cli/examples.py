@@ -22,9 +22,13 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it 
             )
         folder.mkdir(parents=True, exist_ok=True)
         for copy, text in copies.items():
-            copy.write_bytes(text)
+            if copy.exists():
+                print(f"Kept {copy}")
+            else:
+                copy.write_bytes(text)
+                print(f"Wrote {copy}")
     except OSError as error:
         raise InputError(f"{folder}: it cannot be written ({error.strerror}). Name another folder.") from None
     steel = folder / "steel-steps.toml"
-    print(*(f"Wrote {copy}" for copy in copies), sep="\n")
-    print(f"\nNext:\n  rig check {steel} --bench {folder / 'bench-bending.toml'}\n  rig run {steel} --simulate")
+    print(f"\nNext:\n  rig check {steel} --bench {folder / 'bench-bending.toml'}")
+    print(f"  rig run {steel} --simulate --db trial.db")

@@ -28,7 +28,7 @@ def export(
     telemetry: Annotated[bool, typer.Option("--telemetry", help="Write the stored readings instead.")] = False,
     spreadsheet: Spreadsheet = None,
 ) -> None:
-    """Write the life table, the events or the telemetry as CSV on standard output."""
+    """Write the life table, the events or the telemetry as CSV on standard output. End with > FILE.csv to keep it."""
     if events + telemetry + (running or details) > 1:
         raise InputError("give --events, or --telemetry, or the life table's --running and --details; not a mix.")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -65,4 +65,7 @@ def _details(specimens: list[RecordedLife]) -> dict[str, list[str]]:
 def _note(specimen: RecordedLife) -> str:
     if correction := specimen.correction:
         return f"corrected by {correction.by}: {correction.note}"
-    return specimen.outcome.note if specimen.outcome else ""
+    if (outcome := specimen.outcome) is None:
+        return ""
+    uncounted = sum(step.uncounted for step in outcome.steps)
+    return "; ".join(filter(None, (outcome.note, f"up to {uncounted} more cycles went uncounted" * (uncounted > 0))))

@@ -26,7 +26,7 @@ from rig.cli import (
     status,
 )
 from rig.cli.output import NotDone, say
-from rig.journal.location import without_password
+from rig.journal.location import without_passwords
 
 app = typer.Typer(
     help="Runs fatigue campaigns, logs every failure and run-out, and says accept, reject or continue.",
@@ -63,7 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        app(list(map(without_password, sys.argv[1:] if arguments is None else arguments)), prog_name="rig")
+        app(without_passwords(sys.argv[1:] if arguments is None else arguments), prog_name="rig")
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(2)

@@ -1,6 +1,8 @@
 """The operator's commands. Each returns only once it has been carried out."""
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -13,8 +15,9 @@ from rig.cli.output import NotDone, console, print_json, warn
 from rig.corrections import Status
 from rig.journal import queries
 from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.journal.mailbox import NotCarriedOut
-from rig.orders import Orders
+from rig.orders import Orders, not_done_if_out_of_reach
 from rig.views.screens import verdict_line
 from rig.views.status import read_status, unattended_warnings
 
@@ -66,7 +69,8 @@ def stop(db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json 
         try:
             return orders.stop(reason)
         finally:
-            warn(unattended_warnings(orders.database))
+            with suppress(JournalError):
+                warn(unattended_warnings(orders.database))
 
     _give(db, by, as_json, stop_all)
 
@@ -132,11 +136,12 @@ def correct(
 
 
 def _give(db: str, by: str | None, as_json: bool, order: Callable[[Orders], str]) -> None:
-    with Database(db) as database:
-        try:
-            answer = order(Orders(database, by))
-        except NotCarriedOut as error:
-            raise NotDone(str(error)) from None
+    given_at = time.time()
+    try:
+        with not_done_if_out_of_reach(), Database(db) as database:
+            answer = order(Orders(database, by, given_at))
+    except NotCarriedOut as error:
+        raise NotDone(str(error)) from None
     if as_json:
         print_json({"done": True, "answer": answer})
     else:

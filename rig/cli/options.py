@@ -26,7 +26,10 @@ Db = Annotated[str, typer.Option("--db", metavar="DB", help="The journal: a path
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who is doing this. [default: the login name]")]
 Json = Annotated[bool, typer.Option("--json", help="Answer with one JSON object.")]
 CampaignName = Annotated[
-    str | None, typer.Option("--campaign", metavar="NAME", help="Which campaign in the journal. [default: the latest]")
+    str | None,
+    typer.Option(
+        "--campaign", metavar="NAME", help="Which campaign in the journal. [default: the one now running, or last run]"
+    ),
 ]
 RecordedName = Annotated[
     str | None, typer.Option("--name", metavar="NAME", help="Which campaign, if FILE is a journal of several.")

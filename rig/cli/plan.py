@@ -14,6 +14,7 @@ def plan(
     stations: Annotated[
         int | None, typer.Option(metavar="N", help="How many run side by side. [default: those named, or 1]")
     ] = None,
+    bench: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the stations from this bench.")] = None,
     specimens: Annotated[
         int | None, typer.Option(metavar="N", help="How many there are, for a plan alone. [default: no end of them]")
     ] = None,
@@ -30,4 +31,4 @@ def plan(
     """Show a plan's true risks, and the specimens and time that it takes."""
     from rig.cli.appraise import Question, answer_question
 
-    answer_question(Question(campaign, stations, specimens, optimize, max_specimens, seed, plot), as_json)
+    answer_question(Question(campaign, stations, bench, specimens, optimize, max_specimens, seed, plot), as_json)

@@ -10,6 +10,7 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from analysis.errors import InputError
 from analysis.planning.risks import Risks
 from analysis.sequential import Plan
 from rig.commissioning.line_load import slow_lines
@@ -30,9 +31,13 @@ _COARSE_WEIGHTS = 0.02
 
 def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     data = parse_toml(read_toml_text(path), path)
-    if data.keys() & {"role", "extends", "signals", "commands"}:
-        return {"file": str(path), "kind": "profile", "role": read_profile(path).role, "warnings": []}
+    is_profile = bool(data.keys() & {"role", "extends", "signals", "commands"})
     is_bench = bool(data.keys() & {"link", "bending", "pressure"}) and "rig" not in data
+    if bench_path and (is_profile or is_bench):
+        kind = "profile" if is_profile else "bench"
+        raise InputError(f"{path}: this is a {kind}. Check it alone; or give the campaign first, and then --bench.")
+    if is_profile:
+        return {"file": str(path), "kind": "profile", "role": read_profile(path).role, "warnings": []}
     bench = read_bench(path) if is_bench else read_bench(bench_path) if bench_path else None
     answer: dict[str, Any] = {"file": str(path), "warnings": _bench_warnings(bench) if bench else []}
     if bench and bench.bench.pressure:

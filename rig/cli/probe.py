@@ -11,6 +11,7 @@ from rich.console import RenderableType
 from rich.padding import Padding
 from rich.text import Text
 
+from analysis.errors import InputError
 from rig.cli.options import Json, Trace
 from rig.cli.output import NotDone, console, print_json, say, warn
 from rig.views.screens import plain_table
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 
 
 def probe(
-    bench: Annotated[Path, typer.Option(metavar="FILE", help="The bench file.")],
+    bench_alone: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The same as --bench FILE.")] = None,
+    bench: Annotated[Path | None, typer.Option(metavar="FILE", help="The bench file.")] = None,
     scan: Annotated[bool, typer.Option("--scan", help="Look for a silent device under every unit number.")] = False,
     trace: Trace = None,
     as_json: Json = False,
@@ -33,6 +35,8 @@ def probe(
     from rig.control.wiring import Wiring
     from rig.files.bench import read_bench
 
+    if (bench and bench_alone) or not (bench := bench or bench_alone):
+        raise InputError("name one bench file: rig probe --bench FILE.")
     file = read_bench(bench)
     with ports_locked(file, file.bench.link, "rig probe"), traced(trace):
         findings = asyncio.run(probing.probe(Wiring(file), every_unit=scan, progress=say))

@@ -39,6 +39,9 @@ def simulate(
         str | None, typer.Option(metavar="FILE", help="A life table: specimen n gets its n-th life.")
     ] = None,
     link: Annotated[Link, typer.Option(help="rtu and ascii use a pseudo-terminal; the others, 127.0.0.1.")] = Link.tcp,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=65535, help="Of the first line. [default: any that is free]")
+    ] = None,
     state: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep the physical truth here, as JSON.")] = None,
     seed: Seed = None,
     load: SimulatedLoad = None,
@@ -57,12 +60,14 @@ def simulate(
     from rig.files.campaign import read_campaign
     from rig.simulation.bench import SimulatedBench
     from rig.simulation.lots import lot_for, require_cycles
-    from rig.simulation.serve import serve
+    from rig.simulation.serve import listening, watch, write_files
 
     if not 0 <= noise <= 1:
         raise InputError(f"--noise {noise:g}: give a share from 0 to 1, such as 0.02.")
     if echo and link is Link.tcp:
         raise InputError("--echo is a fault of serial adapters. Add --link rtu.")
+    if (on_serial := link in (Link.rtu, Link.ascii)) and port:
+        raise InputError(f"--port: --link {link} uses a pseudo-terminal, which has none. Leave it out.")
     file = read_campaign(campaign)
     given = given_lives(lives, source) if lives else GivenLives([], [])
     require_cycles(given.lives, str(lives))
@@ -78,13 +83,22 @@ def simulate(
     for line in bench.lines.values():
         line.noise, line.echo = noise, echo
 
-    def ready() -> None:
-        say(f"Serving {', '.join(bench.machines)} until Ctrl-C. In another terminal:")
-        say(f"rig run {campaign} --bench {write_bench}")
+    def warn_of_dummy(name: str) -> None:
+        no_hands = "If its station in the bench file has no simulated_hands, add that. " * (
+            file.campaign.rig == "rotating-bending"
+        )
+        mend = f"{no_hands}If this simulator was restarted under a specimen, end that one with rig remove."
+        warn([f"{name} has started, and was told of no specimen, so NOTHING WILL BREAK on it. {mend}"])
 
     async def until_interrupted() -> None:
         interrupted = asyncio.Event()
         with on_signals(lambda _: interrupted.set()):
-            await serve(bench, link in (Link.rtu, Link.ascii), write_bench, state, interrupted, ready)
+            async with listening(bench, on_serial, port) as links:
+                write_files(bench, links, write_bench, state)
+                say(f"Serving {', '.join(bench.machines)} until Ctrl-C. {write_bench} gives each device's unit.")
+                for name, keys in links.items():
+                    say(f"  {name}: " + (keys.get("serial") or f"{keys['host']}, port {keys['port']}"))
+                say(f"In another terminal:\n  rig run {campaign} --bench {write_bench}")
+                await watch(bench, state, interrupted, warn_of_dummy)
 
     asyncio.run(until_interrupted())

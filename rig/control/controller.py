@@ -50,7 +50,7 @@ class Controller:
         self.clock = clock
         self._cabinets = Cabinets()
         self._over = asyncio.Event()
-        self._journal_trouble: str | None = None
+        self._journal_is_failing = False
 
     def interrupt(self, reason: str) -> None:
         """Stop every machine, and then return from `run`."""
@@ -74,7 +74,7 @@ class Controller:
             await self._wiring.close()
 
     async def _run(self, controller_id: int, campaigns: Sequence[Enrolment]) -> None:
-        self._recorder = Recorder(self._database, controller_id, self.clock, self._hold_for_journal)
+        self._recorder = Recorder(self._database, controller_id, self.clock, self._journal_written)
         recording = asyncio.create_task(self._recorder.run())
         tasks: list[asyncio.Task[object]] = []
         reason = None
@@ -103,9 +103,10 @@ class Controller:
                 await asyncio.gather(*map(self._stop_directly, self.workers.values()))
             for name in self.not_confirmed_stopped:
                 log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
+                self._log(self.workers[name].campaign_id, name, events.StopUnconfirmed())
             for campaign_id in self.schedulers:
                 self._log(campaign_id, None, events.ControllerStopped(reason or "an unexpected error"))
-            self._recorder.close()
+            self._recorder.close(lambda: bool(self.interrupted or not reason or self.clock.virtual))
             await recording
 
     async def _end(self, scheduling: Sequence[asyncio.Task[None]], serving: asyncio.Task[None]) -> None:
@@ -190,10 +191,16 @@ class Controller:
         for observer in self.observers:
             observer(entry)
 
-    def _hold_for_journal(self, error: JournalError) -> None:
-        if str(error) != self._journal_trouble:
-            self._journal_trouble = str(error)
-            log.error("%s Every machine is being held.", error)
+    def _journal_written(self, error: JournalError | None) -> None:
+        if bool(error) != self._journal_is_failing:
+            self._journal_is_failing = bool(error)
+            names = ", ".join(scheduler.campaign.name for scheduler in self.schedulers.values())
+            if error:
+                log.error("%s: %s Every machine is held. Leave rig running: it keeps the results.", names, error)
+            else:
+                log.warning("%s: the journal is being written again. Held machines wait for resume.", names)
+        if not error:
+            return
         for worker in self.workers.values():
             if worker.station.needs_no_person:
                 worker.tell(Hold(None, "the journal could not be written"))

@@ -20,17 +20,19 @@ class Recorder:
     """Events are committed at once and in order. Telemetry rides along, or goes twice a second."""
 
     def __init__(
-        self, database: Database, controller_id: int, clock: Clock, on_failure: Callable[[JournalError], None]
+        self, database: Database, controller_id: int, clock: Clock, on_write: Callable[[JournalError | None], None]
     ) -> None:
+        """`on_write` hears how each write went: why it failed, or None."""
         self.batch = Batch()
         self.changed: dict[tuple[int, str], Callable[[], dict[str, Any]]] = {}  # each gives its station's row
         self._database = database
         self._controller_id = controller_id
         self._clock = clock
-        self._on_failure = on_failure
+        self._on_write = on_write
         self._wake = asyncio.Event()
         self._waiting: list[asyncio.Future[bool]] = []
         self._closing = False
+        self._may_give_up: Callable[[], bool] = lambda: False
         self._events_written = 0
         self._thinned_at = clock.now()
 
@@ -53,34 +55,41 @@ class Recorder:
         self._wake.set()
         return await written
 
-    def close(self) -> None:
-        """Have `run` make one last write."""
-        self._closing = True
+    def close(self, may_give_up: Callable[[], bool]) -> None:
+        """Have `run` end once everything is written."""
+        self._closing, self._may_give_up = True, may_give_up
         self._wake.set()
 
     async def run(self) -> None:
-        """What cannot be written is kept and tried again. If the last write fails, this raises."""
+        """What cannot be written is kept and tried again. If it is given up, this raises."""
         ticking = asyncio.create_task(self._tick())
         try:
-            last = False
-            while not last:
+            while True:
                 await self._wake.wait()
                 self._wake.clear()
                 last = self._closing
-                await self._write(last)
+                error = await self._write(last)
+                if error and last and self._may_give_up():
+                    raise JournalError(
+                        f"{error} The last {len(self.batch.entries)} events are in the log only. Leave the machines "
+                        "and their counters as they are: the same rig run will read the results from them again."
+                    )
+                self._on_write(error)
+                if last and not error:
+                    return
         finally:
             ticking.cancel()
 
-    async def _write(self, last: bool) -> None:
+    async def _write(self, last: bool) -> JournalError | None:
         batch, self.batch = self.batch, Batch()
         batch.stations |= {station: row() for station, row in self.changed.items()}
         self.changed.clear()
         waiting, self._waiting = self._waiting, []
-        written = True
+        failure = None
         if not (self._clock.virtual or batch.entries) and self._clock.now() > self._thinned_at + _THIN_EVERY_S:
             self._thinned_at, batch.thin_as_of = self._clock.now(), self._clock.utc()
-        hung = JournalError(f"{self._database.place}: a write has taken over {HUNG_AFTER_S:g} s. Check the disk.")
-        alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_failure, hung)
+        hung = JournalError(f"{self._database.place}: a write has taken over {HUNG_AFTER_S:g} s.")
+        alarm = asyncio.get_running_loop().call_later(HUNG_AFTER_S, self._on_write, hung)
         try:
             await self._clock.offload(
                 partial(
@@ -89,15 +98,13 @@ class Recorder:
             )
             self._events_written += len(batch.entries)
         except JournalError as error:
-            if last:
-                raise JournalError(f"{error} The last {len(batch.entries)} events are in the log only.") from None
-            written, self.batch = False, batch.then(self.batch)
-            self._on_failure(error)
+            failure, self.batch = error, batch.then(self.batch)
         finally:
             alarm.cancel()
         for waiter in waiting:
             if not waiter.done():
-                waiter.set_result(written)
+                waiter.set_result(failure is None)
+        return failure
 
     async def _tick(self) -> None:
         while True:

@@ -201,6 +201,8 @@ class Worker:
 
     def warning(self) -> str | None:
         station = self.station
+        if station.unreachable and station.phase is Phase.STOPPING:
+            return "NOT CONFIRMED STOPPED. If it is moving, stop it at the machine"
         if station.phase in AT_REST and not station.prompt and self.cabinet(self).under_pressure:
             return "do NOT open its cabinet: other channels may be under pressure"
         return "; ".join(breach.words for breach in station.breaches.values() if breach.words) or None
@@ -218,7 +220,7 @@ class Worker:
             "cycles": station.tally.cycles if job else 0,
             "step_end": job and job.step_end,
             "prompt": station.prompt and station.prompt.text,
-            "cause": station.fault or station.hold or (station.pause if station.phase is Phase.PAUSED else None),
+            "cause": station.cause or (station.pause if station.phase is Phase.PAUSED else None),
             "warning": self.warning(),
             "link": "lost" if station.unreachable else "weak" if missed_lately else "ok",
             "read_at": self._read_at,

@@ -79,9 +79,9 @@ class Dashboard(App[None]):
 
     def compose(self) -> ComposeResult:
         yield Static(id="banner")
+        yield Static(id="to-do")
         with ContentSwitcher(initial="bench"):
             with Vertical(id="bench"):
-                yield Static(id="to-do")
                 yield self._stations
                 with Horizontal(id="below"):
                     yield SequentialChart()
@@ -133,8 +133,9 @@ class Dashboard(App[None]):
         chosen = self._stations.chosen
         self._put("#answer", self._answer if time.monotonic() < self._answer_until else Text())
         self._put("#keys", frame.keys(self._page, look, wording.key_hint(chosen) if chosen else "", self._read_only))
+        rows = self.size.height // (5 if self._page == "bench" else 10)
+        self._put("#to-do", needs_a_person(look, chosen, rows, self.size.width))
         if self._page == "bench":
-            self._put("#to-do", needs_a_person(look, chosen, self.size.height // 5, self.size.width))
             self._put("#bench-verdict", frame.verdicts(look))
             main.query_one("#below").display = roomy = self.size.height - len(look.stations) >= _ROWS_FOR_MORE
             main.query_one("#below > SequentialChart").display = self.size.width >= _COLUMNS_FOR_CHART
@@ -207,23 +208,27 @@ class Dashboard(App[None]):
             self._order("Pace", lambda orders: orders.pace(self._pace_before_pause * (factor if factor or now else 1)))
 
     def action_confirm(self) -> None:
-        self._ask_one_that("c", questions.confirm, "No station is waiting to be confirmed.")
+        self._ask_if_it_wants("c", questions.confirm, "waiting to be confirmed")
 
     def action_resume(self) -> None:
-        self._ask_one_that("r", questions.resume, "No station is held.")
+        self._ask_if_it_wants("r", questions.resume, "held")
 
     def action_ask(self, what: str) -> None:
         if view := self._stations.chosen:
             self._ask(getattr(questions, what)(view))
 
-    def _ask_one_that(self, key: str, question: Callable[[StationView], Question], none: str) -> None:
-        """The chosen station; or, if the key means nothing there, the first that wants it. The form names it."""
-        if self._stations.chosen and wording.key_hint(self._stations.chosen) != key:
-            self._stations.choose_first_that(lambda view: wording.key_hint(view) == key)
-        if (view := self._stations.chosen) and wording.key_hint(view) == key:
-            self._ask(question(view))
+    def _ask_if_it_wants(self, key: str, question: Callable[[StationView], Question], state: str) -> None:
+        """Only ever of the chosen station, so that a slip cannot start another. The key may move the choice."""
+        if (chosen := self._stations.chosen) is None or not self._may_order():
+            return
+        if (wanted := wording.key_hint(chosen)) == key:
+            self._ask(question(chosen))
+        elif wanted:
+            self._say(Text(f" {chosen.name} is not {state}. Its key is {wanted}."))
+        elif other := self._stations.choose_first_that(lambda view: wording.key_hint(view) == key):
+            self._say(Text(f" {chosen.name} is not {state}. {other.name} is, and is now chosen: press {key} again."))
         else:
-            self._say(Text(f" {none}"))
+            self._say(Text(f" No station is {state}."))
 
     def _ask(self, question: Question) -> None:
         async def give(filled: Filled) -> str | None:
@@ -248,10 +253,11 @@ class Dashboard(App[None]):
         number = self._orders_given
         self._say(Text(f" {what}: sent. Waiting for the answer..."), for_good=True)
         try:
-            answer = await asyncio.to_thread(order, Orders(self._database, self._by))
+            answer = await asyncio.to_thread(order, Orders(self._database, self._by, time.time()))
         except (InputError, NotCarriedOut) as refusal:
             words = wording.in_dashboard_words(" ".join(str(refusal).splitlines()))
-            self._say(Text.assemble((" NOT DONE ", wording.ALARM), f" {words}"), for_good=True)
+            at = time.strftime(" %H:%M:%S ")  # it stays up, and may no longer be so
+            self._say(Text.assemble(at, (" NOT DONE ", wording.ALARM), f" {words}"), for_good=True)
             return str(refusal)
         if number == self._orders_given:  # a later order's answer is not written over
             lines = answer.splitlines()

@@ -105,9 +105,10 @@ class StationList(ScrollView, can_focus=True):
         self.refresh()
         self.post_message(self.Chosen())
 
-    def choose_first_that(self, wanted: Callable[[StationView], object]) -> None:
+    def choose_first_that(self, wanted: Callable[[StationView], object]) -> StationView | None:
         if view := next(filter(wanted, self._views), None):
             self.choose(view)
+        return view
 
     def action_move(self, by: int) -> None:
         if self.chosen:
@@ -172,7 +173,8 @@ def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int
     room = max(most - len(lines), 1)
     for at, alarm in enumerate(alarms[:room], start=1):
         kind, more = str(alarm_kind(alarm.entry.event)), len(alarms) - room if at == room else 0
-        words = f" {wording.clock_time(alarm.entry.at)} {alarm.who}: {wording.in_dashboard_words(alarm.words)}"
+        what = wording.in_dashboard_words(alarm.words).removeprefix("FAULT: ")
+        words = f" {wording.clock_time(alarm.entry.at)} {alarm.who}: {what}"
         line = Text.assemble((f" {kind.upper()} ", wording.ALARM if kind == "fault" else "bold reverse"), words)
         tail = f" (and {more} more)" * (more > 0)
         line.truncate(width - len(tail), overflow="ellipsis")

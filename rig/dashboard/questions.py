@@ -32,14 +32,18 @@ def confirm(view: StationView) -> Question:
         return orders.confirm(view.name, *values, force=filled.anyway, shown=prompt.text)
 
     words = prompt.text + "\nLeave a field empty if it is as shown." * bool(fields)
-    button = "Vent the cabinet" if prompt.job == "vent" else "Done: start it"
+    button = "Vent the cabinet" if prompt.job == "vent" else f"Done: start {view.name}"
     return Question(f"{view.name}: confirm", words, fields, [button], order, "It is right: start it")
 
 
 def resume(view: StationView) -> Question:
     words = f"{to_do(view)}\nThe machine may start. Is that mended, and is everyone clear of it?"
     return Question(
-        f"{view.name}: resume", words, [], ["Resume"], lambda orders, _: orders.resume(view.name, view.seen.cause)
+        f"{view.name}: resume",
+        words,
+        [],
+        [f"Resume {view.name}"],
+        lambda orders, _: orders.resume(view.name, view.seen.cause),
     )
 
 

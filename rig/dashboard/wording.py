@@ -74,10 +74,15 @@ def key_hint(view: StationView) -> str:
 
 
 def measured(view: StationView) -> str:
-    seen = view.seen
+    seen, campaign = view.seen, view.of.campaign
+    if seen.link == "lost":
+        return ""
     if seen.speed_rpm or (seen.speed_rpm == 0 and seen.state == "running"):
         return f"{seen.speed_rpm:,.0f} rpm"
-    return f"{seen.peak_kpa:,.0f} kPa" if seen.peak_kpa and seen.state == "running" else ""
+    if not (seen.peak_kpa and seen.state == "running"):
+        return ""
+    peak = seen.peak_kpa / campaign.unit_kpa
+    return f"{peak:{',.0f' if peak >= 100 else '.3g'}} {campaign.stress_unit}"
 
 
 def time_left(view: StationView, until_cycles: int | None) -> str:

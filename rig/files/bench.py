@@ -157,6 +157,8 @@ class Bench(Table):
         every: list[BenchStation] = [*self.bending, *self.pressure]
         if not 1 <= len(every) <= MAX_STATIONS:
             raise ValueError(f"a bench has from 1 to {MAX_STATIONS} stations, each headed [[bending]] or [[pressure]].")
+        if not self.simulated and any(station.simulated_hands for station in self.bending):
+            raise ValueError("simulated_hands is only on simulated machines. Put simulated = true at the top.")
         _refuse_twins([(station.name.casefold(), f"station '{station.name}'") for station in every], "name")
         _refuse_twins([(link.identity, f"link.{name}") for name, link in self.link.items()], "port")
         own: list[tuple[object, str]] = []

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
@@ -111,7 +111,10 @@ def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
         case "extra_forbidden":
             return f"unknown key. {_key_advice(model, fault['loc'])}"
         case "missing":
-            return "this key is missing. Add it."
+            field = _table_at(model, fault["loc"]).model_fields.get(str(fault["loc"][-1]))
+            words = get_args(field.annotation) if field and get_origin(field.annotation) is Literal else ()
+            one_of = " or ".join(f'"{word}"' for word in words)
+            return f"this key is missing. Add it{one_of and ', as '}{one_of}."
         case "value_error":
             return str(context["error"])
         case "literal_error":
@@ -135,11 +138,16 @@ def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
     return f"{shown} will not do: it{fault['msg'].removeprefix('Input')}."
 
 
-def _key_advice(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
-    key, table = str(location[-1]), model
+def _table_at(model: type[BaseModel], location: tuple[int | str, ...]) -> type[BaseModel]:
+    """The one that holds the location's last key."""
     for part in location[:-1]:
-        if isinstance(part, str) and part in table.model_fields:
-            table = next(_tables_in(table.model_fields[part].annotation), table)
+        if isinstance(part, str) and part in model.model_fields:
+            model = next(_tables_in(model.model_fields[part].annotation), model)
+    return model
+
+
+def _key_advice(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
+    key, table = str(location[-1]), _table_at(model, location)
     keys = [field.alias or name for name, field in table.model_fields.items()]
     if table is not model and key in model.model_fields:
         return f"'{key}' belongs at the top level. Move it above the first [table]."

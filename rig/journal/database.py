@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from sqlmodel import Session
 
 from rig.journal.engines import Postgres, Sqlite
-from rig.journal.location import JournalError, journal_file, without_password
+from rig.journal.location import JournalError, OutOfReach, journal_file, without_password
 
 SCHEMA_VERSION = "0002"
 
@@ -50,7 +50,8 @@ class Database:
         except sa.exc.DBAPIError as error:
             why = str(error.orig).strip().partition("\n")[0]
             doing = "written" if write else "read"
-            raise JournalError(f"{self.place}: the journal cannot be {doing} ({why}). {self._kind.advice}") from None
+            kind = OutOfReach if isinstance(error, sa.exc.OperationalError | sa.exc.InternalError) else JournalError
+            raise kind(f"{self.place}: the journal cannot be {doing} ({why}). {self._kind.advice}") from None
 
     @contextmanager
     def session(self, *, write: bool = False) -> Iterator[Session]:
@@ -65,6 +66,8 @@ class Database:
             version = connection.scalar(sa.text("SELECT version_num FROM journal_version")) if versioned else None
         if version == SCHEMA_VERSION:
             return
+        if not (tables or create or self.file):
+            raise JournalError(f"{self.place}: the database is empty. The first rig run makes the journal in it.")
         if version is None and (tables or not create):
             raise JournalError(f"{self.place}: this is not a journal. Name another with --db.")
         if version and version > SCHEMA_VERSION:

@@ -3,14 +3,14 @@
 import sqlite3
 import time
 from pathlib import Path
-from typing import Any
 
 import sqlalchemy as sa
 
-from rig.journal.location import JournalError, password_of
+from rig.journal.location import JournalError
 
 BUSY_TIMEOUT_S = 3.0
-_GIVE_UP_MS = 10_000  # on a server that has gone without a word, or a writer that has
+# The server drops a writer that stalls, as on a computer going to sleep, before those behind it give up.
+_STALLED_WRITER_MS, _WAIT_FOR_A_TURN_MS = 3000, 4500
 _WRITERS_LOCK = 0x726967  # "rig"
 
 
@@ -60,27 +60,17 @@ class Postgres:
 
     def __init__(self, url: str) -> None:
         try:
-            import psycopg
+            from rig.journal.server import connect
         except ImportError:
             raise JournalError(f'{url}: this needs psycopg. Run: pip install ".[postgres]"') from None
-
-        def connect() -> Any:
-            return psycopg.connect(
-                f"postgresql://{url.partition('://')[2]}",
-                password=password_of(url),
-                connect_timeout=int(BUSY_TIMEOUT_S + 2),
-                tcp_user_timeout=_GIVE_UP_MS,
-                keepalives_idle=_GIVE_UP_MS // 1000,
-            )
-
-        self.engine = sa.create_engine("postgresql+psycopg://", creator=connect)
+        self.engine = sa.create_engine("postgresql+psycopg://", creator=lambda: connect(url))
         self._server_ahead_s = 0.0
 
     def begin(self, connection: sa.Connection, *, write: bool) -> None:
         """Writers take turns, so that ids rise in the order of commit, and a reader following them skips none."""
         writing = (
-            f"SET LOCAL lock_timeout = {BUSY_TIMEOUT_S * 1000:.0f}; SET LOCAL idle_in_transaction_session_timeout = "
-            f"{_GIVE_UP_MS}; SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
+            f"SET LOCAL lock_timeout = {_WAIT_FOR_A_TURN_MS}; SET LOCAL idle_in_transaction_session_timeout = "
+            f"{_STALLED_WRITER_MS}; SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
         )
         connection.exec_driver_sql(writing if write else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         server_now = connection.exec_driver_sql("SELECT extract(epoch FROM clock_timestamp())::float8").scalar_one()

@@ -11,6 +11,7 @@ from rig.journal.tables import CommandRow, ControllerRow
 
 EXPIRES_S = 5.0
 _LOOK_EVERY_S = 0.05
+BY_HAND = "If a machine is moving, stop it at the machine."
 TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
 
 
@@ -18,16 +19,19 @@ class NotCarriedOut(Exception):
     pass
 
 
-def send(database: Database, controller_id: int, verb: str, station: str | None, arguments: dict[str, Any]) -> str:
-    """Wait until the controller has carried the command out, and return its answer."""
+def send(
+    database: Database, controller_id: int, verb: str, station: str | None, arguments: dict[str, Any], given_at: float
+) -> str:
+    """Wait until the controller has carried the command out, and return its answer.
+
+    Its time runs from `given_at`, by this computer's clock, since a hung server may hold it up on its way in.
+    """
     with database.session(write=True) as session:
         if not is_alive(database, session.get_one(ControllerRow, controller_id)):
-            raise NotCarriedOut(
-                f"no controller is running on {database.place}. Start it with rig run. "
-                "If a machine is moving, stop it at the machine."
-            )
+            raise NotCarriedOut(f"no controller is running on {database.place}. Start it with rig run. {BY_HAND}")
+        issued_at = database.now() - (time.time() - given_at)
         command = CommandRow(
-            controller_id=controller_id, issued_at=database.now(), station=station, verb=verb, arguments=arguments
+            controller_id=controller_id, issued_at=issued_at, station=station, verb=verb, arguments=arguments
         )
         session.add(command)
     deadline = time.monotonic() + EXPIRES_S
@@ -39,10 +43,7 @@ def send(database: Database, controller_id: int, verb: str, station: str | None,
         if command.state == "done":
             return command.answer
         if command.state in ("refused", "expired"):
-            by_hand = " If a machine is moving, stop it at the machine." * (
-                command.state == "expired" and verb == "hold"
-            )
-            raise NotCarriedOut(command.answer + by_hand)
+            raise NotCarriedOut(command.answer + f" {BY_HAND}" * (command.state == "expired" and verb == "hold"))
         if command.state == "taken" and not alive:
             raise NotCarriedOut("the controller went away while carrying this out. Look at the machine.")
         if command.state == "pending" and (time.monotonic() > deadline or not alive):

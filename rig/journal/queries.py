@@ -18,7 +18,7 @@ from rig.journal.tables import CampaignRow, ControllerRow, EventRow, StationRow,
 _ROUTINE = (
     *(events.Prompted, events.CabinetAsked, events.Paused, events.StepBegun, events.Starting, events.Running),
     *(events.Stopping, events.Stopped, events.Turned, events.Held, events.Faulted, events.Resumed, events.Ending),
-    *(events.CountDoubted, events.CountBridged, events.LimitPassed),
+    *(events.CountDoubted, events.CountBridged, events.LimitPassed, events.StopUnconfirmed),
 )
 _event = columns(EventRow)
 

@@ -39,6 +39,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         chart = _chart(sequential.plan(), looks, labels)
         found.plots["The sequential test, as the controller took it"] = _embedded(chart)
     stresses = [step.stress for life in lives for step in life.steps if step.stress]
+    law_asked_for = bool(law)
     if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
         law = sequential.acceleration.law if sequential and sequential.acceleration else "inverse-power"
     distribution = distribution or (sequential.distribution if sequential else "weibull")
@@ -49,8 +50,10 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
             found.staircase, found.cautions = stairs, list(stairs.warnings)
             found.plots["The staircase"] = _embedded(staircase_plot(stairs, labels))
             return found
-        found.fit = fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
-        found.cautions += fitted.warnings
+        fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
+        if law and not law_asked_for:
+            _require_a_slope(fitted)
+        found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append("The test stopped at its verdict, so the estimates lean towards that verdict.")
         found.plots["Probability plot"] = _embedded(probability_plot(fitted, labels))
@@ -59,6 +62,13 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
     except InputError as error:
         found.cautions.append(f"No estimate is given: {error}")
     return found
+
+
+def _require_a_slope(fitted: Fit) -> None:
+    """Lives that all end at one stress leave the law free to be anything."""
+    slope = fitted.intervals["slope"]
+    if slope is None or not (slope[0] > 0 or slope[1] < 0):
+        raise InputError("these lives do not show how life depends on stress: the slope's interval includes 0.")
 
 
 def _chart(plan: Plan, looks: list[Tested], labels: Labels) -> Figure:

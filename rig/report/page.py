@@ -24,7 +24,7 @@ from rig.views.status import read_status
 
 _INCIDENTS = (
     *(events.Faulted, events.Held, events.Resumed, events.LimitPassed, events.Outage, events.CountBridged),
-    *(events.Corrected, events.Noted),
+    *(events.StopUnconfirmed, events.Corrected, events.Noted),
 )
 
 

@@ -20,6 +20,7 @@ from simulators.modbus import ServedDevice
 from simulators.pressure import PressureChannel
 from simulators.specimens import Lot
 
+HEADING = "# A bench of simulated machines, written by rig."
 NO_DRIVE = "no-drive"
 # The first of each is the default.
 DRIVES: dict[str, Callable[[BendingMachine], ServedDevice]] = {
@@ -95,7 +96,7 @@ class SimulatedBench:
     def file_text(self, ports: Mapping[str, Mapping[str, Any]], sample_s: float) -> str:
         links = {name: {**port, "framing": self.lines[name].framing} for name, port in ports.items()}
         bench = {"simulated": True, "sample_s": sample_s, "link": links, self._kind: self._stations}
-        return "# A bench of simulated machines, written by rig.\n" + tomli_w.dumps(bench)
+        return f"{HEADING}\n{tomli_w.dumps(bench)}"
 
     def truth(self) -> dict[str, Any]:
         for machine in self.machines.values():

@@ -71,7 +71,7 @@ def shut_down(turn: Turn, shut_down: ShutDown) -> None:
 
 
 def resume(turn: Turn, resume: Resume) -> None:
-    _refuse_if_changed("trouble", resume.shown, turn.station.fault or turn.station.hold)
+    _refuse_if_changed("trouble", resume.shown, turn.station.cause)
     if turn.station.unreachable:
         raise Refused(f"it still does not answer ({turn.station.fault}).")
     turn.log(events.Resumed(resume.by))
@@ -190,6 +190,10 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
         and (confirm.mass_kg or diameter_mm != (job.diameter_mm or nominal_mm))
     ):
         load = loading.load_of(mass_kg, diameter_mm)
+    # A thick specimen needs more force at every later step too.
+    later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]
+    if why := loading.past_limit(max(each.stress for each in (load, *later)), diameter_mm):
+        raise Refused(f"{why}.")
     if not confirm.force:
         again = "Check it, and add --force if it is right."
         if confirm.diameter_mm and nominal_mm and abs(confirm.diameter_mm / nominal_mm - 1) > PLAUSIBLE:
@@ -200,8 +204,4 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
         test = loading.campaign.sequential
         if abs(load.stress / planned - 1) > SAME_STRESS and test and not test.acceleration:
             raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {again}")
-    # A thick specimen needs more force at every later step too.
-    later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]
-    if why := loading.past_limit(max(each.stress for each in (load, *later)), diameter_mm):
-        raise Refused(f"{why}.")
     return load

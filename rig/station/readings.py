@@ -106,13 +106,9 @@ def polled_running(turn: Turn, polled: Polled) -> None:
         turn.fault(trouble)
     if turn.station.phase is not Phase.RUNNING:
         return
-    tally = turn.station.tally
-    to_go = turn.job.step_end - tally.cycles
-    if not setup.hand_started:
-        to_go = min(to_go, setup.clear_counter_at - tally.counter)
-    # Without a preset, a machine that we did not stop was stopped by something else, however near the step's end.
-    if (to_go < 0 or (to_go == 0 and not reading.driven)) if setup.stops_at_preset else (to_go <= 0 and reading.driven):
-        turn.stop("the step is done" if tally.cycles >= turn.job.step_end else "the counter is nearly full")
+    if _has_run_far_enough(turn, reading.driven):
+        step_done = turn.station.tally.cycles >= turn.job.step_end
+        turn.stop("the step is done" if step_done else "the counter is nearly full")
     elif reading.driven:
         pace.compare_with_speed(turn, polled)
         counting.clear_on_the_run(turn, polled)
@@ -123,6 +119,18 @@ def polled_running(turn: Turn, polled: Polled) -> None:
         )
     else:
         turn.fault("the machine stopped by itself, and the specimen is not broken")
+
+
+def _has_run_far_enough(turn: Turn, driven: bool) -> bool:
+    """To the step's end, or as far as the counter can be trusted."""
+    tally, setup = turn.station.tally, turn.setup
+    to_go = turn.job.step_end - tally.cycles
+    if not setup.hand_started:
+        to_go = min(to_go, setup.clear_counter_at - tally.counter)
+    if setup.stops_at_preset:
+        return to_go < 0 or (to_go == 0 and not driven)
+    # Without a preset, a machine that we did not stop was stopped by something else, however near the step's end.
+    return to_go <= 0 and driven
 
 
 def polled_stopping(turn: Turn, polled: Polled) -> None:
@@ -167,7 +175,9 @@ def no_answer(turn: Turn, silence: NoAnswer) -> None:
         pace.drive_heard(turn, silence.asked_at, silence.motion.speed_rpm)
     if turn.station.failed_polls >= SILENT_POLLS and turn.now - since >= SILENCE_S:
         turn.note(unreachable=True)
-        turn.fault(silence.cause)
+        turn.fault(silence.cause, silence=True)
+        if turn.station.phase is Phase.STOPPING and not station.unreachable:
+            turn.log(events.StopUnconfirmed())
         if silence.motion or not turn.setup.latches_break:  # a PLC keeps its own record, but not its neighbours'
             turn.note(break_doubt=f"it could not be watched ({silence.cause})")
     station = turn.station

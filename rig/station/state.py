@@ -102,6 +102,7 @@ class Station:
     prompt: Prompted | None = None
     hold: str | None = None
     fault: str | None = None
+    fault_was_silence: bool = False
     pause: str | None = None  # why it was last paused
     has_leave: bool = False  # a person has acted since the last start, so latched faults may be cleared
     claims_cabinet: bool = False
@@ -145,6 +146,13 @@ class Station:
     @property
     def has_break_in_doubt(self) -> bool:
         return self.fault is not None and self.fault.startswith(BREAK_IN_DOUBT)
+
+    @property
+    def cause(self) -> str | None:
+        """Of its fault or its hold, as a person is shown it."""
+        if self.fault and self.fault_was_silence and self.was_read and not self.unreachable:
+            return f"it answers again. The fault was: {self.fault}"
+        return self.fault or self.hold
 
     @property
     def state(self) -> str:
@@ -202,10 +210,10 @@ def apply(station: Station, event: Event) -> Station:
             return _at_rest(replace(station, prompt=None)) if isinstance(event, events.Stopped) else station
         case events.Held(reason):
             return _interrupted(replace(station, hold=reason))
-        case events.Faulted(cause):
+        case events.Faulted(cause, silence):
             if job and job.ending and job.ending.reason != "broke" and cause.startswith(BREAK_IN_DOUBT):
                 job = replace(job, ending=None)  # it was asked for without knowing of the break
-            return _interrupted(replace(station, job=job, fault=cause))
+            return _interrupted(replace(station, job=job, fault=cause, fault_was_silence=silence))
         case events.Resumed():
             return _at_rest(replace(station, hold=None, fault=None, has_leave=True))
         case events.Ending() if job:

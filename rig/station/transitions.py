@@ -73,7 +73,8 @@ def _why_not(station: Station, command: m.Confirm | m.Resume) -> str:
     if station.prompt and not station.prompt.needs_confirming:
         return f"there is nothing to confirm or resume. {station.prompt.text}"
     if station.phase is Phase.STOPPING:
-        return "it has not yet been read back at rest." + (f" The fault: {station.fault}." if station.fault else "")
+        why = f" Its fault: {station.cause}." if station.fault else ""
+        return f"it has not yet been read back at rest. Try again shortly.{why}"
     if isinstance(command, m.Resume):
         return f"it is {station.state}, not held." + (" Use confirm." if station.prompt else "")
     return f"it is not waiting for anyone; its state is {station.state}." + (

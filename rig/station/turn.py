@@ -100,9 +100,9 @@ class Turn:
         if self.station.hold is None:
             self.log(events.Held(reason, by))
 
-    def fault(self, cause: str) -> None:
+    def fault(self, cause: str, *, silence: bool = False) -> None:
         """The first cause stands, since later ones usually follow from it."""
         if self.station.phase in (Phase.STARTING, Phase.RUNNING, Phase.RECONCILING):
             self.stop("rig fault")
         if self.station.fault is None:
-            self.log(events.Faulted(cause))
+            self.log(events.Faulted(cause, silence))

@@ -86,7 +86,7 @@ def _has_words(row: StationRow) -> bool:
 
 
 def _needs_a_person(row: StationRow) -> Text:
-    resumable = row.state in ("held", "fault") and "resume" not in str(row.cause) and not row.prompt
+    resumable = row.state in ("held", "fault") and not ("resume" in str(row.cause) or row.prompt or row.link == "lost")
     cause = row.cause and f"{row.state}: {row.cause}.{' Resume it when ready.' * resumable}"
     words = " ".join(filter(None, (cause, row.prompt)))
     return Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words)

@@ -29,6 +29,11 @@ def sentence(event: Event, stress_unit: str) -> str | None:
             return f"at rest at {cycles:,} cycles{_and_uncounted(uncounted)}"
         case events.Turned(cycles, _, turns) if turns:
             return f"turned {turns:,} cycles at rest, to {cycles:,}"
+        case events.StopUnconfirmed():
+            return "the stop is NOT CONFIRMED: it could not be read back at rest"
+        case events.CountDoubted(cycles, _, stalled, unwitnessed):
+            why = "fell behind" if stalled else "has nothing to bear it out" if unwitnessed else "was reset, or jumped"
+            return f"the count is in doubt from {cycles:,} cycles on: the counter {why}"
         case events.CountBridged(cycles, _, uncounted):
             return f"the counter starts afresh at {cycles:,} cycles{_and_uncounted(uncounted)}"
         case events.LimitPassed(words, "warn"):
@@ -66,7 +71,7 @@ def sentence(event: Event, stress_unit: str) -> str | None:
 
 def when(tested: events.Tested) -> str:
     count = tested.outcomes
-    return f"after {count} specimen{'s' * (count != 1)}" if count else "before any specimen ended"
+    return f"after {count} specimen{'s' * (count != 1)} had ended" if count else "before any specimen ended"
 
 
 def _life(steps: tuple[events.StepRun, ...]) -> str:

@@ -11,12 +11,12 @@ from analysis.table.numbers import DecimalMark
 from analysis.table.write import guarded
 from rig.journal import queries
 from rig.journal.codec import encode
-from rig.journal.tables import CampaignRow, SampleRow
+from rig.journal.tables import MEASURES, CampaignRow, SampleRow
 from rig.views.sentences import sentence, utc
 
 Row = Sequence[str | float | None]
 
-_MEASURES = ("cycles", "speed_rpm", "current_a", "peak_kpa", "temperature_c")
+_NUMBERS = ("cycles", *MEASURES)
 
 
 def event_rows(session: Session, campaign: CampaignRow) -> Iterator[Row]:
@@ -27,11 +27,11 @@ def event_rows(session: Session, campaign: CampaignRow) -> Iterator[Row]:
 
 
 def telemetry_rows(session: Session, campaign: CampaignRow) -> Iterator[Row]:
-    yield "at", "elapsed_s", "station", "specimen_number", *_MEASURES
+    yield "at", "elapsed_s", "station", "specimen_number", *_NUMBERS
     query = select(SampleRow).where(SampleRow.campaign_id == campaign.id).order_by(col(SampleRow.id))
     for each in session.exec(query.execution_options(yield_per=5000)):
         elapsed_s = round(each.at - campaign.started_at, 2)
-        yield utc(each.at), elapsed_s, each.station, each.specimen, *(getattr(each, name) for name in _MEASURES)
+        yield utc(each.at), elapsed_s, each.station, each.specimen, *(getattr(each, name) for name in _NUMBERS)
 
 
 def write_rows(rows: Iterator[Row], file: TextIO, spreadsheet: DecimalMark | None) -> None:

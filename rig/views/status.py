@@ -125,15 +125,21 @@ def _campaign_status(database: Database, session: Session, row: CampaignRow) -> 
     unseen = alarms.Alarms(queries.latest_entries(session, row.id, alarms.KINDS, _ALARMS_AMONG)).unseen
     words = [f"{entry.station or row.name}: {sentence(entry.event, row.stress_unit)}" for entry in unseen]
     running = is_alive(database, queries.controller_of(session, row))
-    return CampaignStatus(row, record, stations, retested(session, row, record, stations), tuple(words), running)
+    return CampaignStatus(
+        row, record, stations, retested_if_corrected(session, row, record, stations), tuple(words), running
+    )
 
 
-def retested(session: Session, row: CampaignRow, record: Record, stations: list[StationRow]) -> "Decision | None":
-    if not (record.corrections and row.has_plan):
-        return None
+def retested_if_corrected(
+    session: Session, row: CampaignRow, record: Record, stations: list[StationRow]
+) -> "Decision | None":
+    return retested(row, queries.entries(session, row.id), stations) if record.corrections and row.has_plan else None
+
+
+def retested(row: CampaignRow, entries: list[queries.Entry], stations: list[StationRow]) -> "Decision":
     from rig.files.campaign import parse_campaign  # these are slow to import, and seldom needed
     from rig.verdict import retest
 
-    sequential, entries = parse_campaign(row.text, row.name).campaign.sequential, queries.entries(session, row.id)
+    sequential = parse_campaign(row.text, row.name).campaign.sequential
     assert sequential
     return retest(sequential.plan(), entries, {n: each.life for n, each in on_test(entries, stations).items()})

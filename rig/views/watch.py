@@ -18,7 +18,7 @@ from rig.record import Record
 from rig.station.state import Station, apply
 from rig.views.alarms import Alarms
 from rig.views.sentences import sentence
-from rig.views.status import CampaignStatus, retested
+from rig.views.status import CampaignStatus, retested_if_corrected
 
 LOG_LINES = 5000
 _SAMPLES = 120
@@ -118,7 +118,9 @@ class _Followed:
             record, lives = self.record, self.record.lives.values()
             # A copy of what is shown, since the next look changes the record while this one is on the screen.
             shown = Record(tested=record.tested, ended=record.ended, risks=record.risks)
-            status = replace(status, record=shown, retested=retested(session, row, record, status.stations))
+            status = replace(
+                status, record=shown, retested=retested_if_corrected(session, row, record, status.stations)
+            )
             failures = sum(life.failed for life in lives)
             view = replace(view, failures=failures, censored=len(lives) - failures, chart=tuple(self.chart))
             self.results_changed = False

@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import chi2
 
 from analysis.distributions import InverseWeibull, Weibull
+from analysis.errors import InputError
 from analysis.lives import Exposure
 from analysis.planning.appraisal import appraise
 from analysis.planning.optimize import optimize
@@ -76,3 +77,8 @@ def test_lots_far_apart_do_not_overflow_on_the_curve():
 def test_a_hopeless_plan_is_refused():
     with pytest.raises(TooLarge):
         true_risks(replace(HALVED, rejectable=Weibull(1, 1999)), Setup(256))
+
+
+def test_lots_of_two_distributions_have_no_curve_between_them():
+    with pytest.raises(InputError, match="different distributions"):
+        appraise(replace(HALVED, rejectable=InverseWeibull(2, 500)), Setup())

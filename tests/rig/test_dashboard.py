@@ -83,8 +83,8 @@ def test_a_shift(database):
         @at_the_screen(database)
         async def _(technician):
             await technician.sees("RB1 Mount specimen 1 and hang 2.162 kg", ">RB1 WAITING")
-            await technician.fills_in("c", "[b]A7", "5,98", "21,6", "")
-            await technician.sees("NOT DONE RB1: that gives 2522.4 MPa", "It is right", form=True)
+            await technician.fills_in("c", "[b]A7", "5,98", "2,61", "")
+            await technician.sees("NOT DONE RB1: that gives 304.79 MPa", "It is right", form=True)
             assert not machine.running
             await technician.press("tab", "tab", "ctrl+u", *"2,16", "enter", "enter", "enter")
             await technician.sees("DONE RB1: running at 252.24 MPa", "[b]A7", form=False)
@@ -267,3 +267,22 @@ def test_without_a_terminal_notes_and_alarms_are_commands_and_plain_lines(rig):
     assert "[red]leak" in (log := rig("log", "--station", "RB2").out) and "\x1b" not in log
     assert "the note is empty" in rig("note", " ").refusal
     assert "no controller is running" in rig("pace", "pause").err
+
+
+def test_a_key_never_asks_to_start_a_station_that_is_not_the_chosen_one(database):
+    with controlling(database, pressure([(600, 10**6)], specimens=3), stations=3):
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees("Mount specimen 3")
+            await asyncio.to_thread(Orders(database).hold, "PC2")
+            await asyncio.to_thread(Orders(database).confirm, "PC3")
+            await technician.sees(">PC1 WAITING", "PC2 HELD", "PC3 running")
+            await technician.press("r")
+            await technician.sees("PC1 is not held. Its key is c.", ">PC1", form=False)
+            await technician.press("end", "enter")
+            await technician.sees("PC3 running", "Step kPa", "PC1 Mount specimen 1")  # on another's page too
+            await technician.press("escape", "r")
+            await technician.sees("PC2 is, and is now chosen: press r again", ">PC2", form=False)
+            await technician.press("r")
+            await technician.sees("Resume PC2", form=True)

@@ -12,6 +12,7 @@ from rig import events
 from rig.journal import engines
 from rig.record import life_of
 from rig.station.messages import Hold, Refused, Remove, Resume
+from rig.views.status import read_status
 from tests.rig.lab import in_lab
 from tests.samples import bending, plan, pressure
 
@@ -265,3 +266,21 @@ def test_a_locked_journal_holds_the_machines_and_loses_nothing(tmp_path, monkeyp
             assert not lab.machine().running
         await lab.finish(resume=True)
         assert lab.lives() == [("broke", 8000), ("broke", 100)]
+
+
+def test_a_machine_lost_in_motion_is_shown_and_recorded_as_not_confirmed_stopped_until_it_answers(tmp_path):
+    @in_lab(tmp_path, bending([(250, 90_000)]))
+    async def _(lab):
+        def seen():
+            (station,) = read_status(lab.database).as_json()["stations"]
+            return station["warning"], station["cause"]
+
+        await lab.confirm()
+        lab.bench.lines["line1"].unplugged = True
+        await asyncio.sleep(60)
+        warning, cause = seen()
+        assert "NOT CONFIRMED STOPPED" in warning and len(lab.journal(events.StopUnconfirmed)) == 1
+        lab.bench.lines["line1"].unplugged = False
+        await asyncio.sleep(60)
+        assert seen() == (None, shown := f"it answers again. The fault was: {cause}")
+        assert await lab.give(Resume("tester", shown=shown)) == "RB1: running"

@@ -1,5 +1,6 @@
 """demo, init and check; and what rig run refuses before anything moves."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.samples import CONFIG, bending, plan, pressure, written
+from tests.samples import CONFIG, DATA, bending, plan, pressure, written
 
 BENDING_BENCH = (CONFIG / "bench-bending.toml").read_text()
 
@@ -20,7 +21,7 @@ def test_the_demo_takes_both_rigs_to_a_verdict_and_leaves_no_file(rig):
 def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
     assert rig("init", "lab").code == rig("init", "lab").code == 0
     kinds = [rig("check", path, "--json").json["kind"] for path in sorted(Path("lab").glob("*.toml"))]
-    assert kinds == ["bench"] * 3 + ["campaign"] * 4
+    assert kinds == ["bench"] * 3 + ["campaign"] * 5
     for campaign, bench in (
         ("steel-steps", "bending"),
         ("blocks-and-ramp", "bending"),
@@ -84,6 +85,30 @@ def test_simulate_does_not_overwrite_a_real_bench(rig):
     assert Path(bench).read_text() == BENDING_BENCH
 
 
-def test_stop_and_status_do_not_wait_for_heavy_libraries():
-    code = "import sys, rig.cli.main; print([name for name in ('numpy', 'scipy', 'alembic') if name in sys.modules])"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+@pytest.mark.parametrize("command", ["status", "stop"])
+def test_status_and_stop_do_not_wait_for_heavy_libraries(rig, command):
+    rig("replay", DATA / "pet-bottles.csv")
+    program = [sys.executable, "-X", "importtime", "-c", "from rig.cli.main import main; main()", command]
+    imported = re.findall(r"\| +(\w+)$", subprocess.run(program, capture_output=True, text=True).stderr, re.MULTILINE)
+    assert "sqlalchemy" in imported and not {"numpy", "scipy", "matplotlib", "textual", "alembic"} & {*imported}
+
+
+def test_a_bench_given_in_place_of_the_campaign_is_not_passed_as_valid(rig):
+    assert "campaign first" in rig("check", CONFIG / "bench-bending.toml", "--bench", CONFIG / "practice.toml").refusal
+
+
+def test_a_missing_key_is_given_its_choices(rig):
+    bench = written("b.toml", BENDING_BENCH.replace('loading = "four-point"', ""))
+    assert 'loading: this key is missing. Add it, as "four-point" or "cantilever".' in rig("check", bench).refusal
+
+
+def test_a_bench_of_simulated_machines_must_say_so(rig):
+    hands = 'simulated_hands = { link = "rs485", unit = 9, profile = "simulated-hands" }'
+    assert "simulated = true" in rig("check", written("b.toml", BENDING_BENCH + hands)).refusal
+
+
+def test_simulate_refuses_a_port_that_is_in_use(rig):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        options = "--write-bench", "b.toml", "--port", ours.getsockname()[1]
+        assert "is in use" in rig("simulate", CONFIG / "practice.toml", *options).refusal
+    assert not Path("b.toml").exists()

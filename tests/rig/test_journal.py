@@ -109,7 +109,7 @@ def test_a_second_controller_is_refused_by_name(journal):
 def test_a_command_that_was_not_taken_in_time_is_never_carried_out(journal, monkeypatch):
     monkeypatch.setattr(mailbox, "EXPIRES_S", 0.1)
     with pytest.raises(mailbox.NotCarriedOut, match="expired"):
-        mailbox.send(journal, 1, "resume", "RB1", {})
+        mailbox.send(journal, 1, "resume", "RB1", {}, time.time())
     monkeypatch.undo()
     with journal.session(write=True) as session:  # as if their senders were killed
         for age_s, station in ((60, "stale"), (0, "fresh")):

@@ -73,3 +73,16 @@ def test_a_staircase_leads_with_its_estimate(rig):
 )
 def test_refusals(rig, options, named):
     assert named in rig("report", *options).refusal
+
+
+def test_a_law_that_the_lives_do_not_show_is_left_out_unless_asked_for(rig):
+    table = """specimen,stress,life,status
+        1,252.2,509,survived
+        1,300.1,1257,failed
+        2,249.7,509,survived
+        2,299.4,1235,failed
+        3,249.7,509,survived
+        3,299.4,1983,censored"""
+    rig("replay", written("lives.csv", table))
+    assert "slope&#39;s interval includes 0" in (page := report(rig)) and "S-N-P" not in page
+    assert "S-N-P" in report(rig, "--law", "inverse-power")

@@ -1,8 +1,10 @@
 """Several benches on one PostgreSQL server."""
 
 import asyncio
+import socket
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -10,10 +12,11 @@ import pytest
 from analysis.errors import InputError
 from rig import events
 from rig.dashboard import frame
-from rig.journal import engines
+from rig.journal import engines, server
 from rig.journal.batch import Batch
 from rig.journal.database import Database
-from rig.journal.location import JournalError, without_password
+from rig.journal.location import JournalError, OutOfReach, secrets_of, without_password
+from rig.journal.mailbox import NotCarriedOut
 from rig.journal.ownership import bench_name, this_controller
 from rig.orders import Orders
 from rig.views import watch
@@ -55,6 +58,7 @@ def test_one_viewer_sees_and_commands_two_benches(rig, postgres, monkeypatch):
         assert "NO CONTROLLER IS RUNNING FOR bottles" in frame.banner(watching.look(), None, False).plain
         stop = rig("stop", "--db", url)
         assert (stop.code, north.machines["RB1"].running) == (1, False) and "bottles: no controller" in stop.err
+        assert "RB1: held" in stop.err
         assert rig("status", "--db", url, "--json").json["controller"] == "stopped"
 
 
@@ -145,3 +149,87 @@ def test_no_answer_and_no_record_shows_the_password(rig, postgres):
     assert [answer.code for answer in answers] == [2, 0, 0, 2, 2, 0, 2, 2]
     assert "password authentication failed" in answers[-1].err and "pg_dump" in answers[4].err
     assert not any("s3cret" in answer.out + answer.err for answer in answers)
+
+
+@pytest.mark.parametrize(
+    ("url", "shown", "secrets"),
+    [
+        ("lab:a@b/c?d#e f@db:5432/rig", "lab@db:5432/rig", {"password": "a@b/c?d#e f"}),
+        ("me@lab:a%25b@db/rig?sslmode=require", "me%40lab@db/rig?sslmode=require", {"password": "a%b"}),
+        ("lab:a?password=b@db/rig", "lab@db/rig", {"password": "a?password=b"}),
+        ("lab@[::1]/rig?sslpassword=a&passfile=f", "lab@[::1]/rig?passfile=f", {"sslpassword": "a"}),
+        ("/rig?host=/run/pg", "/rig?host=/run/pg", {}),
+    ],
+)
+def test_a_url_is_parted_from_its_secrets(url, shown, secrets):
+    url = without_password(f"postgresql://{url}")
+    assert (url, without_password(url), secrets_of(url)) == (f"postgresql://{shown}", url, secrets)
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        *(
+            f"{start}lab:s3cret@HERE/rig"
+            for start in ("postgresql:/", "postgresql//", "postgres:", "postgresql:///", "")
+        ),
+        *(f"postgresql://lab@HERE/rig{end}" for end in ("?Password=s3cret", "?pwd=s3cret", ";password=s3cret")),
+        "postgresql://lab@HERE/rig?password=a&s3cret",
+        "postgresql://lab:s3cretHERE/rig",
+        "postgresql://lab:s3cret@HERE/rig?application_name=me@127.0.0.1",
+        "postgresql://lab:s3cret@HERE/rig%ff",
+        "lab:s3cret@HERE",
+        "host=127.0.0.1 user=lab password=s3cret",
+    ],
+)
+def test_a_slip_in_the_address_is_refused_unrepeated_and_makes_no_file(rig, postgres, slip):
+    slip = slip.replace("HERE", f"127.0.0.1:{postgres.port}")
+    for command in (("status", "--db"), ("replay", DATA / "pet-bottles.csv", "--db"), ("analyze", "fit")):
+        refusal = rig(*command, slip).refusal
+        assert "is not understood" in refusal and "s3cret" not in refusal
+    assert list(Path().iterdir()) == []
+
+
+def test_a_note_that_looks_like_an_address_is_kept_whole(rig):
+    rig("replay", DATA / "pet-bottles.csv")
+    assert (note := "see http://wiki:8080/rig, or ask lab@works") in rig("note", note).out
+
+
+def test_a_silent_server_is_given_up_and_then_tried_afresh(postgres, monkeypatch):
+    with Database(postgres.new_database(), create=True) as database:
+        with monkeypatch.context() as patch, pytest.raises(OutOfReach, match="has not answered"):
+            patch.setattr(server, "SILENT_FOR_GONE_S", 0.3)
+            with database.transaction(write=False) as connection:
+                connection.exec_driver_sql("SELECT pg_sleep(60)")
+        with database.transaction() as connection:
+            assert connection.exec_driver_sql("SELECT 7").scalar() == 7
+
+
+def test_a_writer_that_stalls_is_dropped_before_the_others_give_up(postgres):
+    url = postgres.new_database()
+    with Database(url, create=True) as asleep, Database(url) as awake:
+        with pytest.raises(OutOfReach), asleep.transaction(), awake.session(write=True) as session:
+            session.add(this_controller(awake))
+        with awake.transaction(write=False) as connection:
+            assert connection.exec_driver_sql("SELECT count(*) FROM controller").scalar() == 1
+
+
+def test_a_start_held_up_on_its_way_to_the_server_has_expired(postgres):
+    url = postgres.new_database()
+    with bench_running(url, "north", TWO) as north, Database(url) as viewer:
+        with pytest.raises(NotCarriedOut, match="expired"):
+            Orders(viewer, given_at=time.time() - 38).confirm("RB1")
+        assert north.controller.workers["RB1"].station.state == "waiting"
+
+
+def test_a_stop_that_cannot_reach_the_server_is_not_done_and_says_to_go_to_the_machine(rig):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        answer = rig("stop", "--db", f"postgresql://lab@127.0.0.1:{ours.getsockname()[1]}/rig")
+    assert answer.code == 1 and "stop it at the machine" in answer.err
+
+
+def test_sample_ids_go_past_32_bits(postgres):
+    with Database(postgres.new_database(), create=True) as database, database.transaction() as connection:
+        connection.exec_driver_sql("SELECT setval('sample_id_seq', 2147483647)")
+        assert connection.exec_driver_sql("SELECT nextval('sample_id_seq')").scalar() == 2**31

@@ -70,7 +70,8 @@ def test_the_stress_recorded_is_the_one_that_the_mass_and_diameter_really_give(t
 @pytest.mark.parametrize(
     ("values", "why"),
     [
-        ({"mass_kg": 21.62}, "--force"),
+        ({"mass_kg": 2.62}, "--force"),
+        ({"mass_kg": 21.62}, "past the limit of 750 MPa"),
         ({"diameter_mm": 59.8}, "far from the nominal 6 mm"),
         ({"mass_kg": 21.62, "force": True}, "past the limit of 750 MPa"),
     ],

@@ -11,6 +11,7 @@ from sqlalchemy import event
 from rig import events
 from rig.journal.backup import back_up
 from rig.journal.database import Database
+from rig.journal.location import JournalError
 from rig.views.status import read_status
 from tests.rig.lab import in_lab
 from tests.samples import DATA, bending
@@ -90,3 +91,37 @@ def test_a_backup_is_whole_and_overwrites_nothing(rig):
     assert "never overwrites" in rig("backup", copy).refusal
     assert "belongs to the journal" in rig("backup", "rig.db-journal").refusal
     assert "folder exists" in rig("backup", "nowhere/copy.db").refusal
+
+
+@pytest.mark.parametrize("gives_up", [False, True])
+def test_a_campaign_that_ends_in_an_outage_waits_to_write_its_results(tmp_path, gives_up):
+    @in_lab(tmp_path, bending(), [60])
+    async def _(lab):
+        await lab.confirm()
+        await asyncio.sleep(0.5)
+        lab.disk_hung = True
+        await lab.until(lambda: lab.controller.desk.closed)
+        moved(lab, True)
+        lab.disk_hung = False
+        await asyncio.sleep(600)
+        assert not lab.task.done()
+        if gives_up:
+            lab.controller.interrupt("Ctrl-C")
+            with pytest.raises(JournalError, match="Leave the machines"):
+                await lab.task
+        moved(lab, False)
+        if gives_up:
+            lab.start()
+        await lab.finish()
+        assert (lab.lives(), len(lab.journal(events.CampaignEnded))) == ([("broke", 60)], 1)
+
+
+def test_each_outage_is_told_once_and_so_is_its_end(tmp_path, caplog):
+    @in_lab(tmp_path, TWO)
+    async def _(lab):
+        await lab.confirm()
+        for on in (True, False, True, False):
+            moved(lab, on)
+            await asyncio.sleep(30)
+
+    assert [record.levelname for record in caplog.records if "steel: " in record.message] == ["ERROR", "WARNING"] * 2

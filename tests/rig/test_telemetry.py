@@ -1,16 +1,18 @@
 """What is kept of the readings, and what is served of them."""
 
 import asyncio
+import random
 from http.client import HTTPConnection
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
-from sqlmodel import select
+from sqlmodel import insert, select
 
 from analysis.errors import InputError
 from rig import metrics
+from rig.files.campaign import parse_campaign
 from rig.journal import thinning
-from rig.journal.tables import SampleRow
+from rig.journal.tables import MEASURES, SampleRow
 from tests.rig.lab import in_lab
 from tests.samples import bending
 
@@ -41,6 +43,34 @@ def test_old_telemetry_keeps_its_extremes_and_the_last_moments_before_a_failure(
         assert [each for each in after if each.before_failure] == last_moments
         assert len(after) - len(last_moments) <= 6
         assert {10, 70} <= {round(each.temperature_c) for each in after}
+
+
+def test_an_ended_campaign_is_thinned_to_each_specimens_extremes_by_the_next_controller(tmp_path, location):
+    draw = random.Random(0)
+
+    def sample(at):
+        values = {name: draw.choice([None, draw.random()]) for name in MEASURES}
+        place = {"campaign_id": 1, "station": "RB1", "specimen": draw.randint(2, 4), "cycles": 0}
+        return {"at": at, "before_failure": draw.random() < 0.01, **place, **values}
+
+    @in_lab(tmp_path, bending(), [20], location=location)
+    async def _(lab):
+        await lab.finish()
+        with lab.database.transaction() as connection:
+            connection.execute(insert(SampleRow), [sample(1e9 + second) for second in range(100, 3000)])
+        before = [each for each in samples(lab) if each.specimen > 1]
+        lab.files = [parse_campaign(bending().replace("steel", "brass"), "brass.toml")]
+        lab.wall_clock_step_s = thinning.KEPT_WHOLE_S + thinning.HOUR_S
+        lab.start()
+        await asyncio.sleep(30)
+        wanted = {each.id for each in before if each.before_failure}
+        for number in (2, 3, 4):
+            its = [each for each in before if each.specimen == number]
+            wanted.add(its[-1].id)
+            for name in MEASURES:
+                ranked = sorted((getattr(each, name), each.id) for each in its if getattr(each, name) is not None)
+                wanted |= {ranked[0][1], ranked[-1][1]}
+        assert {each.id for each in samples(lab) if each.specimen > 1} == wanted
 
 
 def test_prometheus_gets_cycles_states_and_link_errors(tmp_path):
