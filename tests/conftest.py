@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from rig.cli.main import main
 from tests.postgres import Postgres, find_programs
+from tests.room import Room
 from tests.served import in_thread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -47,6 +48,17 @@ def rig(capsys, tmp_path, monkeypatch):
         return Answer(exit_.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def room(rig):
+    if os.name != "posix":
+        pytest.skip("needs pseudo-terminals and signals")
+    room = Room(rig)
+    yield room
+    for process in reversed(room.processes):
+        process.kill()
+        process.wait()
 
 
 @pytest.fixture

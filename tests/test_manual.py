@@ -1,12 +1,19 @@
 """The manual's examples run."""
 
 import re
+import shlex
+import socket
 from pathlib import Path
 
+import pytest
+import typer
+
+from rig.cli.main import app
 from simulators import modbus
 from simulators.counters import AutonicsCt
 from tests.rig.lab import in_lab
 from tests.samples import bending, written
+from tests.served import until
 
 ROOT = Path(__file__).parents[1]
 
@@ -15,9 +22,75 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_first_campaign(rig):
-    (commands,) = [block.splitlines() for block in blocks("README.md", "sh") if block.startswith("rig init")]
-    assert [rig(*command.split()[1:]).code for command in commands] == [0] * 7
+def commands(page):
+    """Each as its arguments."""
+    return [shlex.split(line)[1:] for block in blocks(page, "sh") for line in block.splitlines() if line[:4] == "rig "]
+
+
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
+FIRST_CAMPAIGN = "docs/first-campaign.md"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page) and page != FIRST_CAMPAIGN])
+def test_a_pages_commands_run(rig, page):
+    assert rig("init", "lab").code == rig("run", "lab/practice.toml", "--simulate", "--stations", 1).code == 0
+    for command in commands(page):
+        answer = rig(*command)
+        assert answer.code == 0, (command, answer.err)
+
+
+def test_the_first_campaign_with_its_dashboard_and_its_crash(room, rig):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = str(free.getsockname()[1])
+    written("bench.toml", blocks(FIRST_CAMPAIGN, "toml")[0].replace("5020", port))
+    controller = None
+
+    def station():
+        return room.status()["stations"][0]
+
+    for command in commands(FIRST_CAMPAIGN):
+        verb = command[0]
+        if verb == "simulate":
+            room.spawn(*(port if word == "5020" else word for word in command), "--state", "truth.json")
+            until(Path("sim.toml").exists)
+        elif verb == "run" and controller is None:
+            controller = room.spawn(*command)
+            until(lambda: room.status() and station()["state"] == "waiting")
+        elif verb == "run":
+            until(lambda: room.truth("cycles") > [20])
+            controller.kill()
+            until(lambda: room.truth("running") == [False])
+            controller = room.spawn(*command)
+            until(lambda: station()["state"] == "held")
+            assert [station()["cycles"]] == room.truth("cycles")
+        elif verb == "dashboard":
+            assert room.on_a_terminal(command, once_shown="Mount specimen 1", press="q") == 0
+        else:
+            answer = rig(*command)
+            assert answer.code == 0, (command, answer.err)
+        if verb == "resume":
+            until(lambda: station()["state"] == "waiting")
+            assert rig("confirm", "RB1").code == 0
+            until(lambda: room.status()["failures"])
+    assert room.lives() == [(*room.truth("cycles"), "failed")]
+    assert "died without warning" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_the_manual_names_every_command_and_none_that_is_not_there():
+    def leaves(name, command):
+        below = getattr(command, "commands", {})
+        return {key: leaf for sub, each in below.items() for key, leaf in leaves(f"{name} {sub}", each).items()} or {
+            name: {option for parameter in command.params for option in parameter.opts} | {"--help"}
+        }
+
+    options = leaves("rig", typer.main.get_command(app))
+    for page in PAGES:
+        for quoted in re.findall(r"`(rig [a-z][^`]*)`", (ROOT / page).read_text(encoding="utf-8")):
+            name = next((name for name in options if f"{quoted} ".startswith(f"{name} ")), None)
+            assert name or quoted == "rig analyze", (page, quoted)
+            assert set(re.findall(r"--[a-z-]+", quoted)) <= options.get(name, set()), (page, quoted)
+    reference = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    assert [name for name in options if f"`{name}" not in reference and f"`{name.split()[-1]}`" not in reference] == []
 
 
 def test_the_python_example(monkeypatch, capsys):
@@ -53,7 +126,7 @@ def test_the_worked_profile_runs_a_campaign(rig, tmp_path):
 
 
 def test_every_link_between_pages_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in (ROOT / page for page in PAGES):
         for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
             target = page.parent / file if file else page
             assert target.exists(), (page, file)

@@ -1,81 +1,15 @@
 """rig simulate in one process and rig run in another, on the real clock."""
 
-import csv
-import io
-import json
-import os
 import signal
-import subprocess
-import sys
+import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+import tomli_w
 
-from tests.samples import bending, plan, pressure, written
+from tests.samples import bending, plan, pressure, simulation, written
 from tests.served import in_thread, ports_of, simulated, until
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs pseudo-terminals and signals")
-
-
-class Room:
-    def __init__(self, rig):
-        self.rig, self.processes = rig, []
-
-    def spawn(self, *arguments):
-        command = [sys.executable, "-c", "from rig.cli.main import main; main()", *map(str, arguments)]
-        self.processes.append(subprocess.Popen(command))
-        return self.processes[-1]
-
-    def open(self, campaign, lives, link="tcp", *options):
-        files = (
-            "--lives",
-            written("lives.csv", lives),
-            "--write-bench",
-            "bench.toml",
-            "--state",
-            "truth.json",
-            *options,
-        )
-        self.simulator = self.spawn("simulate", written("c.toml", campaign), "--stations", 2, "--link", link, *files)
-        until(Path("bench.toml").exists)
-        return self.control()
-
-    def control(self):
-        controller = self.spawn("run", "c.toml", "--bench", "bench.toml")
-        until(lambda: self.status().get("controller") == "running")
-        return controller
-
-    def status(self):
-        answer = self.rig("status", "--json")
-        return answer.json if answer.code == 0 else {}
-
-    def states(self):
-        return [station["state"] for station in self.status()["stations"]]
-
-    def start_both(self):
-        until(lambda: self.states() == ["waiting", "waiting"])
-        for station in self.status()["stations"]:
-            assert self.rig("confirm", station["name"].lower()).out == f"{station['name']}: running\n"
-        until(lambda: self.truth("running") == [True, True])
-
-    def truth(self, key):
-        return [station[key] for station in json.loads(Path("truth.json").read_text())["stations"]]
-
-    def lives(self, *options):
-        lives = {}
-        for row in csv.DictReader(io.StringIO(self.rig("export", *options).out)):
-            lives[row["specimen"]] = (lives.get(row["specimen"], (0,))[0] + int(row["life"]), row["status"])
-        return list(lives.values())
-
-
-@pytest.fixture
-def room(rig):
-    room = Room(rig)
-    yield room
-    for process in reversed(room.processes):
-        process.kill()
-        process.wait()
 
 
 @pytest.mark.parametrize("link", ["tcp", "rtu"])
@@ -229,3 +163,17 @@ def test_a_plans_true_risks_are_recorded_at_the_start_and_shown(room):
     room.open(pressure([(600, 10**6)], specimens=9) + plan(more="max_specimens = 2"), "999999\n")
     # Two rejectable lives are accepted if their hazards, a gamma of shape 2, add up to over 4 ln(5/3) / 0.64 = 3.193.
     assert room.status()["risks"]["consumer_risk"] == pytest.approx(0.172, abs=0.01)
+
+
+def test_the_simulator_warns_of_a_bench_that_does_not_tell_it_of_its_specimens(room, rig):
+    written("c.toml", bending() + simulation())
+    with Path("said.txt").open("w") as said:
+        room.spawn("simulate", "c.toml", "--write-bench", "sim.toml", "--stations", 1, stderr=said)
+    until(Path("sim.toml").exists)
+    bench = tomllib.loads(Path("sim.toml").read_text())
+    del bench["bending"][0]["simulated_hands"]
+    written("bench.toml", tomli_w.dumps(bench))
+    room.control()
+    until(lambda: rig("confirm", "RB1").code == 0)
+    until(lambda: "NOTHING WILL BREAK" in Path("said.txt").read_text())
+    assert f"port {bench['link']['line1']['port']}" in Path("said.txt").read_text()
