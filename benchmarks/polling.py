@@ -1,7 +1,8 @@
-"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. About four minutes."""
+"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. About seven minutes."""
 
 import asyncio
 import multiprocessing
+import os
 import random
 import subprocess
 import sys
@@ -29,6 +30,7 @@ from simulators.specimens import Lot
 from simulators.wires import LOOPBACK, on_tcp
 
 STATIONS, POLL_S, LATE_BY_S, WINDOW_S, BREAKS = 128, 0.2, 0.05, 20, 200
+REQUESTS_A_POLL, PAIRS = 3, 5
 # Lots so alike that the test never decides.
 FILE = parse_campaign(
     """
@@ -51,6 +53,11 @@ HEAVY_FIT = """
 import analysis, numpy
 lives = numpy.random.default_rng(0).weibull(2, 100_000)
 while True: analysis.fit(lives)
+"""
+REPORTS = """
+import sys
+from rig.report.page import Choices, write_page
+while True: write_page(sys.argv[1], None, Choices({}, None, None))
 """
 
 
@@ -97,7 +104,8 @@ def simulators():
 class Timed:
     """A controller with every station running, and the times of its polls, stops and commits."""
 
-    def __init__(self, controller):
+    def __init__(self, database, wiring):
+        self.database, self.lines, controller = database, wiring.lines.values(), Controller(database, wiring, Clock())
         self.controller, self.polls, self.stops, self.tests = controller, defaultdict(list), {}, []
 
     def time(self, worker):
@@ -135,7 +143,7 @@ class Timed:
 @asynccontextmanager
 async def controlling(bench_text, poll_s):
     with tempfile.TemporaryDirectory() as folder, owned(f"{folder}/rig.db") as database:
-        timed = Timed(Controller(database, Wiring(parse_bench(f"poll_s = {poll_s}\n{bench_text}", "bench")), Clock()))
+        timed = Timed(database, Wiring(parse_bench(f"poll_s = {poll_s}\n{bench_text}", "bench")))
         controller, write = timed.controller, Batch.write
 
         def timed_write(batch, *arguments, **options):
@@ -147,8 +155,6 @@ async def controlling(bench_text, poll_s):
         running = asyncio.create_task(controller.run([Enrolment(FILE, FILE.campaign.queue)]))
         while len(timed.running()) < STATIONS and not running.done():
             await asyncio.sleep(0.2)
-        for worker in controller.workers.values():
-            timed.time(worker)
         yield timed
         controller.interrupt("measured")
         await running
@@ -164,6 +170,8 @@ def report(what, gaps):
 
 async def steady(pipe, bench_text):
     async with controlling(bench_text, POLL_S) as timed:
+        for worker in timed.controller.workers.values():
+            timed.time(worker)
         began = time.process_time()
         report("Steady", await timed.window())
         print(f"  using {(time.process_time() - began) / WINDOW_S:.0%} of one core")
@@ -182,16 +190,22 @@ async def steady(pipe, bench_text):
             print(f"From a break to {what}: median {median:.0f} ms, 99th percentile {worst:.0f} ms, of {BREAKS}")
         while len(timed.running()) < STATIONS:
             await asyncio.sleep(0.2)
-        with subprocess.Popen([sys.executable, "-c", HEAVY_FIT], env={"OPENBLAS_NUM_THREADS": "1"}) as fitting:
-            report("Beside a heavy fit", await timed.window())
-            fitting.kill()
+        for what, work in (("a heavy fit", HEAVY_FIT), ("a report on this journal", REPORTS)):
+            command = [sys.executable, "-c", work, timed.database.place]
+            with subprocess.Popen(command, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}) as working:
+                report(f"Beside {what}", await timed.window())
+                assert working.poll() is None, "it has failed"
+                working.kill()
         pipe.send(("silence", "line1"))
         report("Beside a dead line", await timed.window(leaving_out=("RB1", "RB2", "RB3", "RB4")))
 
 
 async def flat_out(_, bench_text):
     async with controlling(bench_text, 0.01) as timed:
-        return len(await timed.window()) / WINDOW_S
+        before, began = sum(line.requests for line in timed.lines), time.monotonic()
+        await asyncio.sleep(WINDOW_S)
+        assert len(timed.running()) == STATIONS
+        return (sum(line.requests for line in timed.lines) - before) / REQUESTS_A_POLL / (time.monotonic() - began)
 
 
 async def bare_pymodbus(_, bench_text):
@@ -220,5 +234,10 @@ def measured(how):
 
 if __name__ == "__main__":
     measured(steady)
-    ours, theirs = measured(flat_out), measured(bare_pymodbus)
-    print(f"Flat out: {ours:,.0f} polls a second; a bare pymodbus loop, {theirs:,.0f}. Ratio {ours / theirs:.2f}")
+    ours, theirs = np.array([(measured(flat_out), measured(bare_pymodbus)) for _ in range(PAIRS)]).T
+    print(f"Flat out: {np.median(ours):,.0f} polls a second; a bare pymodbus loop, {np.median(theirs):,.0f}")
+    print(
+        "Ratio, of {} pairs: median {:.2f}, from {:.2f} to {:.2f}".format(
+            PAIRS, *np.percentile(ours / theirs, [50, 0, 100])
+        )
+    )

@@ -38,15 +38,19 @@ class Port(Protocol):
     async def close(self) -> None: ...
 
 
-class TcpPort(asyncio.Protocol):
+class TcpPort(asyncio.BufferedProtocol):
     def __init__(self, host: str, port: int) -> None:
         self._host, self._port = host, port
         self._transport: asyncio.Transport | None = None
         self._received = b""
+        self._buffer = bytearray(4096)  # or asyncio would set aside 256 kB for every reply
         self._news = Bell()
 
-    def data_received(self, data: bytes) -> None:
-        self._received = (self._received + data)[-_MOST_KEPT_BYTES:]
+    def get_buffer(self, sizehint: int) -> bytearray:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        self._received = (self._received + self._buffer[:nbytes])[-_MOST_KEPT_BYTES:]
         self._news.ring()
 
     def connection_lost(self, exc: Exception | None) -> None:

@@ -22,8 +22,9 @@ class Cabinets:
         self._shared_by[worker].append(worker)
 
     def around(self, worker: Worker) -> Cabinet:
-        if not (others := [other.station for other in self._neighbours(worker)]):
+        if worker not in self._shared_by:
             return _ALONE
+        others = [other.station for other in self._neighbours(worker)]
         return Cabinet(not all(other.is_at_rest for other in others), any(other.claims_cabinet for other in others))
 
     def tell_neighbours(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:

@@ -174,10 +174,13 @@ class Worker:
         _release(awaiting, None)
 
     async def _wait(self, asked_at: float) -> None:
+        spent_s = self.clock.now() - asked_at
+        if spent_s >= self.poll_s and not self.clock.virtual:  # the next poll is late already
+            await asyncio.sleep(0)
+            return
         due_s = next_look_s(self.station, self.setup) or self.poll_s
         if self.station.phase is Phase.RUNNING:
             due_s = min(due_s, max(self.telemetry.sampled_at + self.telemetry.sample_s - asked_at, self.poll_s))
-        spent_s = self.clock.now() - asked_at
         soonest_s = max(min(self.poll_s, due_s) - spent_s, _SHORTEST_WAIT_S)
         await self.clock.until_poll(self.name, self._wake, soonest_s, due_s - spent_s)
 

@@ -3,6 +3,7 @@
 import time
 from typing import Any
 
+from sqlalchemy import bindparam
 from sqlmodel import col, select, update
 
 from rig.journal.database import Database
@@ -13,6 +14,11 @@ EXPIRES_S = 5.0
 _LOOK_EVERY_S = 0.05
 BY_HAND = "If a machine is moving, stop it at the machine."
 TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
+_PENDING = (
+    select(CommandRow)
+    .where(CommandRow.controller_id == bindparam("controller"), CommandRow.state == "pending")
+    .order_by(col(CommandRow.id))
+)
 
 
 class NotCarriedOut(Exception):
@@ -52,12 +58,12 @@ def send(
 
 def take(database: Database, controller_id: int) -> list[CommandRow]:
     """The fresh commands, marked so that their senders can no longer withdraw them."""
-    pending = select(CommandRow).where(CommandRow.controller_id == controller_id, CommandRow.state == "pending")
-    with database.session() as session:
-        if session.exec(pending).first() is None:
+    ours = {"controller": controller_id}
+    with database.transaction(write=False) as connection:
+        if connection.execute(_PENDING, ours).first() is None:
             return []
     with database.session(write=True) as session:
-        commands = list(session.exec(pending.order_by(col(CommandRow.id))))
+        commands = list(session.exec(_PENDING, params=ours))
         for command in commands:
             command.state, command.answer = ("taken", "") if is_fresh(database, command) else ("expired", TOO_LATE)
     return [command for command in commands if command.state == "taken"]

@@ -16,6 +16,8 @@ _RESOLUTION = 0.1  # of a setpoint or a pressure, in newtons or kilopascals
 
 def wrong_load(turn: Turn, reading: Reading) -> str | None:
     """In words, if the specimen is not getting the stress that it is credited with."""
+    if reading.set_load is None and reading.highest_kpa is None:
+        return None
     job, loading = turn.job, turn.setup.loading
     assert job.stress
     load = loading.machine_load(job.stress, job.diameter_mm)
