@@ -1,4 +1,4 @@
-"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. About seven minutes."""
+"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. Seven minutes."""
 
 import asyncio
 import multiprocessing
