@@ -65,7 +65,7 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
         for row in earlier.values():
             left_out = row.name not in names and queries.controller_of(session, row).bench == ours
             if left_out and not queries.has_ended(session, row):
-                in_use = stations_of(queries.history(session, row.id))
+                in_use = stations_of(queries.history(session, row))
                 _refuse_to_leave_running(database, row, in_use, bench)
                 taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
         to_run = [each for each in wanted if _take_up(session, each, earlier.get(each.file.campaign.name), bench)]
@@ -111,7 +111,7 @@ def _take_up(session: Session, each: Enrolment, row: CampaignRow | None, bench: 
         return False
     if missing := set(row.stations) - set(bench.bench.stations_for(file.campaign.rig)):
         raise InputError(f"{bench.source}: '{row.name}' began with the station {min(missing)}. Put it back.")
-    each.row, each.stations, each.history = row, list(row.stations), queries.history(session, row.id)
+    each.row, each.stations, each.history = row, list(row.stations), queries.history(session, row)
     each.last_seen = {seen.name: seen for seen in queries.stations(session, row)}
     return True
 

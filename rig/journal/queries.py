@@ -92,16 +92,15 @@ def latest_entries(session: Session, campaign_id: int, kinds: Collection[type[Ev
     return _entries(session, _event.id.in_(latest))
 
 
-def history(session: Session, campaign_id: int) -> list[Entry]:
+def history(session: Session, campaign: CampaignRow) -> list[Entry]:
     """All that it takes to go on: without earlier specimens' routine, and with only the latest sequential test."""
-    ours = _event.campaign_id == campaign_id
-    assigned = (
-        sa.select(_event.station, func.max(_event.id)).where(ours, _of([events.Assigned])).group_by(_event.station)
-    )
-    since = {row[0]: row[1] for row in session.connection().execute(assigned)}
-    is_present = _event.id > sa.case(since, value=_event.station, else_=0) if since else sa.true()
-    found = _entries(session, ours, ~_of([events.Tested]), ~_of(_ROUTINE) | is_present)
-    return sorted([*found, *latest_entries(session, campaign_id, [events.Tested], 1)], key=lambda entry: entry.id)
+    lasting = entries(session, campaign.id, {*Event.__subclasses__()} - {*_ROUTINE, events.Tested})
+    since: dict[str | None, int] = dict.fromkeys(campaign.stations, 0)
+    since |= {entry.station: entry.id for entry in lasting if isinstance(entry.event, events.Assigned)}
+    lately = entries(session, campaign.id, _ROUTINE, after=min(since.values()))
+    present = [entry for entry in lately if entry.id > since[entry.station]]
+    tested = latest_entries(session, campaign.id, [events.Tested], 1)
+    return sorted([*lasting, *present, *tested], key=lambda entry: entry.id)
 
 
 def _of(kinds: Collection[type[Event]]) -> sa.ColumnElement[bool]:
