@@ -85,6 +85,12 @@ def entries_after(session: Session, last_id: int, campaign_ids: Collection[int])
     return _entries(session, _event.id > last_id, (_event.campaign_id + 0).in_(list(campaign_ids)))
 
 
+def id_before_the_last(session: Session, count: int, campaign_ids: Collection[int]) -> int:
+    """Of these campaigns' events. 0 if they have no more than that."""
+    ours = sa.select(_event.id).where((_event.campaign_id + 0).in_(list(campaign_ids)))
+    return session.connection().scalar(ours.order_by(_event.id.desc()).offset(count).limit(1)) or 0
+
+
 def latest_entries(session: Session, campaign_id: int, kinds: Collection[type[Event]], most: int) -> list[Entry]:
     latest = (
         sa.select(_event.id).where(_event.campaign_id == campaign_id, _of(kinds)).order_by(_event.id.desc()).limit(most)

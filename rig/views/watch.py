@@ -146,7 +146,8 @@ class Watch:
     def look(self, samples_of: str | None = None) -> Look:
         with self._database.session() as session:
             rows = queries.current_campaigns(session)
-            self._follow(rows)
+            if {row.id for row in rows} != self._followed.keys():
+                self._begin_to_follow(session, rows)
             self._catch_up(session)
             controllers = [queries.controller_of(session, row) for row in rows]
             campaigns = tuple(
@@ -171,10 +172,17 @@ class Watch:
                 self._last_event,
             )
 
-    def _follow(self, rows: list[CampaignRow]) -> None:
-        if {row.id for row in rows} != self._followed.keys():
-            self._followed, self._last_event, self._log_shown = {row.id: _Followed(row) for row in rows}, 0, ()
-            self._log.clear()
+    def _begin_to_follow(self, session: Session, rows: list[CampaignRow]) -> None:
+        """Of the time before the log's first line, only what still counts is read."""
+        before_the_log = queries.id_before_the_last(session, LOG_LINES, [row.id for row in rows])
+        following = {row.id: _Followed(row) for row in rows}
+        for row in rows:
+            counting = (*queries.history(session, row), *queries.entries(session, row.id, [events.Tested]))
+            for id_, entry in sorted({entry.id: entry for entry in counting}.items()):
+                if id_ <= before_the_log:
+                    following[row.id].take(entry)
+        self._followed, self._last_event, self._log_shown = following, before_the_log, ()
+        self._log.clear()
 
     def _catch_up(self, session: Session) -> None:
         news = queries.entries_after(session, self._last_event, self._followed)

@@ -20,6 +20,7 @@ from rig.simulation.bench import Layout
 from rig.simulation.offline import run_offline
 from rig.views import watch
 from simulators.specimens import Lot
+from tests.rig.lab import in_lab
 from tests.samples import DATA, bending, plan, pressure
 from tests.served import controlling, until
 
@@ -254,6 +255,25 @@ def test_a_look_reads_no_more_of_a_long_journal_than_of_a_short_one(tmp_path):
         return len(steps)
 
     assert 0 < steps_of_a_look(80) <= steps_of_a_look(8) * 1.05
+
+
+def test_opening_without_the_old_routine_shows_the_same(tmp_path, location, monkeypatch):
+    text = bending([(250, 100), (250, 400)], specimens=9) + plan(300, 299)
+
+    @in_lab(tmp_path, text, [150, 600, 50, 320], stations=2, location=location)
+    async def _(lab):
+        def shown(log_lines):
+            monkeypatch.setattr(watch, "LOG_LINES", log_lines)
+            look = watch.Watch(lab.database).look()
+            (view,) = look.campaigns
+            stations = [(each.station.job, each.station.prompt, each.last_result) for each in look.stations]
+            return view.failures, view.censored, view.chart, view.alarms, stations, look.last_event
+
+        for name in ("RB1", "RB2") * 4:
+            await lab.confirm(name)
+            await asyncio.sleep(3)
+            assert shown(1) == shown(7) == shown(25) == shown(5000)
+        assert shown(1)[0] >= 2
 
 
 def test_without_a_terminal_notes_and_alarms_are_commands_and_plain_lines(rig):
