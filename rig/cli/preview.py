@@ -25,7 +25,8 @@ from rig.files.bench import BenchFile, read_bench, read_profile
 from rig.files.campaign import Campaign, CampaignFile, is_plan_only, read_campaign, read_plan
 from rig.files.thousands import file_doubts
 from rig.files.toml import parse_toml, read_toml_text
-from rig.station.loading import DeadWeights, loading_of
+from rig.kinds.known import KINDS
+from rig.station.loading import Loading, loading_of
 from rig.views.plan_words import demonstration_of, lots_of, plan_in_words
 from rig.views.screens import plain_table
 from rig.views.sentences import duration
@@ -38,7 +39,7 @@ _COARSE_WEIGHTS = 0.02
 def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
     data = parse_toml(read_toml_text(path), path)
     is_profile = bool(data.keys() & {"role", "extends", "signals", "commands"})
-    is_bench = bool(data.keys() & {"link", "bending", "pressure"}) and "rig" not in data
+    is_bench = bool(data.keys() & {"link", *(kind.heading for kind in KINDS.values())}) and "rig" not in data
     if bench_path and (is_profile or is_bench):
         kind = "profile" if is_profile else "bench"
         raise InputError(f"{path}: this is a {kind}. Check it alone; or give the campaign first, and then --bench.")
@@ -46,8 +47,8 @@ def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
         return {"file": str(path), "kind": "profile", "role": read_profile(path).role, "warnings": []}
     bench = read_bench(path) if is_bench else read_bench(bench_path) if bench_path else None
     answer: dict[str, Any] = {"file": str(path), "warnings": _bench_warnings(bench) if bench else []}
-    if bench and bench.bench.pressure:
-        answer["cabinets"] = {station.name: station.cabinet_name for station in bench.bench.pressure}
+    if bench and (cabinets := bench.bench.cabinets):
+        answer["cabinets"] = cabinets
     if bench and is_bench:
         return answer | {"kind": "bench", "stations": list(bench.bench.stations)}
     if is_plan_only(data):
@@ -66,11 +67,11 @@ def preview(path: Path, bench_path: Path | None) -> dict[str, Any]:
 def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) -> dict[str, Any]:
     campaign = file.campaign
     stations = allocate([file], bench, {})[campaign.name] if bench else []
-    weights: dict[str, DeadWeights] = {}
+    weights: dict[str, Loading] = {}
     if bench:
         check_limits(file, campaign.queue, bench, stations)
         loadings = {name: loading_of(campaign, bench.bench.stations[name]) for name in stations}
-        weights = {name: loading for name, loading in loadings.items() if isinstance(loading, DeadWeights)}
+        weights = {name: loading for name, loading in loadings.items() if loading.load_for(1, None).mass_kg}
     stairs = campaign.staircase
     profiles = (
         [(stairs.specimens, (Step(stairs.start, stairs.cycles),))]
@@ -219,6 +220,6 @@ def _durations(answer: dict[str, Any]) -> list[Text]:
         if seconds:
             shared = f", or {duration(seconds / stations)} on {stations}" if stations > 1 else ""
             lines.append(Text(f"{words}: {duration(seconds)} on one station{shared}."))
-    if answer["rig"] == "rotating-bending" and not stations:
+    if KINDS[answer["rig"]].has_diameter and not stations:
         lines.append(Text("Add --bench FILE to see the masses, and to check the machines' limits."))
     return lines

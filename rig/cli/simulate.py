@@ -104,9 +104,8 @@ def simulate(
         line.noise, line.echo = noise, echo
 
     def warn_of_dummy(name: str) -> None:
-        no_hands = "If its station in the bench file has no simulated_hands, add that. " * (
-            file.campaign.rig == "rotating-bending"
-        )
+        needs_hands = "simulated_hands" in file.campaign.kind.station_keys.model_fields
+        no_hands = "If its station in the bench file has no simulated_hands, add that. " * needs_hands
         mend = f"{no_hands}If this simulator was restarted under a specimen, end that one with rig remove."
         warn([f"{name} has started, and was told of no specimen, so NOTHING WILL BREAK on it. {mend}"])
 

@@ -5,7 +5,7 @@ from itertools import cycle
 
 from analysis.errors import InputError, nearest_hint
 from rig.events import Specimen
-from rig.files.bench import BenchFile, BendingStation
+from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile, highest_stress
 from rig.station.loading import loading_of
 
@@ -50,6 +50,5 @@ def check_limits(file: CampaignFile, queue: Sequence[Specimen], bench: BenchFile
         if why := loading.past_limit(highest, None) or loading.past_limit(nearest, None):
             key = "staircase.highest" if campaign.staircase else "profile"
             raise InputError(f"{file.source}: {key}: a stress of {why} {mend}")
-        if isinstance(station, BendingStation) and campaign.cycle.speed_rpm > station.max_rpm:
-            why = f"{campaign.cycle.speed_rpm:g} rpm is past the limit of {station.max_rpm:g} rpm (max_rpm)"
-            raise InputError(f"{file.source}: cycle.speed_rpm: {why} {mend}")
+        if why := campaign.kind.cycle_past_limit(station, campaign.cycle):
+            raise InputError(f"{file.source}: cycle.{why} {mend}")

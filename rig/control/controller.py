@@ -21,7 +21,6 @@ from rig.control.telemetry import Telemetry
 from rig.control.wiring import Wiring
 from rig.control.worker import Worker
 from rig.events import Event
-from rig.files.bench import PressureStation
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
@@ -174,8 +173,8 @@ class Controller:
                 cabinet=self._cabinets.around,
                 on_change=self._station_changed,
             )
-            if isinstance(station := bench.stations[name], PressureStation):
-                self._cabinets.add(station.cabinet_name, self.workers[name])
+            if cabinet := campaign.kind.cabinet(bench.stations[name]):
+                self._cabinets.add(cabinet, self.workers[name])
         workers = [self.workers[name] for name in each.stations]
         log_event = partial(self._log, each.row.id, None)
         self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event, each.looks)

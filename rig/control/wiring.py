@@ -5,20 +5,19 @@ from collections.abc import Mapping
 
 from drivers import inputs
 from drivers.alicat import Alicat
-from drivers.bending import BendingMachine
 from drivers.cub5 import Cub5
 from drivers.device import Device
 from drivers.line import Line
 from drivers.machine import Machine
 from drivers.modbus import Modbus
 from drivers.modbus_device import ModbusDevice
-from drivers.motors import Drive, HandStartedMotor
 from drivers.ports import Port, SerialPort, TcpPort
-from drivers.pressure import PressureChannel, Regulator
 from drivers.watchdog import WatchdogRule
-from rig.files.bench import BenchFile, BenchStation, BendingStation, Fitted, PressureStation
-from rig.files.campaign import KILOPASCALS_IN, Campaign, Cycle
-from rig.files.links import Gauge, Interlock, Link
+from rig.files.bench import BenchFile, BenchStation, Fitted
+from rig.files.campaign import Campaign, Cycle
+from rig.files.links import Interlock, Link
+from rig.kinds.kind import Parts, gauge_of
+from rig.kinds.known import kind_of
 from rig.station.loading import loading_of
 from rig.station.turn import Setup
 
@@ -62,29 +61,24 @@ class Wiring:
         watchdog = WatchdogRule(self.file.bench.poll_s, waived=station.run_without_watchdog is not None)
         surroundings = inputs.Surroundings(
             [_interlock(each, devices[f"{each.name} interlock"]) for each in station.interlocks],
-            _gauge(station.temperature, devices["temperature"], "temperature_c") if station.temperature else None,
+            gauge_of(station.temperature, devices["temperature"], "temperature_c") if station.temperature else None,
         )
-        if isinstance(station, PressureStation):
-            return _pressure_channel(station, devices, cycle, watchdog, surroundings)
-        return _bending_machine(station, devices, cycle, watchdog, surroundings)
+        return kind_of(station).machine(station, cycle, Parts(devices, watchdog, surroundings))
 
     def setup(self, name: str, campaign: Campaign) -> Setup:
         station = self.file.bench.stations[name]
-        bending = station if isinstance(station, BendingStation) else None
-        counter = station.plc if isinstance(station, PressureStation) else station.counter
-        hand_started = bending is not None and bending.drive is None
-        lag_s = max(link.lag_s for link in self._links_of(name))
+        can, lag_s = kind_of(station).abilities(station), max(link.lag_s for link in self._links_of(name))
         return Setup(
             loading=loading_of(campaign, station),
             cycles_per_s=campaign.cycle.per_second,
-            stops_at_preset=not bending,
-            latches_break=not bending,
-            hand_started=hand_started,
-            full_scale=self.file.profiles[counter.profile].full_scale,
+            stops_at_preset=can.stops_at_preset,
+            latches_break=can.latches_break,
+            hand_started=can.hand_started,
+            full_scale=self.file.profiles[can.counter.profile].full_scale,
             limits=station.limits,
-            settle_s=_COAST_SETTLE_S + lag_s if bending else 0,
-            coast_s=bending.coast_s if bending else 0,
-            stop_within_s=_BY_HAND_STOP_S if hand_started else station.stop_within_s,
+            settle_s=_COAST_SETTLE_S + lag_s if can.coast_s else 0,
+            coast_s=can.coast_s,
+            stop_within_s=_BY_HAND_STOP_S if can.hand_started else station.stop_within_s,
             lag_s=lag_s,
             timeout_s=max(link.timeout_s for link in self._links_of(name)),
         )
@@ -98,58 +92,8 @@ class Wiring:
             await line.port.close()
 
 
-def _bending_machine(
-    station: BendingStation,
-    devices: Mapping[str, Device],
-    cycle: Cycle,
-    watchdog: WatchdogRule,
-    surroundings: inputs.Surroundings,
-) -> BendingMachine:
-    counter = devices["counter"]
-    return BendingMachine(
-        Drive(devices["drive"], cycle.speed_rpm, station.rated_rpm, station.rated_hz, watchdog)
-        if station.drive and station.rated_rpm and station.rated_hz
-        else HandStartedMotor(counter, cycle.speed_rpm),
-        counter,
-        inputs.Switch(devices["break_switch"], on_when=bool(station.break_switch.tripped_when))
-        if station.break_switch
-        else inputs.Switch(counter, "break_switch"),
-        surroundings,
-        devices.get("actuator"),
-        devices.get("simulated_hands"),
-        station.break_switch is None or station.break_switch.inhibits_counter,
-    )
-
-
-def _pressure_channel(
-    station: PressureStation,
-    devices: Mapping[str, Device],
-    cycle: Cycle,
-    watchdog: WatchdogRule,
-    surroundings: inputs.Surroundings,
-) -> PressureChannel:
-    remote = station.remote_regulator
-    return PressureChannel(
-        plc=devices["plc"],
-        hold_s=cycle.hold_s,
-        vent_s=cycle.vent_s,
-        leak_share=cycle.leak_percent / 100,
-        vented_kpa=station.vented_kpa,
-        watchdog=watchdog,
-        surroundings=surroundings,
-        transmitter=_gauge(station.transmitter, devices["transmitter"], "pressure_kpa")
-        if station.transmitter
-        else None,
-        regulator=Regulator(devices["remote_regulator"], KILOPASCALS_IN[remote.units]) if remote else None,
-    )
-
-
-def _gauge(gauge: Gauge, device: Device, signal: str = "") -> inputs.Gauge:
-    return inputs.Gauge(device, span=(gauge.span[0], gauge.span[1])) if gauge.span else inputs.Gauge(device, signal)
-
-
 def _interlock(given: Interlock, device: Device) -> inputs.Interlock:
-    source = _gauge(given, device) if given.span else inputs.Switch(device, on_when=bool(given.good_when))
+    source = gauge_of(given, device) if given.span else inputs.Switch(device, on_when=bool(given.good_when))
     at_least = -math.inf if given.at_least is None else given.at_least
     return inputs.Interlock(given.name, source, at_least, math.inf if given.at_most is None else given.at_most)
 

@@ -22,7 +22,7 @@ def confirm(view: StationView) -> Question:
     fields = []
     if prompt.job == "mount":
         fields.append(Field("label", "Specimen label", str(view.seen.specimen)))
-        if campaign.specimen.diameter_mm and campaign.rig == "rotating-bending":
+        if campaign.specimen.diameter_mm and campaign.kind.has_diameter:
             fields.append(Field("diameter", "Measured diameter, mm", f"{campaign.specimen.diameter_mm:g}"))
     if prompt.mass_kg is not None:
         fields.append(Field("mass", "Mass really hung, kg", f"{round(prompt.mass_kg, 3):g}"))

@@ -26,26 +26,13 @@ from rig.files.plans import Simulation as Simulation
 from rig.files.profiles import Profile, Staircase
 from rig.files.thousands import Spelling, file_doubts, spelling_of
 from rig.files.toml import Count, Name, Positive, Table, parse_toml, read_toml_text, validate
+from rig.kinds.kind import MachineKind
+from rig.kinds.known import KINDS
+from rig.kinds.known import Cycle as Cycle
+from rig.kinds.known import Rig as Rig
+from rig.kinds.loading import KILOPASCALS_IN as KILOPASCALS_IN
 
-Rig = Literal["rotating-bending", "pressure-cycling"]
-
-_PSI_KPA = 6.894757293168361
-KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
 _WITH_ROOM_FOR_A_LOW_LOAD = 1.5
-_CYCLE_KEYS: dict[Rig, set[str]] = {"rotating-bending": {"speed_rpm"}, "pressure-cycling": {"hold_s", "vent_s"}}
-
-
-class Cycle(Table):
-    """Zero stands for a key that this kind of rig does not have."""
-
-    speed_rpm: Annotated[Positive, Field(ge=1, le=1e6)] = 0.0
-    hold_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
-    vent_s: Annotated[Positive, Field(ge=0.001, le=1e6)] = 0.0
-    leak_percent: Annotated[Positive, Field(ge=1, le=90)] = 10.0
-
-    @property
-    def per_second(self) -> float:
-        return self.speed_rpm / 60 or 1 / (self.hold_s + self.vent_s)
 
 
 class SpecimenTable(Table):
@@ -86,11 +73,12 @@ class Campaign(Table):
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
-        needed, given = _CYCLE_KEYS[self.rig], set(self.cycle.model_dump(exclude_defaults=True))
-        if given - ({"leak_percent"} if self.rig == "pressure-cycling" else set()) != needed:
+        its_keys, given = self.kind.cycle_keys.model_fields, set(self.cycle.model_dump(exclude_defaults=True))
+        needed = {key for key, field in its_keys.items() if not field.default}
+        if not needed <= given <= its_keys.keys():
             keys = " and ".join(sorted(needed))
             raise ValueError(f"cycle: a {self.rig} campaign has {keys} here, and none of the other rig's keys.")
-        if self.rig == "rotating-bending" and self.specimen.diameter_mm is None:
+        if self.kind.has_diameter and self.specimen.diameter_mm is None:
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
         if not (self.profile or self.staircase):
             raise ValueError("profile: this is missing or empty. Add a [[profile]], or a [staircase].")
@@ -122,6 +110,10 @@ class Campaign(Table):
             raise ValueError(
                 f"profile: the demonstration takes {plan.max_specimens} specimens, not {specimens}. Add some."
             )
+
+    @property
+    def kind(self) -> MachineKind[Any, Any]:
+        return KINDS[self.rig]
 
     @property
     def plan_table(self) -> PlanTable | None:

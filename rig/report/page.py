@@ -2,7 +2,6 @@
 
 import math
 import time
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -13,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from analysis.fitting.model import Model
 from analysis.planning.risks import Risks
 from rig import events
+from rig.files.bench import recorded_bench
 from rig.files.campaign import About, Campaign, parse_campaign
 from rig.files.toml import validate
 from rig.journal.database import Database
@@ -53,7 +53,7 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
     about = campaign.about.model_dump() | dict(choices.about)
     starts = [entry.event for entry in recorded.entries if isinstance(entry.event, events.ControllerStarted)]
     benches = list(dict.fromkeys(each.bench_text for each in starts))
-    bench = tomllib.loads(benches[-1]) if benches else {}
+    machines = {name: each for text in benches for name, each in recorded_bench(text, db).bench.stations.items()}
     environment = Environment(
         loader=PackageLoader("rig.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -76,7 +76,7 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         risks=_risks(campaign, recorded),
         review=plan and review_of(plan, recorded),
         about=about,
-        machines=[s for kind in ("bending", "pressure") for s in bench.get(kind, ()) if s["name"] in row.stations],
+        machines=[machines[name] for name in row.stations if name in machines],
         found=find(recorded, campaign, choices.distribution, choices.law),
         specimens=_specimens(recorded),
         incidents=[entry for entry in recorded.entries if _is_incident(entry.event)],

@@ -7,57 +7,27 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis.errors import InputError, nearest_hint
+from rig.kinds.known import KINDS
+from rig.kinds.workshop import Quirk, simulator_of
 from rig.simulation.bench import SimulatedBench
-from simulators.bending import BendingMachine
 from simulators.machine import SimulatedMachine
-from simulators.pressure import PressureChannel
 from simulators.quirks import Quirks
 
 _LOOK_EVERY_S = 0.02
-
-
-@dataclass(frozen=True)
-class _Quirk:
-    field: str
-    usual: float | bool
-    least: float = 0.0
-    most: float = 1.0
-    rig: str | None = "rotating-bending"
-
-
-QUIRKS = {
-    "stale": _Quirk("refresh_s", 0.1),
-    "bounce": _Quirk("bounce_s", 0.1),
-    "slip": _Quirk("slip", 0.04, most=0.5),
-    "ramp": _Quirk("ramp_s", 10.0, 0.1, 60),
-    "skew": _Quirk("skew_s", 0.3, -2, 2),
-    "break-trips-drive": _Quirk("break_trips_drive", True),
-    "bus-watchdog": _Quirk("bus_watchdog", True),
-    "gateway": _Quirk("gateway_s", 0.3, most=10, rig=None),
-    "leak": _Quirk("leak_kpa_per_s", 5.0, most=1e6, rig="pressure-cycling"),
-    "glitch": _Quirk("glitch_every_s", 1.0, 0.1, 3600, "pressure-cycling"),
-    "slow-plc": _Quirk("plc_slowness", 2.5, 0.1, 10, "pressure-cycling"),
-}
-# The kind of machine that each befalls, and the attribute that it sets meanwhile.
-_SETTINGS: dict[str, tuple[type[SimulatedMachine], str, float]] = {
-    "knock": (BendingMachine, "switch_knocked", True),
-    "switch-glitch": (BendingMachine, "switch_glitches", True),
-    "ignore-stop": (BendingMachine, "ignores_stops", True),
-    "dead-sensor": (PressureChannel, "sensor_failed", True),
-    "choked-vent": (PressureChannel, "unvented_share", 0.47),
-}
+_OF_ANY_KIND = {"gateway": Quirk("gateway_s", 0.3, most=10)}
 _SILENCE = "silence"
 
 
 def quirks_of(typed: Sequence[str], rig: str, framing: str) -> Quirks:
-    quirks = Quirks()
+    quirks, ours = Quirks(), {**simulator_of(KINDS[rig]).quirks, **_OF_ANY_KIND}
+    whose = {name: kind.rig for kind in KINDS.values() for name in simulator_of(kind).quirks}
     for text in typed:
         name, has_value, value = (part.strip() for part in text.partition("="))
         place = f"--quirk {text}"
-        if (quirk := QUIRKS.get(name)) is None:
-            raise InputError(f"{place}: there is no such quirk. {nearest_hint(name, QUIRKS)}")
-        if quirk.rig not in (None, rig):
-            raise InputError(f"{place}: it is a quirk of {quirk.rig} machines. Leave it out.")
+        if name in whose.keys() - ours.keys():
+            raise InputError(f"{place}: it is a quirk of {whose[name]} machines. Leave it out.")
+        if (quirk := ours.get(name)) is None:
+            raise InputError(f"{place}: there is no such quirk. {nearest_hint(name, ours)}")
         if name == "gateway" and framing != "tcp":
             raise InputError(f"{place}: a gateway speaks Modbus TCP. Give --link tcp.")
         if has_value and quirk.usual is True:
@@ -100,7 +70,7 @@ def injection_of(text: str, bench: SimulatedBench) -> Injection:
     if (station := names.get(parts[0].casefold())) is None:
         raise InputError(f"{place}: there is no station '{parts[0]}'. {nearest_hint(parts[0], bench.machines)}")
     machine, what = bench.machines[station], parts[1]
-    known = [_SILENCE, *(name for name, (kind, _, _) in _SETTINGS.items() if isinstance(machine, kind))]
+    known = [_SILENCE, *bench.simulator.faults]
     if what not in known:
         raise InputError(f"{place}: {station} can have no fault '{what}'. {nearest_hint(what, known)}")
 
@@ -110,7 +80,7 @@ def injection_of(text: str, bench: SimulatedBench) -> Injection:
             for device in bench.devices_of(station):
                 device.silent = on
         else:
-            _, attribute, value = _SETTINGS[what]
+            attribute, value = bench.simulator.faults[what]
             setattr(machine, attribute, value if on else False)
         machine.catch_up()
 

@@ -6,7 +6,7 @@ from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Ending
 from rig.station.counting import within_preset
-from rig.station.loading import DeadWeights, Load
+from rig.station.loading import Load
 from rig.station.messages import (
     Assign,
     CabinetChanged,
@@ -177,9 +177,9 @@ def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:
     loading = turn.setup.loading
     if confirm.label is not None and job != "mount":
         raise Refused("a label is given when mounting. Leave out --label.")
-    if confirm.diameter_mm is not None and (job != "mount" or loading.campaign.rig != "rotating-bending"):
+    if confirm.diameter_mm is not None and (job != "mount" or not loading.campaign.kind.has_diameter):
         raise Refused("a diameter is given when mounting a bending specimen. Leave out --diameter.")
-    if confirm.mass_kg is not None and not isinstance(loading, DeadWeights):
+    if confirm.mass_kg is not None and next_load(turn).mass_kg is None:
         raise Refused("this station has no dead weights. Leave out --mass.")
 
 
@@ -187,11 +187,7 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
     loading, job, load = turn.setup.loading, turn.job, next_load(turn)
     nominal_mm, planned = loading.campaign.specimen.diameter_mm, load.stress
     mass_kg = confirm.mass_kg or load.mass_kg
-    if (
-        isinstance(loading, DeadWeights)
-        and mass_kg
-        and (confirm.mass_kg or diameter_mm != (job.diameter_mm or nominal_mm))
-    ):
+    if mass_kg and (confirm.mass_kg or diameter_mm != (job.diameter_mm or nominal_mm)):
         load = loading.load_of(mass_kg, diameter_mm)
     # A thick specimen needs more force at every later step too.
     later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]

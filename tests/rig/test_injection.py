@@ -5,8 +5,10 @@ import asyncio
 import pytest
 
 from rig.files.campaign import parse_campaign
+from rig.kinds.known import KINDS
+from rig.kinds.workshop import simulator_of
 from rig.simulation.bench import Layout, SimulatedBench
-from rig.simulation.injection import QUIRKS, injection_of, quirks_of
+from rig.simulation.injection import injection_of, quirks_of
 from simulators.quirks import Quirks
 from simulators.specimens import Lot
 from tests.drivers.script import run
@@ -15,7 +17,8 @@ from tests.served import simulated
 
 
 def test_every_quirk_can_be_typed():
-    assert {quirk.field for quirk in QUIRKS.values()} == vars(Quirks()).keys()
+    of_the_kinds = {quirk.field for kind in KINDS.values() for quirk in simulator_of(kind).quirks.values()}
+    assert of_the_kinds | {"gateway_s"} == vars(Quirks()).keys()
     typed = quirks_of(["stale", "skew = -0,2", "gateway=1", "bus-watchdog"], "rotating-bending", "tcp")
     assert typed == Quirks(refresh_s=0.1, skew_s=-0.2, gateway_s=1, bus_watchdog=True)
 

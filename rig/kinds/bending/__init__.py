@@ -1,0 +1,80 @@
+"""Rotating bending: a motor, a counter and a break switch, loaded by dead weights or an actuator."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from drivers import inputs
+from drivers.bending import BendingMachine
+from drivers.motors import Drive, HandStartedMotor
+from drivers.profile import Profile
+from rig.kinds.bending.keys import BendingCycle, BendingStation
+from rig.kinds.bending.loading import Bending, DeadWeights
+from rig.kinds.kind import Abilities, MachineKind, Parts
+
+if TYPE_CHECKING:
+    from rig.files.campaign import Campaign
+
+
+class RotatingBending(MachineKind[BendingStation, BendingCycle]):
+    rig, heading = "rotating-bending", "bending"
+    station_keys, cycle_keys = BendingStation, BendingCycle
+    failure = "Fracture, shown by the break switch."
+    has_diameter = True
+
+    def per_second(self, cycle: BendingCycle) -> float:
+        return cycle.speed_rpm / 60
+
+    def idle_cycle(self, station: BendingStation) -> dict[str, float]:
+        return {"speed_rpm": station.max_rpm}
+
+    def loading(self, campaign: "Campaign", station: BendingStation) -> Bending:
+        return DeadWeights(campaign, station, station.weights) if station.weights else Bending(campaign, station)
+
+    def abilities(self, station: BendingStation) -> Abilities:
+        return Abilities(station.counter, hand_started=station.drive is None, coast_s=station.coast_s)
+
+    def machine(self, station: BendingStation, cycle: BendingCycle, parts: Parts) -> BendingMachine:
+        devices, counter, switch = parts.devices, parts.devices["counter"], station.break_switch
+        return BendingMachine(
+            Drive(devices["drive"], cycle.speed_rpm, station.rated_rpm, station.rated_hz, parts.watchdog)
+            if station.drive and station.rated_rpm and station.rated_hz
+            else HandStartedMotor(counter, cycle.speed_rpm),
+            counter,
+            inputs.Switch(devices["break_switch"], on_when=bool(switch.tripped_when))
+            if switch
+            else inputs.Switch(counter, "break_switch"),
+            parts.surroundings,
+            devices.get("actuator"),
+            devices.get("simulated_hands"),
+            switch is None or switch.inhibits_counter,
+        )
+
+    def measures(self, station: BendingStation, profiles: Mapping[str, Profile]) -> set[str]:
+        drive = station.drive
+        return {"speed_rpm", *profiles[drive.profile].signals.keys() & {"current_a"}} if drive else set()
+
+    def lacking(self, station: BendingStation, profiles: Mapping[str, Profile]) -> str | None:
+        name, switch = station.counter.profile, station.break_switch
+        if "break_switch" in profiles[name].signals:
+            return None
+        if not switch:
+            return f"'{name}' cannot show the break switch. Add break_switch, on a digital input."
+        if "break_switch" in profiles[name].without and "inhibits_counter" not in switch.model_fields_set:
+            return (
+                f"'{name}' has no input that inhibits it. Give break_switch inhibits_counter = false; "
+                "or true, if the switch cuts the counter's pulses."
+            )
+        return None
+
+    def cycle_past_limit(self, station: BendingStation, cycle: BendingCycle) -> str | None:
+        if cycle.speed_rpm > station.max_rpm:
+            return f"speed_rpm: {cycle.speed_rpm:g} rpm is past the limit of {station.max_rpm:g} rpm (max_rpm)"
+        return None
+
+    def cycle_in_words(self, cycle: BendingCycle) -> str:
+        return f"Rotating bending at {cycle.speed_rpm:,.7g} rpm, fully reversed. Stresses are amplitudes."
+
+    def station_in_words(self, station: BendingStation) -> str:
+        load = "dead weights" if station.weights else "load actuator"
+        drive = f"; drive {station.drive.profile}" if station.drive else ""
+        return f"{station.loading}, arm {station.arm_mm:g} mm, {load}{drive}; counter {station.counter.profile}"

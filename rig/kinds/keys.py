@@ -1,0 +1,42 @@
+"""The keys that every station has in a bench file."""
+
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from drivers.profile import Role
+from rig.files.limits import Limit
+from rig.files.links import DeviceAddress, Gauge, Interlock
+from rig.files.toml import Name, Positive, Table
+
+
+class Fitted(NamedTuple):
+    """A device on a station. `key` is what the station has it for."""
+
+    key: str
+    role: Role
+    address: DeviceAddress
+
+    @property
+    def may_be_shared(self) -> bool:
+        return isinstance(self.address, Interlock) or self.key == "temperature"
+
+
+def fitted_gauge(key: str, gauge: Gauge) -> Fitted:
+    return Fitted(key, "analog-input" if gauge.span else "sensor", gauge)
+
+
+class StationTable(Table):
+    name: Name
+    stop_within_s: Annotated[Positive, Field(le=600)] = 30.0
+    run_without_watchdog: Annotated[str, Field(min_length=10)] | None = None
+    interlocks: tuple[Interlock, ...] = ()
+    temperature: Gauge | None = None
+    limits: tuple[Limit, ...] = ()
+
+    def devices(self) -> Iterator[Fitted]:
+        for each in self.interlocks:
+            yield Fitted(f"{each.name} interlock", "analog-input" if each.span else "digital-input", each)
+        if self.temperature:
+            yield fitted_gauge("temperature", self.temperature)

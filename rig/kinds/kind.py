@@ -1,0 +1,97 @@
+"""What a kind of machine declares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from drivers import inputs
+from drivers.device import Device
+from drivers.machine import Machine
+from drivers.profile import Profile
+from drivers.watchdog import WatchdogRule
+from rig.files.links import DeviceAddress, Gauge
+from rig.files.toml import Table
+from rig.kinds.keys import StationTable
+from rig.kinds.loading import Loading
+
+if TYPE_CHECKING:
+    from rig.files.campaign import Campaign
+
+S = TypeVar("S", bound=StationTable)
+C = TypeVar("C", bound=Table)
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """Of one station. `rig.station.turn.Setup` says what each means."""
+
+    counter: DeviceAddress
+    stops_at_preset: bool = False
+    latches_break: bool = False
+    hand_started: bool = False
+    coast_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What a machine's driver is built from. `devices` go by their keys in the bench file."""
+
+    devices: Mapping[str, Device]
+    watchdog: WatchdogRule
+    surroundings: inputs.Surroundings
+
+
+class MachineKind(ABC, Generic[S, C]):
+    """Its package also has a module `simulator`, which only a simulation imports."""
+
+    rig: str  # in a campaign
+    heading: str  # of its stations in a bench
+    station_keys: type[S]
+    cycle_keys: type[C]
+    failure: str  # what shows one, for the report
+    has_diameter = False  # its specimens' stress goes as the inverse cube of one
+    before_confirming = ""  # said in the prompt to mount
+
+    @abstractmethod
+    def per_second(self, cycle: C) -> float:
+        """Zero if the cycle has another kind's keys."""
+
+    @abstractmethod
+    def idle_cycle(self, station: S) -> dict[str, float]:
+        """The keys of a cycle to watch the station by, while no campaign has it."""
+
+    @abstractmethod
+    def loading(self, campaign: "Campaign", station: S) -> Loading: ...
+
+    @abstractmethod
+    def abilities(self, station: S) -> Abilities: ...
+
+    @abstractmethod
+    def machine(self, station: S, cycle: C, parts: Parts) -> Machine: ...
+
+    @abstractmethod
+    def measures(self, station: S, profiles: Mapping[str, Profile]) -> set[str]:
+        """What a limit can be set on, besides the temperature."""
+
+    @abstractmethod
+    def cycle_in_words(self, cycle: C) -> str: ...
+
+    @abstractmethod
+    def station_in_words(self, station: S) -> str: ...
+
+    def lacking(self, station: S, profiles: Mapping[str, Profile]) -> str | None:
+        """What the station relies on and has no device for, with the mend."""
+        return None
+
+    def cycle_past_limit(self, station: S, cycle: C) -> str | None:
+        """The key of [cycle], and why the station cannot run it."""
+        return None
+
+    def cabinet(self, station: S) -> str | None:
+        """Stations with the same one are behind one door."""
+        return None
+
+
+def gauge_of(gauge: Gauge, device: Device, signal: str = "") -> inputs.Gauge:
+    return inputs.Gauge(device, span=(gauge.span[0], gauge.span[1])) if gauge.span else inputs.Gauge(device, signal)
