@@ -49,6 +49,9 @@ class TcpPort(asyncio.BufferedProtocol):
         self._buffer = bytearray(4096)  # or asyncio would set aside 256 kB for every reply
         self._news = Bell()
 
+    def keep_gap(self, gap_s: float) -> None:
+        self._gap_s = max(self._gap_s, gap_s)
+
     def get_buffer(self, sizehint: int) -> bytearray:
         return self._buffer
 
@@ -127,6 +130,9 @@ class SerialPort:
         self._serial.port = name
         self._frame_gap_s = max(3.5 * 11 / baud, 0.00175, gap_s)  # by which RTU devices find a frame's start
         self._thread = ThreadPoolExecutor(1, f"serial {name}")
+
+    def keep_gap(self, gap_s: float) -> None:
+        self._frame_gap_s = max(self._frame_gap_s, gap_s)
 
     async def open(self) -> None:
         await self._on_open_port(lambda: None)

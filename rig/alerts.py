@@ -101,13 +101,11 @@ def alerting(controller: Controller, to: "list[Apprise]", job_waits_s: float) ->
             sender.post(kind, words)
 
     def notice(entry: Entry) -> None:
-        campaign = controller.schedulers[entry.campaign_id].campaign
-        words = (
-            f"{', '.join(filter(None, (campaign.name, entry.station)))}: {sentence(entry.event, campaign.stress_unit)}"
-        )
+        name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else (None, "")
+        words = f"{', '.join(filter(None, (name, entry.station)))}: {sentence(entry.event, unit)}"
 
         def if_still_waiting() -> None:
-            if controller.workers[str(entry.station)].station.prompt is entry.event:
+            if (worker := controller.workers.get(str(entry.station))) and worker.station.prompt is entry.event:
                 post("job waiting", words)
 
         def wait_for_someone() -> None:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Literal
 
 from analysis.errors import InputError, nearest_hint
-from rig.events import Corrected, Outcome, StepBegun, StepRun
+from rig.events import Assigned, Corrected, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
+from rig.station.state import rescaled
 
 Status = Literal["failed", "censored", "invalid"]
 
@@ -27,15 +28,9 @@ def correction(
     force: bool = False,
 ) -> Corrected:
     """`cycles` is the specimen's whole life, over all its steps. What is None stays as it stands."""
-    record = Record.of(entries)
-    numbers = {outcome.label: number for number, outcome in record.outcomes.items()}
-    place = f"specimen '{label}' of '{campaign}'"
-    if label in record.labels - numbers.keys():
-        raise InputError(f"{place} is still on test, and has no result yet. End it first with rig remove.")
-    if label not in numbers:
-        raise InputError(f"{place} has no result. {nearest_hint(label, numbers) if numbers else 'None has yet.'}")
-    now = record.result(numbers[label])
-    status_now: Status = now.status if isinstance(now, Corrected) else "failed" if now.failed else "censored"
+    record, place = Record.of(entries), f"specimen '{label}' of '{campaign}'"
+    now = latest_result(record, label, campaign)
+    status_now = _status_of(now)
     if not (now.steps or cycles):
         raise InputError(f"{place} has no cycles, and is not in the test. If it did run, give them with --cycles.")
     if status is None and status_now == "invalid":
@@ -51,15 +46,65 @@ def correction(
     return Corrected(now.number, label, status or status_now, steps, by, note)
 
 
+def latest_result(record: Record, label: str, campaign: str) -> Outcome | Corrected:
+    """Of a specimen that has ended, and is not to be tested again."""
+    numbers, place = {record.result(n).label: n for n in record.outcomes}, f"specimen '{label}' of '{campaign}'"
+    coming_back = (
+        asked.specimen for n, asked in record.retests.items() if n not in record.outcomes and not record.ended
+    )
+    if label in record.labels - numbers.keys() or any(each.label == label for each in coming_back):
+        raise InputError(f"{place} is still on test, and has no result yet. End it first with rig remove.")
+    if label not in numbers:
+        raise InputError(f"{place} has no result. {nearest_hint(label, numbers) if numbers else 'None has yet.'}")
+    return record.result(numbers[label])
+
+
+def reidentification(
+    record: Record,
+    campaign: str,
+    was: str,
+    label: str | None,
+    diameter_mm: float | None,
+    by: str,
+    note: str,
+    *,
+    force: bool = False,
+) -> list[Corrected]:
+    """For each test that the specimen has had. Another diameter means that every stress was another."""
+    latest_result(record, was, campaign)
+    place, label, mount = f"specimen '{was}' of '{campaign}'", label or was, record.mounts.get(was)
+    was_mm = mount.diameter_mm if mount else None
+    if diameter_mm and not was_mm:
+        raise InputError(f"{place} has no diameter. Leave out --diameter.")
+    if label != was and label in record.labels:
+        raise InputError(f"another specimen of '{campaign}' has the label '{label}'. Correct that one first.")
+    if (diameter_mm := None if diameter_mm == was_mm else diameter_mm) is None and label == was:
+        raise InputError(f"{place} is already recorded so. Nothing was changed.")
+    if diameter_mm and was_mm and abs(diameter_mm / was_mm - 1) > PLAUSIBLE and not force:
+        raise InputError(
+            f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. "
+            "Check it, and add --force if it is right."
+        )
+    corrections = []
+    for now in (result for result in map(record.result, record.outcomes) if result.label == was):
+        steps = rescaled(now.steps, was_mm, diameter_mm) if was_mm and diameter_mm else now.steps
+        corrections.append(Corrected(now.number, label, _status_of(now), steps, by, note, was, diameter_mm))
+    return corrections
+
+
+def _status_of(result: Outcome | Corrected) -> Status:
+    return result.status if isinstance(result, Corrected) else "failed" if result.failed else "censored"
+
+
 def _first_step(entries: Sequence[Entry], number: int) -> tuple[StepRun, ...]:
     """Of a specimen that ended with no cycles counted, and so in that step."""
-    stresses: dict[str | None, float] = {}
+    numbers, stress = dict[str | None, int](), 0.0
     for entry in entries:
-        if isinstance(entry.event, StepBegun):
-            stresses[entry.station] = entry.event.stress
-        elif isinstance(entry.event, Outcome) and entry.event.number == number:
-            break
-    return (StepRun(stresses[entry.station], 0),)
+        if isinstance(entry.event, Assigned):
+            numbers[entry.station] = entry.event.specimen.number
+        elif isinstance(entry.event, StepBegun) and numbers[entry.station] == number:
+            stress = entry.event.stress
+    return (StepRun(stress, 0),)
 
 
 def with_total(steps: tuple[StepRun, ...], cycles: int) -> tuple[StepRun, ...]:

@@ -27,6 +27,17 @@ class Specimen:
     cut_short: bool = False  # replayed from one that was, so surviving its steps says less than was planned
     on_staircase: bool = False  # its stress is set as it is given out, and is until then the highest it may get
     station: str | None = None  # on whose staircase it was set
+    to_be_chosen: bool = False  # the engineer sets its stress, which is until then the highest it may get
+    retest_of: int | None = None  # the specimen that this is a further test of
+
+
+@dataclass(frozen=True, slots=True)
+class ListedSpecimen:
+    """A row of the lab's specimen list. `fields` are its own columns, each a header and a text."""
+
+    label: str
+    diameter_mm: float | None = None
+    fields: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +47,20 @@ class StepRun:
     stress: float
     cycles: int
     uncounted: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What a specimen has been through, when it comes off a machine whole."""
+
+    runs: tuple[StepRun, ...]
+    steps_done: int = 0  # of those planned for it
+    into_step: int = 0  # the cycles run of the next
+    diameter_mm: float | None = None
+
+    @property
+    def cycles(self) -> int:
+        return sum(run.cycles for run in self.runs)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +81,57 @@ class Event:
 @dataclass(frozen=True)
 class Assigned(Event):
     specimen: Specimen
+    earlier: Progress | None = None  # if it has been on a machine before
+
+
+@dataclass(frozen=True)
+class Replanned(Event):
+    """The station's specimen, as an amendment or the list now has it. What it has run is as it was."""
+
+    specimen: Specimen
+
+
+@dataclass(frozen=True)
+class Measured(Event):
+    """Before mounting, so that the load can be worked out for it."""
+
+    label: str
+    diameter_mm: float | None
+    by: str
+
+
+@dataclass(frozen=True)
+class Reidentified(Event):
+    """A specimen on test had the wrong label, or the wrong diameter and so the wrong stresses."""
+
+    number: int
+    was: str
+    label: str
+    diameter_mm: float | None  # if that was wrong
+    by: str
+    note: str
+
+
+@dataclass(frozen=True)
+class GivenUp(Event):
+    """The station is to go to another campaign, once it is empty."""
+
+    by: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class SetAside(Event):
+    """The specimen comes off whole and stays in the test, to be mounted again."""
+
+    specimen: Specimen
+    progress: Progress
+    by: str
+    note: str = ""
+
+    def censored(self, reason: str) -> "Outcome":
+        """If its campaign ends first."""
+        return Outcome(self.specimen.number, self.specimen.label, "campaign ended", self.progress.runs, reason)
 
 
 @dataclass(frozen=True)
@@ -72,6 +148,11 @@ class Prompted(Event):
     job: Literal["vent", "mount", "load", "start", "stop"]
     text: str
     mass_kg: float | None = None  # to hang
+    hint: str = ""  # what to do first
+
+    @property
+    def in_full(self) -> str:
+        return f"{self.text} {self.hint}".strip()
 
     @property
     def needs_confirming(self) -> bool:
@@ -218,6 +299,7 @@ class Ending(Event):
     reason: Reason
     note: str = ""
     by: str | None = None
+    set_aside: bool = False  # so it is only interrupted
 
 
 @dataclass(frozen=True)
@@ -246,6 +328,8 @@ class Corrected(Event):
     steps: tuple[StepRun, ...]
     by: str
     note: str
+    was: str | None = None  # its label, if that was wrong
+    diameter_mm: float | None = None  # if that was wrong
 
     @property
     def failed(self) -> bool:
@@ -292,9 +376,10 @@ class ShapeContradicted(Event):
 
 @dataclass(frozen=True)
 class Assessed(Event):
-    """The plan's risks on the campaign's stations, and any limits that were calibrated, from before it began."""
+    """The plan's risks on the campaign's stations, and any limits that were calibrated before its first result."""
 
     risks: Risks
+    amendments: int = 0  # that they allow for
 
 
 @dataclass(frozen=True)
@@ -319,3 +404,112 @@ class ControllerStopped(Event):
 @dataclass(frozen=True)
 class CampaignEnded(Event):
     reason: str
+    extensions: int = 0  # that it allows for. Any other opens the campaign again.
+
+
+@dataclass(frozen=True)
+class Submitted(Event):
+    by: str
+    priority: int = 0
+    bench: str | None = None  # the only one that may run it
+
+
+@dataclass(frozen=True)
+class Reordered(Event):
+    """The queue goes by priority, highest first, and then by place, which is at first the campaign's id."""
+
+    priority: int
+    place: float
+    by: str
+
+
+@dataclass(frozen=True)
+class Listed(Event):
+    """It replaces any earlier list."""
+
+    specimens: tuple[ListedSpecimen, ...]
+
+
+@dataclass(frozen=True)
+class Amended(Event):
+    """`text` is the whole campaign file from now on. `slots` gives each specimen's number and its profile, from 0."""
+
+    text: str
+    slots: tuple[tuple[int, int], ...]
+    changes: tuple[str, ...]
+    by: str
+    reason: str
+    changes_plan: bool = False
+    risks: Risks | None = None  # if they were worked out again
+
+
+@dataclass(frozen=True)
+class Extended(Event):
+    """The campaign has more to test than it had, and so goes on even if it had ended."""
+
+
+@dataclass(frozen=True)
+class Closed(Event):
+    """A person has asked for the campaign to end."""
+
+    by: str
+    reason: str
+
+    @property
+    def in_words(self) -> str:
+        return f"it was closed by {self.by}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Chosen(Event):
+    number: int
+    stress: float
+    by: str
+
+
+@dataclass(frozen=True)
+class RetestAsked(Event):
+    specimen: Specimen
+    earlier: Progress
+    by: str
+
+
+@dataclass(frozen=True)
+class Examined(Event):
+    """What a person saw on a specimen. An empty field leaves what was said before."""
+
+    number: int
+    label: str
+    by: str
+    mode: str = ""
+    place: str = ""
+    note: str = ""
+    photographs: tuple[int, ...] = ()  # their ids in the journal
+
+
+@dataclass(frozen=True)
+class Lent(Event):
+    """The station now serves this campaign. One that was dealt to it by rig run has no such event."""
+
+
+@dataclass(frozen=True)
+class Returned(Event):
+    """The station is the bench's again."""
+
+
+@dataclass(frozen=True)
+class OutOfService(Event):
+    by: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class InService(Event):
+    by: str
+
+
+@dataclass(frozen=True)
+class BenchChanged(Event):
+    bench_text: str
+    changes: tuple[str, ...] = ()
+    by: str | None = None

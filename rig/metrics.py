@@ -61,7 +61,7 @@ def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
             states.add_metric([name, state], station.state == state)
     requests = CounterMetricFamily("rig_link_requests", "Requests that were due a reply", labels=["link"])
     errors = CounterMetricFamily("rig_link_errors", "Those that got no sound one", labels=["link"])
-    for name, line in wiring.lines.items():
+    for name, line in list(wiring.lines.items()):
         requests.add_metric([name], line.requests)
         errors.add_metric([name], line.errors)
     yield from (cycles, states, requests, errors)

@@ -1,8 +1,11 @@
 """A campaign, as the working out of its plan's risks sees it."""
 
+from dataclasses import replace
+
 from analysis.lives import Exposure
 from analysis.planning.any_plan import risks_of_any
-from analysis.planning.risks import Risks
+from analysis.planning.limits import with_limits
+from analysis.planning.risks import Limits, Risks
 from analysis.planning.setup import Setup, TooLarge
 from analysis.planning.survey import Progress
 from analysis.requirement.plan import Requirement
@@ -48,6 +51,16 @@ def assess(
             raise
         return None, ["The plan is too large for its risks to be worked out quickly. Try rig plan."]
     return risks, [*risks.warnings(), *(subject.lacking_spares(risks.limits.max_specimens) if risks.limits else ())]
+
+
+def reassess(
+    campaign: Campaign, stations: int, limits: Limits | None, progress: Progress | None = None
+) -> tuple[Risks | None, list[str]]:
+    """As `assess`; but calibrated `limits` stay as they are, as they must once there is a result."""
+    if limits is None or (plan := campaign.plan) is None:
+        return assess(campaign, stations, progress=progress)
+    risks = replace(risks_of_any(with_limits(plan, limits), setup_of(campaign, stations), progress), limits=limits)
+    return risks, risks.warnings()
 
 
 def lacking_profiles(plan: Rule) -> list[str]:

@@ -203,3 +203,9 @@ def share_like(model: Path, path: Path, mode: int | None = None) -> None:
                     os.chown(path, -1, wanted.st_gid)
             if stat.S_IMODE(found.st_mode) != (mode := stat.S_IMODE(wanted.st_mode) if mode is None else mode):
                 path.chmod(mode)
+
+
+def yield_the_processor() -> None:
+    """For work that can wait, beside a controller."""
+    if sys.platform != "win32":
+        os.nice(19)

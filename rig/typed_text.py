@@ -1,6 +1,10 @@
-"""Names and reasons, as people type them."""
+"""Names, reasons and times, as people type them."""
 
 import getpass
+import re
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
 
 from analysis.errors import InputError
 from analysis.text import printable
@@ -23,3 +27,22 @@ def login_name() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return "an operator"
+
+
+def typed_time(option: str, text: str | None, *, its_end: bool = False) -> float | None:
+    """A local year, month, day or minute, in seconds since 1970; or so many hours or days ago, as 8h or 3d."""
+    if text is None:
+        return None
+    if ago := re.fullmatch(r"([0-9]{1,4}) ?([hd])", text.strip()):
+        return time.time() - int(ago[1]) * (3600 if ago[2] == "h" else 86_400)
+    if found := re.fullmatch(r"(2[0-9]{3})(?:-(\d\d?)(?:-(\d\d?)(?:[ T](\d\d?):(\d\d))?)?)?", text.strip()):
+        given = [int(part) for part in found.groups() if part]
+        year, month, day, hour, minute = [*given, *(0, 1, 1, 0, 0)[len(given) :]]
+        with suppress(ValueError):
+            datetime(year, month, day, hour, minute, tzinfo=UTC)
+            parts = [year, month, day, hour, minute]
+            parts[len(given) - 1] += its_end  # which mktime carries over
+            return time.mktime((parts[0], parts[1], parts[2], parts[3], parts[4], 0, 0, 0, -1))
+    raise InputError(
+        f"{option} {text[:40]}: write the year first, as 2025, 2025-03-01 or '2025-03-01 14:00'; or 8h or 3d ago."
+    )

@@ -13,7 +13,7 @@ from analysis.requirement.pass_fail import PassFail, Result
 from analysis.requirement.review import Review
 from analysis.rule import Decision, Rule
 from analysis.sequential import Plan
-from rig.events import Corrected, Event, LowerBound, Outcome, ShapeContradicted, Tested
+from rig.events import Amended, Corrected, Event, LowerBound, Outcome, Reidentified, ShapeContradicted, Tested
 from rig.journal.queries import Entry
 from rig.record import Record
 
@@ -166,19 +166,36 @@ def evidence_again(
 ) -> Iterator[tuple[Judge, Evidence, Decision, list[Life]]]:
     """Take each look that the controller took, with the corrected results. If none decides, take one more now."""
     today = Record.of(entries)
-    by_number = today.lives | dict(on_test)
+    by_number = today.first_lives | dict(on_test)
     numbers = {life.specimen: number for number, life in by_number.items()}
     judge, then = Judge(in_force(plan, today)), Record(corrections=today.corrections)
-    for event in _as_the_test_saw_them([entry.event for entry in entries if not isinstance(entry.event, Corrected)]):
-        then.take(event)
-        if isinstance(event, Tested):
-            running = [_as_it_stood(by_number[numbers[label]], n) for label, n in event.running if label in numbers]
-            evidence = judge.evidence(then, running, numbers)
-            yield judge, evidence, (decision := judge.weigh(evidence)), [*then.lives.values()]
+    happened = [*_as_the_test_saw_them([entry.event for entry in entries])]
+    first = _plan_began_at(happened)
+    renamed = [
+        (at, e.was, e.number) for at, e in enumerate(happened) if isinstance(e, Corrected | Reidentified) and e.was
+    ]
+    for at, event in enumerate(happened):
+        if not isinstance(event, Corrected):
+            then.take(event)
+        if isinstance(event, Tested) and at >= first:
+            called = numbers | {was: number for when, was, number in reversed(renamed) if when > at}
+            lives = [(by_number.get(called.get(label, 0)), cycles) for label, cycles in event.running]
+            evidence = judge.evidence(then, [_as_it_stood(life, cycles) for life, cycles in lives if life], numbers)
+            yield judge, evidence, (decision := judge.weigh(evidence)), [*then.first_lives.values()]
             if decision.verdict != "continue":
                 return
     evidence = judge.evidence(then, [on_test[number] for number in judge.sample(then) if number in on_test], numbers)
-    yield judge, evidence, judge.weigh(evidence), [*then.lives.values()]
+    yield judge, evidence, judge.weigh(evidence), [*then.first_lives.values()]
+
+
+def looks_under_the_plan(entries: Sequence[Entry]) -> list[Tested]:
+    happened = [entry.event for entry in entries]
+    return [event for event in happened[_plan_began_at(happened) :] if isinstance(event, Tested)]
+
+
+def _plan_began_at(happened: Sequence[Event]) -> int:
+    """Looks under an earlier plan decided nothing, and the present plan never took them."""
+    return max((at for at, each in enumerate(happened) if isinstance(each, Amended) and each.changes_plan), default=0)
 
 
 def _as_the_test_saw_them(events: Sequence[Event]) -> Iterator[Event]:

@@ -41,7 +41,7 @@ class SimulatedMachine(ABC):
         self._advance(self._now())
 
     def mount(self, number: int) -> None:
-        self.specimen, self.has_specimen = self._lot.take(number), True
+        self.specimen, self.has_specimen = self._lot.fetch(number), True
 
     def feed_watchdog(self) -> None:
         self._fed_at = self._time

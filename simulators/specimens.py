@@ -45,6 +45,14 @@ class Lot:
     acceleration: Acceleration | None = None
     seed: int = 0
     taken: dict[int, Specimen] = field(default_factory=dict)
+    shelf: dict[tuple[int, int], Specimen] = field(default_factory=dict)  # by campaign, from 0, and number
+
+    def fetch(self, code: int) -> Specimen:
+        """The low 16 bits are its number, and the next 14 its campaign. Bit 30 asks for it back, with its damage."""
+        is_back, place = code >> 30, divmod(code % (1 << 30), 1 << 16)
+        if not (is_back and place in self.shelf):
+            self.shelf[place] = self.take(place[1])
+        return self.shelf[place]
 
     def take(self, number: int) -> Specimen:
         """Specimen `number`, from 1. Its life depends on the seed and its number alone."""

@@ -63,6 +63,11 @@ def option_number(option: str, text: str) -> float | None:
         return None
 
 
+def measurement(text: str, unit: str) -> float | None:
+    """Of what is never in the thousands, as a specimen's millimetres are not, so that a comma is a decimal mark."""
+    return parse_number(text.lower().strip().removesuffix(unit).replace(",", "."), "point")
+
+
 def is_number(text: str) -> bool:
     return parse_number(text, "point") is not None or parse_number(text, "comma") is not None
 

@@ -32,7 +32,7 @@ def on_signals(handle: Callable[[str], None]) -> Iterator[None]:
 
 @contextmanager
 def interruptible(controller: Controller) -> Iterator[None]:
-    with on_signals(lambda name: controller.interrupt(f"the controller got {name}", signal.Signals[name])):
+    with on_signals(lambda name: controller.interrupt("the controller was shut down", signal.Signals[name])):
         yield
 
 
@@ -46,6 +46,7 @@ def require_clean_end(controller: Controller, advice: str = "") -> None:
     if controller.interrupted and (stations := controller.not_confirmed_stopped):
         raise NotDone(f"NOT CONFIRMED STOPPED: {', '.join(stations)}. Stop them at the machine.")
     if why := controller.interrupted:
+        why = f"the controller got {signal.Signals(controller.signal).name}" if controller.signal else why
         code = 128 + controller.signal if controller.signal else 1
         raise NotDone(f"{why}, and stopped every machine. {advice}", code)
 

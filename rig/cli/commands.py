@@ -7,6 +7,7 @@ import typer
 
 from rig.cli import (
     analyze,
+    campaigns,
     check,
     dashboard,
     demo,
@@ -20,6 +21,7 @@ from rig.cli import (
     report,
     run,
     simulate,
+    specimens,
     status,
 )
 
@@ -32,9 +34,12 @@ app = typer.Typer(
 )
 for command in (
     *(demo.demo, examples.init, check.check, plan.plan, probe.probe),
-    *(run.run, simulate.simulate, replay.replay, status.status),
-    *(operate.confirm, operate.hold, operate.resume, operate.remove, operate.stop),
-    *(operate.note, operate.acknowledge, operate.correct, operate.pace, dashboard.dashboard, dashboard.test_alert),
+    *(run.serve, campaigns.submit, campaigns.amend, campaigns.reorder, campaigns.close, campaigns.campaigns),
+    *(run.run, simulate.simulate, replay.replay, status.status, status.shift),
+    *(operate.measure, operate.confirm, operate.hold, operate.resume, operate.remove, operate.set_aside, operate.stop),
+    *(operate.out_of_service, operate.in_service, operate.reload, operate.note, operate.acknowledge),
+    *(specimens.choose, specimens.examine, specimens.retest, specimens.correct),
+    *(operate.pace, dashboard.dashboard, dashboard.test_alert),
     *(report.report, export.export, journal.log, journal.backup),
 ):
     app.command()(command)

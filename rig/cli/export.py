@@ -1,17 +1,25 @@
 """rig export"""
 
 import io
+import re
 import sys
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from analysis.errors import InputError
-from analysis.table.write import write_life_table
-from rig.cli.options import DEFAULT_DB, CampaignNames, Db, Spreadsheet, decimal_mark, one_name
+from analysis.table.words import column_named
+from analysis.table.write import guarded, write_life_table
+from analysis.text import write_file
+from rig.cli.options import DEFAULT_DB, CampaignNames, Db, Mark, Spreadsheet, decimal_mark, one_name
 from rig.cli.output import warn
+from rig.events import Examined
 from rig.journal import queries
 from rig.journal.database import Database
+from rig.lab.lab import Lab
 from rig.views.lives import RecordedLife, read_pooled
 from rig.views.sentences import utc
 from rig.views.sheets import event_rows, telemetry_rows, write_rows
@@ -26,11 +34,19 @@ def export(
     ] = False,
     events: Annotated[bool, typer.Option("--events", help="Write every event instead.")] = False,
     telemetry: Annotated[bool, typer.Option("--telemetry", help="Write the stored readings instead.")] = False,
+    photographs: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the photographs there instead.")
+    ] = None,
     spreadsheet: Spreadsheet = None,
 ) -> None:
     """Write the life table, the events or the telemetry as CSV on standard output. End with > FILE.csv to keep it."""
     if events + telemetry + (running or details) > 1:
         raise InputError("give --events, or --telemetry, or the life table's --running and --details; not a mix.")
+    if photographs:
+        if events or telemetry or running or details:
+            raise InputError("--photographs writes pictures, and no table. Give it alone.")
+        _write_photographs(db, one_name(campaign), photographs)
+        return
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     if events or telemetry:
@@ -43,25 +59,62 @@ def export(
         return
     campaigns = read_pooled(db, campaign or ())
     every = [each for recorded in campaigns for each in recorded.specimens]
-    specimens = [each for each in every if running or each.outcome]
+    specimens = every if running else [each for recorded in campaigns for each in recorded.ended()]
     warn(warning for recorded in campaigns for warning in recorded.warnings)
     if left_out := len(every) - len(specimens):
         warn([f"{left_out} still on test are left out, which makes the lot look worse. --running adds them."])
     write_life_table(
         [each.life for each in specimens],
         sys.stdout,
-        _details(specimens) if details else None,
+        _with_own_fields(_details(specimens, "," if spreadsheet is Mark.comma else ".") if details else {}, specimens),
         decimal_mark(spreadsheet),
     )
 
 
-def _details(specimens: list[RecordedLife]) -> dict[str, list[str]]:
+def _details(specimens: list[RecordedLife], mark: str) -> dict[str, list[str]]:
     return {
         "station": [each.station for each in specimens],
         "end": [each.outcome.reason if each.outcome else "on test" for each in specimens],
         "at": [utc(each.at) for each in specimens],
         "note": list(map(_note, specimens)),
+        **{header: column for header, column in _of_the_specimens(specimens, mark).items() if any(column)},
     }
+
+
+def _of_the_specimens(specimens: list[RecordedLife], mark: str) -> dict[str, list[str]]:
+    is_measured = len({each.diameter_mm for each in specimens}) > 1 or any(each.fields for each in specimens)
+    is_measured &= all(each.diameter_mm for each in specimens)
+    seen = [each.examined or Examined(0, "", "") for each in specimens]
+    return {
+        "diameter_mm": [f"{each.diameter_mm or 0:g}".replace(".", mark) * is_measured for each in specimens],
+        "failure_mode": [each.mode for each in seen],
+        "failure_place": [each.place for each in seen],
+        "findings": [each.note for each in seen],
+    }
+
+
+def _with_own_fields(columns: dict[str, list[str]], specimens: list[RecordedLife]) -> dict[str, list[str]]:
+    """One that could be taken for a column of a life table says where it is from."""
+    fields = [dict(each.fields) for each in specimens]
+    for header in dict.fromkeys(header for each in fields for header in each):
+        name = f"listed {header}" if header in columns or column_named(header) else header
+        columns[guarded(name)] = [each.get(header, "") for each in fields]
+    return columns
+
+
+def _write_photographs(db: str, campaign: str | None, folder: Path) -> None:
+    with Lab(db) as lab:
+        photographs = lab.photographs(campaign)
+    if not photographs:
+        raise InputError("this campaign has no photographs. rig examine --photo adds them.")
+    with suppress(OSError):  # writing a file then says why
+        folder.mkdir(exist_ok=True)
+    counts = Counter[str]()
+    for each in photographs:
+        counts[(stem := re.sub(r"[^\w-]", "_", each.specimen)).casefold()] += 1
+        path = folder / f"{stem}-{counts[stem.casefold()]}.{each.media_type.removeprefix('image/')}"
+        write_file(path, each.data)
+        print(f"Wrote {path}")
 
 
 def _note(specimen: RecordedLife) -> str:

@@ -11,12 +11,13 @@ from analysis.text import printable
 from rig.cli.logs import TIME_FORMAT
 from rig.cli.options import DEFAULT_DB, CampaignName, Db, Json, one_name
 from rig.cli.output import print_json, warn
-from rig.journal import queries
+from rig.journal import benches, queries
 from rig.journal.backup import back_up
 from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.spool import spooled_warnings
-from rig.views.sentences import sentence
+from rig.journal.tables import BENCH
+from rig.lab.results import Happening
 
 
 def log(
@@ -26,28 +27,31 @@ def log(
     as_json: Json = False,
 ) -> None:
     """Show all that has happened, in plain words."""
-    with Database(db) as database:
-        rows = queries.latest_campaigns(database, one_name(campaign))
-        with database.session() as session:
-            entries = [(row, entry) for row in rows for entry in queries.entries(session, row.id)]
-    if len(rows) > 1:
-        entries.sort(key=lambda pair: pair[1].at)
+    with Database(db) as database, database.session() as session:
+        name = one_name(campaign)
+        rows = queries.latest_campaigns(database, name) if name else queries.shown_campaigns(session)
+        entries = [Happening.of(entry, row) for row in rows for entry in queries.entries(session, row.id)]
+        own = [] if name else [Happening.of(entry, None) for entry in queries.entries(session, BENCH)]
+        names = [*(each for row in rows for each in row.stations), *(place.name for place in benches.places(session))]
+    if not (rows or own):
+        raise queries.no_campaign(database)
+    if len(rows) > 1 or own:
+        entries = sorted([*entries, *own], key=lambda each: each.at)
     if station is not None:
-        names = [name for row in rows for name in row.stations]
         if station.casefold() not in map(str.casefold, names):
-            raise InputError(f"{database.place}: it has no station '{station}'. {nearest_hint(station, names)}")
-        entries = [(row, entry) for row, entry in entries if (entry.station or "").casefold() == station.casefold()]
+            hint = nearest_hint(station, dict.fromkeys(names))
+            raise InputError(f"{database.place}: it has no station '{station}'. {hint}")
+        entries = [each for each in entries if (each.station or "").casefold() == station.casefold()]
     events: list[dict[str, Any]] = [
-        {"at": entry.at, "campaign": row.name, "station": entry.station, "text": sentence(entry.event, row.stress_unit)}
-        | encode(entry.event)
-        for row, entry in entries
+        {"at": each.at, "campaign": each.campaign, "station": each.station, "text": each.words} | encode(each.event)
+        for each in entries
     ]
     if as_json:
         print_json({"events": events})
         return
     for event in filter(lambda event: event["text"], events):
         when = time.strftime(TIME_FORMAT, time.localtime(event["at"]))
-        print(when, printable(f"{event['station'] or event['campaign']}: {event['text']}"), sep="  ")
+        print(when, printable(f"{event['station'] or event['campaign'] or 'bench'}: {event['text']}"), sep="  ")
 
 
 def backup(

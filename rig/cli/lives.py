@@ -122,6 +122,15 @@ class GivenLives:
         """With counted rows written out as specimens, unless they are too many."""
         return replace(self, lives=list(self.lives)) if len(self.lives) <= MAX_SPECIMENS else self
 
+    def without_retests(self) -> "GivenLives":
+        campaigns = [each.without_retests() for each in self.campaigns]
+        lives = [each.life for recorded in campaigns for each in recorded.specimens]
+        return (
+            replace(self, lives=lives, campaigns=campaigns, recorded=self.recorded and campaigns[0])
+            if campaigns
+            else self
+        )
+
     def in_order(self, file: str) -> "GivenLives":
         """For a test that takes the specimens one at a time."""
         if isinstance((listed := self.listed()).lives, CountedLives):

@@ -26,9 +26,9 @@ def logged(controller: "Controller") -> Iterator[None]:
     screen.setFormatter(logging.Formatter("%(asctime)s  %(message)s", TIME_FORMAT))
 
     def write(entry: Entry) -> None:
-        campaign = controller.schedulers[entry.campaign_id].campaign
-        if words := sentence(entry.event, campaign.stress_unit):
-            controller.once_safe(entry, lambda: log.info("%s: %s", entry.station or campaign.name, words))
+        name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else ("bench", "")
+        if words := sentence(entry.event, unit, name):
+            controller.once_safe(entry, lambda: log.info("%s: %s", entry.station or name, words))
 
     controller.observers.append(write)
     with _written_aside(log, logging.INFO, screen):

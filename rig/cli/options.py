@@ -24,6 +24,18 @@ class Load(StrEnum):
 CampaignPath = Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="The campaign file.")]
 Db = Annotated[str, typer.Option("--db", metavar="DB", help="The journal: a path, or a postgresql:// URL.")]
 By = Annotated[str | None, typer.Option(metavar="NAME", help="Who is doing this. [default: the login name]")]
+Signature = Annotated[str, typer.Option("--by", metavar="NAME", help="Who is doing this, for the record.")]
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why, for the record.")]
+StationName = Annotated[str, typer.Argument(metavar="STATION", help="As rig status shows it.")]
+SpecimenLabel = Annotated[str, typer.Argument(metavar="SPECIMEN", help="Its label, as rig export shows it.")]
+IsDead = Annotated[bool, typer.Option("--force", help="The machine is dead, and you can see it is at rest.")]
+OnBench = Annotated[str | None, typer.Option("--on", metavar="BENCH", help="Which bench, if several share a server.")]
+AlertAfter = Annotated[
+    float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a job waits before it is alerted.")
+]
+Metrics = Annotated[
+    str | None, typer.Option(metavar="[HOST:]PORT", help="Serve Prometheus metrics, on 127.0.0.1 by default.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Answer with one JSON object.")]
 # A list, for one_name to check: of a plain option that is given twice, the last is taken in silence.
 CampaignName = Annotated[

@@ -76,6 +76,8 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
     profiles = (
         [(stairs.specimens, (Step(stairs.start, stairs.cycles),))]
         if stairs
+        else [(campaign.sn.specimens, campaign.queue[0].steps)]
+        if campaign.sn
         else [(each.specimens, each.expanded) for each in campaign.profile]
     )
     stresses = stairs.levels if stairs else {step.stress for _, steps in profiles for step in steps}
@@ -88,7 +90,7 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
             )
     per_second = campaign.cycle.per_second
     longest = sum(specimens * sum(step.cycles for step in steps) for specimens, steps in profiles)
-    expected = [_expected_cycles(campaign, steps) for _, steps in profiles]
+    expected = [None if campaign.sn else _expected_cycles(campaign, steps) for _, steps in profiles]
 
     def described(step: Step) -> dict[str, Any]:
         masses = {name: load.mass_kg for name, load in loads[step.stress].items()}
@@ -100,6 +102,7 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
         "rig": campaign.rig,
         "stress_unit": campaign.stress_unit,
         "specimens": len(campaign.queue),
+        "listed": list(map(asdict, file.listed)),
         "stations": stations,
         "profiles": [{"specimens": specimens, "steps": list(map(described, steps))} for specimens, steps in profiles],
         "staircase": stairs
@@ -176,8 +179,23 @@ def preview_screen(answer: dict[str, Any]) -> RenderableType:
     if answer["kind"] == "campaign":
         parts += [Text(f"{answer['name']}: {answer['specimens']} specimens, {answer['rig']}."), Text()]
         parts += [_steps_table(answer), Text(), *_durations(answer)]
+        parts += [Text(_list_in_words(answer["listed"]))] if answer["listed"] else []
     parts += map(Text, (*answer.get("in_words", ()), *answer.get("risks_in_words", ())))
     return Group(*parts)
+
+
+def _list_in_words(listed: Sequence[dict[str, Any]]) -> str:
+    diameters = [each["diameter_mm"] for each in listed if each["diameter_mm"]]
+    sizes = (
+        f"{len(diameters)} have diameters, from {min(diameters):g} to {max(diameters):g} mm"
+        if diameters
+        else "None has a diameter"
+    )
+    own = ", ".join(header for header, _ in listed[0]["fields"]) or "none"
+    return (
+        f"The list has {len(listed)} specimens, from {listed[0]['label']} to {listed[-1]['label']}. {sizes}. "
+        f"Its own columns: {own}."
+    )
 
 
 def _steps_table(answer: dict[str, Any]) -> RenderableType:

@@ -53,16 +53,17 @@ def replay(
 
     campaign, names = _file_and_names(campaigns or [], is_journal(file))
     source = replace(source, name=[*(source.name or ()), *names])
-    given = given_lives(file, source)
+    given = given_lives(file, source).without_retests()
     reading = Reading.of(given)
     require_cycles(given.lives, file)
     if len(given.campaigns) > 1 and campaign is None:
         raise InputError(f"{file}: pooled campaigns have no one file of their own. Name one with --campaign FILE.")
     recorded = given.recorded.campaign if given.recorded else None
-    setting = replay_campaign(campaign, recorded.text if recorded else None, given.lives, file)
+    text = given.recorded.text if given.recorded else None
+    setting = replay_campaign(campaign, text, given.lives, file)
     if recorded and same_journal(db, file):
         warn([f"{file}: status and export will now show this replay. To keep the original in view, give another --db."])
-    its_own_plan = recorded and parse_campaign(recorded.text, file).campaign.plan == setting.campaign.plan
+    its_own_plan = text and parse_campaign(text, file).campaign.plan == setting.campaign.plan
     queue, warnings = replay_queue(given.lives, setting, file, as_one_level=bool(its_own_plan))
     warnings = [*given.warnings, *(file_doubts(campaign) if campaign else ()), *warnings]
     if not as_json:

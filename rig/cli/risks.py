@@ -14,19 +14,30 @@ from analysis.rule import Rule
 from rig.cli.output import console, say, warn
 from rig.control.clock import Clock
 from rig.control.startup import Enrolment, arrange
-from rig.events import Assessed
+from rig.events import Amended, Assessed
 from rig.files.bench import BenchFile
-from rig.files.campaign import Campaign, CampaignFile
+from rig.files.campaign import Campaign, CampaignFile, parse_campaign
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.planning import assess
+from rig.record import Record
 
 _LINE_EVERY_S = 5.0
 
 
 @contextmanager
 def working_out(source: object) -> Iterator[survey.Progress]:
-    """A bar on a terminal, and otherwise a line every few seconds. A refusal gains the file's name."""
+    """A refusal gains the file's name."""
+    try:
+        with showing_progress() as progress:
+            yield progress
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+@contextmanager
+def showing_progress() -> Iterator[survey.Progress]:
+    """A bar on a terminal, and otherwise a line every few seconds."""
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
     bar = Progress(*columns, console=console(stderr=True), transient=True, disable=not sys.stderr.isatty())
     task, said_at = bar.add_task("", total=1), time.monotonic()
@@ -41,8 +52,6 @@ def working_out(source: object) -> Iterator[survey.Progress]:
 
     try:
         yield show
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     finally:
         if not bar.disable:
             bar.stop()
@@ -68,9 +77,15 @@ def enrolments(database: Database, files: Sequence[CampaignFile], bench: BenchFi
         begun = {row.name: row.id for row in queries.campaigns(session) if not row.virtual_clock}
         for file in (file for file in files if file.campaign.name in begun):
             warn(f"{file.source}: it goes on as it began, though {fault}" for fault in file.spelling.faults)
-            for entry in queries.entries(session, begun[file.campaign.name], [Assessed]):
-                assert isinstance(entry.event, Assessed)
-                warn(f"{file.source}: {warning}" for warning in entry.event.risks.warnings())
+            record = Record.of(queries.entries(session, begun[file.campaign.name], [Assessed, Amended]))
+            warn(f"{file.source}: {warning}" for warning in (record.risks.warnings() if record.risks else ()))
+            if record.text and parse_campaign(record.text, file.source).campaign != file.campaign:
+                warn(
+                    [
+                        f"{file.source}: it is not as '{file.campaign.name}' was last amended. "
+                        "The journal's version counts."
+                    ]
+                )
     risks = {}
     if any(file.campaign.name not in begun for file in files):
         arranged = arrange(database, [Enrolment(file, file.campaign.queue) for file in files], bench, Clock())

@@ -1,4 +1,4 @@
-"""rig run"""
+"""rig run and rig serve"""
 
 import asyncio
 from pathlib import Path
@@ -9,8 +9,10 @@ import typer
 from analysis.errors import InputError
 from rig.cli.options import (
     DEFAULT_DB,
+    AlertAfter,
     Db,
     Json,
+    Metrics,
     Seed,
     SharedCabinet,
     SimulatedDevices,
@@ -37,12 +39,8 @@ def run(
     shared_cabinet: SharedCabinet = False,
     device: SimulatedDevices = None,
     trace: Trace = None,
-    alert_after: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a job waits before it is alerted.")
-    ] = 120.0,
-    metrics: Annotated[
-        str | None, typer.Option(metavar="[HOST:]PORT", help="Serve Prometheus metrics, on 127.0.0.1 by default.")
-    ] = None,
+    alert_after: AlertAfter = 120.0,
+    metrics: Metrics = None,
     as_json: Json = False,
 ) -> None:
     """Run campaigns to their end, or take up unfinished ones."""
@@ -71,6 +69,17 @@ def run(
         _run_on_bench(files, bench, db, trace, alert_after, metrics, as_json)
 
 
+def serve(
+    bench: Annotated[Path, typer.Option(metavar="FILE", help="The bench file.")],
+    db: Db = DEFAULT_DB,
+    trace: Trace = None,
+    alert_after: AlertAfter = 120.0,
+    metrics: Metrics = None,
+) -> None:
+    """Watch a whole bench and run its queue, until a signal ends it."""
+    _run_on_bench([], bench, db, trace, alert_after, metrics, as_json=False)
+
+
 def _run_on_bench(
     files: "list[CampaignFile]",
     bench: Path,
@@ -80,6 +89,7 @@ def _run_on_bench(
     metrics: str | None,
     as_json: bool,
 ) -> None:
+    """With no files, it serves."""
     from rig.alerts import alerting, services
     from rig.cli.attend import interruptible, kept_awake, require_clean_end
     from rig.cli.logs import logged, traced
@@ -102,11 +112,11 @@ def _run_on_bench(
 
         async def control() -> None:
             with logged(controller), alerting(controller, alerted, alert_after_s), interruptible(controller):
-                await controller.run(wanted)
+                await (controller.run(wanted) if files else controller.serve())
 
         with served(metrics, controller, wiring), kept_awake():
             asyncio.run(control())
-        require_clean_end(controller, "The same command takes the campaign up again.")
+        require_clean_end(controller, f"The same command takes the campaign{'s' * (not files)} up again.")
         if not controller.schedulers:
             say(f"Nothing to do: this has been run to its end in {database.place}. For a new lot, change its name.")
         answer([read_status(database, file.campaign.name).campaigns[0] for file in files], as_json)

@@ -54,10 +54,10 @@ def stop(db: str, reason: str, by: str | None, as_json: bool) -> None:
 def _give(db: str, station: str | None, reason: str, by: str | None) -> str:
     def post(verb: str, name: str | None, order: dict[str, Any], leave_out: Container[int]) -> dict[int, holds.Answer]:
         from rig.journal.database import Database
-        from rig.orders import Orders
+        from rig.lab.post import post as through_the_journal
 
         with not_done_if_out_of_reach(), Database(db) as database:
-            return Orders(database).post(verb, name, order, leave_out)
+            return through_the_journal(database, verb, name, order, leave_out)
 
     return holds.give(db, station, reason, by, post)
 

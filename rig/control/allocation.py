@@ -6,12 +6,14 @@ from itertools import cycle
 from analysis.errors import InputError, nearest_hint
 from rig.events import Specimen
 from rig.files.bench import BenchFile
-from rig.files.campaign import CampaignFile, highest_stress
+from rig.files.campaign import Campaign, CampaignFile, highest_stress
 from rig.station.loading import loading_of
 
 
-def allocate(files: Sequence[CampaignFile], bench: BenchFile, taken: Mapping[str, str]) -> dict[str, list[str]]:
-    """Stations by campaign name. Campaigns that name none are dealt the free ones in turn."""
+def allocate(
+    files: Sequence[CampaignFile], bench: BenchFile, taken: Mapping[str, str], out_of_service: Collection[str] = ()
+) -> dict[str, list[str]]:
+    """Stations by campaign name, for rig run. Campaigns that name none are dealt the free ones in turn."""
     owner = dict(taken)
     for file in files:
         file.spelling.checked(file.source)
@@ -29,26 +31,38 @@ def allocate(files: Sequence[CampaignFile], bench: BenchFile, taken: Mapping[str
             owner[name] = file.campaign.name
     for rig in {file.campaign.rig for file in files}:
         takers = [file.campaign.name for file in files if file.campaign.rig == rig and not file.campaign.stations]
-        free = [name for name in bench.bench.stations_for(rig) if name not in owner]
+        free = [name for name in bench.bench.stations_for(rig) if name not in (*owner, *out_of_service)]
         owner.update(zip(free, cycle(takers)))
+    owner = {name: campaign for name, campaign in owner.items() if name not in out_of_service}
     shares = {f.campaign.name: [s for s in bench.bench.stations if owner.get(s) == f.campaign.name] for f in files}
     for file in files:
         if not shares[file.campaign.name]:
-            others = ", ".join(sorted({owner[name] for name in bench.bench.stations_for(file.campaign.rig)}))
+            wanted = file.campaign.stations or bench.bench.stations_for(file.campaign.rig)
+            if not (others := ", ".join(sorted({owner[name] for name in wanted if name in owner}))):
+                raise InputError(f"{file.source}: its stations are out of service. rig in-service puts one back.")
             raise InputError(f"{file.source}: no station is free for it. Finish the campaign using them: {others}.")
     return shares
 
 
 def check_limits(file: CampaignFile, queue: Sequence[Specimen], bench: BenchFile, stations: Collection[str]) -> None:
-    campaign = file.campaign
     highest = highest_stress(queue)
     for name in stations:
-        station = bench.bench.stations[name]
-        loading = loading_of(campaign, station)
-        mend = f"on station {name} in {bench.source}. Lower it, or use another machine."
-        nearest = loading.load_for(highest, None).stress
-        if why := loading.past_limit(highest, None) or loading.past_limit(nearest, None):
-            key = "staircase.highest" if campaign.staircase else "profile"
-            raise InputError(f"{file.source}: {key}: a stress of {why} {mend}")
-        if why := campaign.kind.cycle_past_limit(station, campaign.cycle):
-            raise InputError(f"{file.source}: cycle.{why} {mend}")
+        if why := past_limit(file.campaign, highest, bench, name):
+            raise InputError(f"{file.source}: {why}")
+
+
+def usable_stations(campaign: Campaign, highest: float, bench: BenchFile) -> list[str]:
+    """Those that it names, or else all of its kind, if they can apply its `highest` stress."""
+    names = [name for name in bench.bench.stations_for(campaign.rig) if name in (campaign.stations or [name])]
+    return [name for name in names if not past_limit(campaign, highest, bench, name)]
+
+
+def past_limit(campaign: Campaign, highest: float, bench: BenchFile, name: str) -> str | None:
+    station = bench.bench.stations[name]
+    loading = loading_of(campaign, station)
+    mend = f"on station {name} in {bench.source}. Lower it, or use another machine."
+    if why := loading.past_limit(highest, None) or loading.past_nearest_limit(highest, None):
+        key = "staircase.highest" if campaign.staircase else "sn.highest" if campaign.sn else "profile"
+        return f"{key}: a stress of {why} {mend}"
+    why = campaign.kind.cycle_past_limit(station, campaign.cycle)
+    return why and f"cycle.{why} {mend}"

@@ -21,6 +21,12 @@ class Cabinets:
         self._shared_by[worker] = self._by_name.setdefault(cabinet, [])
         self._shared_by[worker].append(worker)
 
+    def remove(self, worker: Worker) -> None:
+        neighbours = self._neighbours(worker)
+        self._shared_by.pop(worker, [worker]).remove(worker)
+        for other in neighbours:
+            other.tell(CabinetChanged())
+
     def around(self, worker: Worker) -> Cabinet:
         if worker not in self._shared_by:
             return _ALONE

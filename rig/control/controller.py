@@ -1,48 +1,58 @@
-"""The controller: runs campaigns to their end, and leaves every machine stopped however it ends."""
+"""The controller: runs campaigns or serves a bench, and leaves every machine stopped however it ends."""
 
 import asyncio
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from drivers.errors import DriverError
 from rig import events
-from rig.control.cabinets import Cabinets
+from rig.control.bench_orders import BenchOrders
+from rig.control.campaigns import Campaigns
 from rig.control.clock import Clock
 from rig.control.desk import Desk, read_back
+from rig.control.intake import Intake
 from rig.control.listener import Listener
-from rig.control.port_locks import ports_locked
 from rig.control.recorder import Recorder
 from rig.control.scheduler import Scheduler
-from rig.control.startup import Enrolment, arrange, calibrate, check_machines, enrol, links_of
-from rig.control.telemetry import Telemetry
+from rig.control.startup import (
+    Enrolment,
+    arrange,
+    calibrate,
+    check_machines,
+    enrol,
+    left_in_use,
+    left_unfinished,
+    links_of,
+)
+from rig.control.stations import Ports, Stations
 from rig.control.wiring import Wiring
-from rig.control.worker import Worker
+from rig.control.worker import Worker, station_from
 from rig.events import Event
-from rig.journal import queries
+from rig.files.campaign import Campaign
+from rig.journal import benches, queries
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
 from rig.journal.ownership import bench_name
 from rig.journal.queries import Entry
-from rig.journal.remarks import REMARKS
 from rig.journal.spool import Spool
-from rig.record import Record, stations_of
-from rig.station.messages import Hold, ShutDown, TakeUp
-from rig.station.state import Station
+from rig.journal.tables import BENCH
+from rig.station.messages import Hold, ShutDown
 
 log = logging.getLogger(__name__)
 
 Observer = Callable[[Entry], None]
 
-_TICKS_PER_LOOK_FOR_REMARKS = 5
 _TIDY_UP_WITHIN_S = 5.0  # for each part of a shutdown that no machine waits for
+_ALL_ENDED = "every campaign has ended"
 
 
 class Controller:
     def __init__(self, database: Database, wiring: Wiring, clock: Clock) -> None:
-        self.workers: dict[str, Worker] = {}
+        self.workers: dict[str, Worker] = {}  # of the stations in service
         self.schedulers: dict[int, Scheduler] = {}  # by campaign id
         self.desk = Desk(self.workers)
         self.observers: list[Observer] = []
@@ -52,8 +62,11 @@ class Controller:
         self._database = database
         self._wiring = wiring
         self.clock = clock
-        self._cabinets = Cabinets()
-        self._over = asyncio.Event()
+        self._over, self._done = (
+            asyncio.Event(),
+            asyncio.Event(),
+        )  # to begin stopping; and once that is over, or has failed
+        self._tasks: list[asyncio.Task[None]] = []  # under way, or failed
         self._journal_is_failing = False
 
     def interrupt(self, reason: str, signal: int | None = None) -> None:
@@ -68,7 +81,8 @@ class Controller:
         event = entry.event
 
         def if_still_so() -> None:
-            if entry.station is None or self.workers[entry.station].station.prompt is event:
+            worker = self.workers.get(entry.station or "")
+            if entry.station is None or (worker and worker.station.prompt is event):
                 tell()
 
         if isinstance(event, events.CampaignEnded) or (isinstance(event, events.Prompted) and event.needs_confirming):
@@ -76,56 +90,103 @@ class Controller:
         else:
             tell()
 
+    def campaign_of(self, entry: Entry) -> Campaign | None:
+        """None for an event of the bench itself."""
+        scheduler = self.schedulers.get(entry.campaign_id)
+        return scheduler.campaign if scheduler else None
+
     async def run(self, wanted: Sequence[Enrolment]) -> None:
+        """These campaigns, on the stations that they are dealt, until all have ended."""
+        await self._control(partial(arrange, self._database, wanted, self._wiring.file, self.clock), serves=False)
+
+    async def serve(self) -> None:
+        """The whole bench, its unfinished campaigns and the queue, until it is interrupted."""
+        await self._control(partial(left_unfinished, self._database, self._wiring.file), serves=True)
+
+    async def _control(self, arranged: Callable[[], list[Enrolment]], *, serves: bool) -> None:
         bench, database = self._wiring.file, self._database
         try:
-            if not (campaigns := arrange(database, wanted, bench, self.clock)):
+            with database.session() as session:
+                last_id = queries.last_id(session)
+            if not ((campaigns := arranged()) or serves):
                 return
-            links = links_of(campaigns, bench) if self._wiring.has_real_ports else ()
             user = f"the controller of {database.file.resolve() if database.file else database.place}"
             spool = Spool(database, bench_name(database, bench.bench.name))
-            with ports_locked(bench, links, user), closing(spool):  # the locks show that the last controller has gone
+            with ExitStack() as locks, closing(spool):
+                ports = Ports(
+                    user, locks, self._wiring.has_real_ports
+                )  # the locks show that the last controller has gone
+                ports.lock(bench, bench.bench.links_of(bench.bench.stations) if serves else links_of(campaigns, bench))
                 # A run on a virtual clock is never taken up, so it needs no spool.
                 if not self.clock.virtual and (taken := spool.take_in()):
                     log.warning("%s: %d events that had waited here are now in the journal.", spool.path, taken)
-                    campaigns = arrange(database, wanted, bench, self.clock)
-                if campaigns:
+                    campaigns = arranged()
+                if campaigns and not serves:
                     calibrate(campaigns)
                     await check_machines(campaigns, self._wiring)
-                    controller_id = enrol(database, campaigns, bench, self.clock)
-                    await self._run(controller_id, campaigns, None if self.clock.virtual else spool)
+                if campaigns or serves:
+                    controller_id = enrol(database, campaigns, bench, self.clock, serves=serves)
+                    self._assemble(
+                        controller_id, campaigns, ports, None if self.clock.virtual else spool, serves=serves
+                    )
+                    await self._run(controller_id, campaigns, last_id)
         finally:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wiring.close(), _TIDY_UP_WITHIN_S)
 
-    async def _run(self, controller_id: int, campaigns: Sequence[Enrolment], spool: Spool | None) -> None:
-        if spool and self._database.durable:
+    def _assemble(
+        self, controller_id: int, campaigns: Sequence[Enrolment], ports: Ports, spool: Spool | None, *, serves: bool
+    ) -> None:
+        database, wiring, names = self._database, self._wiring, [each.file.campaign.name for each in campaigns]
+        if spool and database.durable:
             try:
                 spool.reserve()
             except OSError as error:
                 log.warning("%s: no room could be kept for the spool (%s).", spool.path, error.strerror)
-        self._recorder = Recorder(self._database, controller_id, self.clock, self._journal_written, spool)
+        reserved: dict[str, str] = {}
+        with database.session() as session:
+            self._last_seen = benches.last_seen(session, wiring.file.bench.stations)
+            if not self.clock.virtual:
+                self.desk.out_of_service |= benches.those_out_of_service(session, wiring.file.bench.stations)
+                reserved = {} if serves else left_in_use(database, session, names, wiring.file)
+        self._recorder = Recorder(database, controller_id, self.clock, self._journal_written, spool)
+        stations = Stations(
+            workers=self.workers,
+            out_of_service=self.desk.out_of_service,
+            wiring=wiring,
+            ports=ports,
+            clock=self.clock,
+            recorder=self._recorder,
+            log=self._log,
+            spawn=self._spawn,
+            on_change=lambda worker: self._campaigns.wake(worker.campaign_id),
+        )
+        self._campaigns: Campaigns = Campaigns(stations, self.schedulers, serves, reserved, self._campaign_ended)
+        self.desk.bench_orders = BenchOrders(database, controller_id, self._campaigns)
+
+    async def _run(self, controller_id: int, campaigns: Sequence[Enrolment], last_id: int) -> None:
         recording = asyncio.create_task(self._recorder.run())
-        tasks: list[asyncio.Task[object]] = []
+        recording.add_done_callback(lambda _: self._done.set())
         reason = None
         try:
-            for each in campaigns:
-                self._set_up(each)
-            for each in campaigns:
-                self._take_up(each)
-            scheduling = [asyncio.create_task(scheduler.run()) for scheduler in self.schedulers.values()]
-            serving = asyncio.create_task(self.desk.serve(self._database, controller_id, self.clock, self._recorder))
-            ending = asyncio.create_task(self._end(scheduling, serving))
-            tasks += [*scheduling, serving, ending, *(asyncio.create_task(w.run()) for w in self.workers.values())]
-            tasks.append(asyncio.create_task(self._take_in_remarks(campaigns)))
-            pending = {*tasks, recording}
+            self._take_up(campaigns)
+            self._intake = Intake(self._database, controller_id, self._campaigns, self._take_in, last_id)
+            self.desk.catch_up = self._intake.caught_up
+            serving = self._spawn(self.desk.serve(self._database, controller_id, self.clock, self._recorder))
+            ending = self._spawn(self._end(serving))
+            ending.add_done_callback(lambda _: self._done.set())
+            self._spawn(self._intake.run())
+            if not self.clock.virtual:
+                self._spawn(self._campaigns.keep_lending())
+                self._spawn(self._campaigns.keep_assessing())
             async with Listener(self.desk, self._database, controller_id, self.clock).listening():
-                while not ending.done():
-                    done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
-                    for task in done:
+                await self._done.wait()
+                for task in (recording, *self._tasks):
+                    if task.done():
                         task.result()
-            reason = self.interrupted or "every campaign has ended"
+            reason = self.interrupted or _ALL_ENDED
         finally:
+            tasks = [*self._tasks]
             for task in tasks:
                 task.cancel()
             await asyncio.wait([asyncio.gather(*tasks, return_exceptions=True)], timeout=_TIDY_UP_WITHIN_S)
@@ -135,84 +196,53 @@ class Controller:
             for name in self.not_confirmed_stopped:
                 log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
                 self._log(self.workers[name].campaign_id, name, events.StopUnconfirmed())
-            for campaign_id in self.schedulers:
+            for campaign_id in (*self.schedulers, *[BENCH] * self._campaigns.serves):
                 self._log(campaign_id, None, events.ControllerStopped(reason or "an unexpected error"))
             self._recorder.close(lambda: bool(self.interrupted or not reason or self.clock.virtual))
             await recording
 
-    async def _end(self, scheduling: Sequence[asyncio.Task[None]], serving: asyncio.Task[None]) -> None:
-        asyncio.gather(*scheduling, return_exceptions=True).add_done_callback(lambda _: self._over.set())
+    def _take_up(self, campaigns: Sequence[Enrolment]) -> None:
+        stations, file = self._campaigns.stations, self._wiring.file
+        for each in campaigns:
+            self._campaigns.begin(each)
+        if self._campaigns.serves:
+            self._log(BENCH, None, events.ControllerStarted(version("fatigue-rig"), file.text))
+            for name in (name for name in file.bench.stations if name not in (*self.workers, *stations.out_of_service)):
+                standing = self._last_seen.get(name, {}).get("standing")
+                stations.watch(name, standing and station_from(standing)).show()
+        for each in campaigns:
+            self._campaigns.take_up(each)
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        """An error in it ends the controller."""
+
+        def ended(task: asyncio.Task[None]) -> None:
+            if task.cancelled() or task.exception() is None:
+                self._tasks.remove(task)
+            else:
+                self._done.set()
+
+        self._tasks.append(task := asyncio.create_task(work))
+        task.add_done_callback(ended)
+        return task
+
+    def _campaign_ended(self, campaign_id: int) -> None:
+        if self._campaigns.serves:
+            self._spawn(self._intake.look_again_at(campaign_id))
+        elif all(scheduler.record.ended for scheduler in self.schedulers.values()):
+            self._over.set()
+
+    async def _end(self, serving: asyncio.Task[None]) -> None:
         await self._over.wait()
-        self.desk.closed = True
+        self.desk.closed = self._campaigns.paused = True
         for worker in self.workers.values():
-            worker.tell(ShutDown(self.interrupted or "every campaign has ended"))
+            worker.tell(ShutDown(self.interrupted or _ALL_ENDED))
         results = {name: worker.result() for name, worker in self.workers.items()}
         for name, station in (await read_back(results, self.workers, of_a_stop=True)).items():
-            if not (station and station.is_at_rest):
+            if not (station and station.is_at_rest) and name in self.workers:
                 self.not_confirmed_stopped.append(name)
         if not self.clock.virtual:  # so that commands under way get their answers
             await asyncio.wait([serving], timeout=_TIDY_UP_WITHIN_S)
-
-    def _set_up(self, each: Enrolment) -> None:
-        assert each.row
-        bench, campaign, stations = self._wiring.file.bench, each.file.campaign, stations_of(each.history)
-        record = Record.of(each.history)
-        record.risks = record.risks or each.risks
-        for name in each.stations:
-            self.workers[name] = Worker(
-                name=name,
-                campaign_id=each.row.id,
-                station=stations.get(name, Station()),
-                setup=self._wiring.setup(name, campaign),
-                machine=self._wiring.machine(name, campaign.cycle),
-                clock=self.clock,
-                recorder=self._recorder,
-                poll_s=bench.poll_s,
-                telemetry=Telemetry(bench.sample_s),
-                labels_in_use=record.labels,
-                cabinet=self._cabinets.around,
-                on_change=self._station_changed,
-            )
-            if cabinet := campaign.kind.cabinet(bench.stations[name]):
-                self._cabinets.add(cabinet, self.workers[name])
-        workers = [self.workers[name] for name in each.stations]
-        log_event = partial(self._log, each.row.id, None)
-        self.schedulers[each.row.id] = Scheduler(campaign, each.queue, record, workers, log_event, each.looks)
-        log_event(events.ControllerStarted(version("fatigue-rig"), self._wiring.file.text))
-        if own := [entry for entry in each.history if not isinstance(entry.event, REMARKS)]:
-            last_heard = max(own[-1].at, *(seen.counted_at for seen in each.last_seen.values()))
-            clean = isinstance(own[-1].event, events.ControllerStopped)
-            log_event(events.Outage(max(self.clock.utc() - last_heard, 0), clean))
-
-    def _take_up(self, each: Enrolment) -> None:
-        for name, seen in each.last_seen.items():
-            self.workers[name].tell(TakeUp(seen.cycles, self.clock.utc() - seen.counted_at))
-
-    async def _take_in_remarks(self, campaigns: Sequence[Enrolment]) -> None:
-        taken = {each.row.id: each.history[-1].id if each.history else 0 for each in campaigns if each.row}
-
-        def fresh() -> list[Entry]:
-            with self._database.session() as session:
-                return [e for of, last in taken.items() for e in queries.entries(session, of, REMARKS, last)]
-
-        while True:
-            for _ in range(_TICKS_PER_LOOK_FOR_REMARKS):
-                await self.clock.tick()
-            with suppress(JournalError):  # the recorder meets it too, and holds the machines
-                for entry in await self.clock.offload(fresh):
-                    taken[entry.campaign_id] = entry.id
-                    self._take_in(entry)
-                    self.schedulers[entry.campaign_id].wake()
-
-    def _station_changed(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
-        for event in happened:
-            self._log(worker.campaign_id, worker.name, event)
-        self._cabinets.tell_neighbours(worker, before, happened)
-        self.schedulers[worker.campaign_id].wake()
-        for event in happened:
-            if isinstance(event, events.LimitPassed) and event.action == "stop-bench":
-                for other in self.workers.values():
-                    other.tell(Hold(None, f"the bench was stopped: on {worker.name}, {event.words}"))
 
     def _log(self, campaign_id: int, station: str | None, event: Event) -> None:
         entry = Entry(campaign_id, self.clock.utc(), station, event)
@@ -220,14 +250,17 @@ class Controller:
         self._take_in(entry)
 
     def _take_in(self, entry: Entry) -> None:
-        self.schedulers[entry.campaign_id].record.take(entry.event)
+        if scheduler := self.schedulers.get(entry.campaign_id):
+            scheduler.record.take(entry.event)
         for observer in self.observers:
             observer(entry)
 
     def _journal_written(self, error: JournalError | None) -> None:
         if bool(error) != self._journal_is_failing:
             self._journal_is_failing = bool(error)
-            names = ", ".join(scheduler.campaign.name for scheduler in self.schedulers.values())
+            self._campaigns.paused = self._journal_is_failing or self.desk.closed
+            self._campaigns.wake()
+            names = ", ".join(scheduler.campaign.name for scheduler in self.schedulers.values()) or "The bench"
             if error:
                 log.error("%s: %s Every machine is held. Leave rig running: it keeps the results.", names, error)
             else:

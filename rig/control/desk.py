@@ -3,32 +3,44 @@
 import asyncio
 import math
 import time
-from collections.abc import Coroutine, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter
 
+from rig.control.answers import answer_to
+from rig.control.answers import read_back as read_back
+from rig.control.bench_orders import BenchOrders
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
 from rig.control.worker import Worker
 from rig.journal import mailbox
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
-from rig.journal.tables import CommandRow
-from rig.station.messages import Command, Confirm, Hold, Refused, Remove, Resume
-from rig.station.state import AT_REST, Phase, Station
+from rig.journal.tables import BENCH, CommandRow
+from rig.station.messages import Command, Confirm, GiveUp, Hold, Measure, Refused, Reidentify, Remove, Resume
 
-_VERBS: dict[str, type[Command]] = {"confirm": Confirm, "hold": Hold, "resume": Resume, "remove": Remove}
-_STOP_GRACE_S = 15.0  # beyond the station's own stop_within_s
-_START_WITHIN_S = 75.0
+_VERBS: dict[str, type[Command]] = {
+    "confirm": Confirm,
+    "hold": Hold,
+    "resume": Resume,
+    "remove": Remove,
+    "measure": Measure,
+    "set-aside": GiveUp,
+    "reidentify": Reidentify,
+}
+_NEED_REAL_TIME = ("set-aside", "out-of-service", "in-service", "reload")
 _PAUSED = "the simulation is paused. The hold stands, and is read back as soon as that goes on."
 
 
 class Desk:
     def __init__(self, workers: Mapping[str, Worker]) -> None:
         self.closed = False
+        self.out_of_service: dict[str, str] = {}  # with the reasons
+        self.bench_orders: BenchOrders | None = None
+        self.catch_up: Callable[[], Awaitable[None]] | None = None
         self._workers = workers
         self._holds: dict[str, asyncio.Task[tuple[bool, str]]] = {}  # their answers, by order
         self._held_at: dict[str, float] = {}  # by station, in real monotonic time
@@ -43,16 +55,20 @@ class Desk:
             raise Refused("the controller is shutting down.")
         results = {}
         for name in stations:
+            if name in self.out_of_service:
+                raise Refused(f"{name}: it is out of service, so rig neither reads nor commands it.")
             if name not in self._workers:
                 raise Refused(f"{name}: the controller is not running this station.")
+            if isinstance(command, GiveUp) and self._workers[name].campaign_id == BENCH:
+                raise Refused(f"{name}: no campaign has it, so there is nothing to set aside.")
             try:
                 self._workers[name].tell(command)
             except Refused as refusal:
                 raise Refused(f"{name}: {refusal}") from None
             results[name] = self._workers[name].result()
-        return _answer(command, results, self._workers)
+        return answer_to(command, results, {name: self._workers[name] for name in results})
 
-    def hold(self, order: str, hold: Hold, stations: Sequence[str], clock: Clock) -> asyncio.Task[tuple[bool, str]]:
+    def hold(self, order: str, hold: Hold, station: str | None, clock: Clock) -> asyncio.Task[tuple[bool, str]]:
         """Whether it was done, and the answer. An order that comes again gets the same, and so undoes no resume."""
 
         async def answer(result: Coroutine[Any, Any, str]) -> tuple[bool, str]:
@@ -60,10 +76,12 @@ class Desk:
                 result.close()
                 return False, _PAUSED
             try:
-                return True, await result
+                return True, "\n".join(filter(None, (await result, *left_out)))
             except Refused as refusal:
                 return False, str(refusal)
 
+        stations = self.named(station) or ([] if station is None else [station])
+        left_out = [f"{name}: out of service, and not told to stop" for name in self.out_of_service if station is None]
         if order not in self._holds:
             self._holds[order] = asyncio.create_task(answer(self.give(hold, *stations)))
             self._held_at |= dict.fromkeys(stations, time.monotonic())
@@ -105,28 +123,48 @@ class Desk:
     async def _carry_out(self, row: CommandRow, database: Database, clock: Clock) -> tuple[bool, str]:
         if row.verb == "pace":
             return True, _set_pace(clock, row.arguments["speed"])
-        command, stations = _parse(row), [row.station] if row.station else list(self._workers)
-        if isinstance(command, Hold):
-            return await asyncio.shield(self.hold(str(row.arguments.get("order", row.id)), command, stations, clock))
+        if row.verb == "hold":
+            hold = _parse(row)
+            assert isinstance(hold, Hold)
+            return await asyncio.shield(self.hold(str(row.arguments.get("order", row.id)), hold, row.station, clock))
         if clock.pace == 0:
             raise Refused("the simulation is paused. Let it go on first.")
+        if row.verb == "catch-up" and self.catch_up:
+            await self.catch_up()
+            return True, ""
+        if clock.virtual and row.verb in _NEED_REAL_TIME:
+            raise Refused("this run is on a virtual clock. To try that, use rig simulate and rig serve.")
         if not mailbox.is_fresh(database, row):  # this process may have been suspended since it took it
             raise Refused(mailbox.TOO_LATE)
-        given_at = time.monotonic() - (database.now() - row.issued_at)
-        for name in stations if isinstance(command, Confirm | Resume) else ():
-            if given_at < self._held_at.get(name, -math.inf):  # holds go ahead of other commands
-                raise Refused(f"{name}: it has been held since this was asked for. Look again.")
-        return True, await self.give(command, *stations)
+        if self.bench_orders and row.verb in self.bench_orders and not self.closed:
+            return True, await self.bench_orders.carry_out(row)
+        command, given_at = _parse(row), time.monotonic() - (database.now() - row.issued_at)
+        if row.station:
+            return True, await self._give_unless_overtaken(command, row.station, given_at)
+        if not isinstance(command, Resume):
+            raise Refused("this command is for one station. Name it.")
+        return await self._resume_several(command, row.arguments.get("stations"), given_at)
 
+    async def _give_unless_overtaken(self, command: Command, station: str, given_at: float) -> str:
+        """Holds go ahead of other commands."""
+        if isinstance(command, Confirm | Resume) and given_at < self._held_at.get(station, -math.inf):
+            raise Refused(f"{station}: it has been held since this was asked for. Look again.")
+        return await self.give(command, station)
 
-async def read_back(
-    results: Mapping[str, asyncio.Future[Station]], workers: Mapping[str, Worker], *, of_a_stop: bool
-) -> dict[str, Station | None]:
-    """None for a station whose result is overdue."""
-    stop_s = max((workers[name].setup.stop_within_s for name in results), default=0) + _STOP_GRACE_S
-    if awaited := [result for result in results.values() if not result.done()]:
-        await asyncio.wait(awaited, timeout=stop_s if of_a_stop else _START_WITHIN_S)
-    return {name: result.result() if result.done() else None for name, result in results.items()}
+    async def _resume_several(self, resume: Resume, names: Sequence[str] | None, given_at: float) -> tuple[bool, str]:
+        """With no names, all that are held or at fault. One that is refused keeps no other waiting."""
+
+        async def one(name: str) -> tuple[bool, str]:
+            try:
+                if (worker := self._workers.get(name)) and worker.station.job and worker.station.has_break_in_doubt:
+                    raise Refused(f"{name}: its specimen may have broken. Look at it, and resume it by itself.")
+                return True, await self._give_unless_overtaken(resume, name, given_at)
+            except Refused as refusal:
+                return False, str(refusal)
+
+        stopped = [name for name, worker in self._workers.items() if worker.station.hold or worker.station.fault]
+        answers = sorted(await asyncio.gather(*map(one, names or stopped)), key=lambda answer: answer[0])
+        return all(done for done, _ in answers), "\n".join(words for _, words in answers) or "no station is held."
 
 
 def _set_pace(clock: Clock, speed: float) -> str:
@@ -141,44 +179,3 @@ def _parse(row: CommandRow) -> Command:
         return TypeAdapter(_VERBS[row.verb]).validate_python(row.arguments)
     except (KeyError, ValueError):
         raise Refused("the controller does not know this command. Use the release of rig that it runs.") from None
-
-
-async def _answer(
-    command: Command, results: Mapping[str, asyncio.Future[Station]], workers: Mapping[str, Worker]
-) -> str:
-    stations = await read_back(results, workers, of_a_stop=isinstance(command, Hold | Remove))
-    if failures := [f"{name}: {why}" for name, station in stations.items() if (why := _failure(command, station))]:
-        raise Refused("\n".join(failures))
-    return "\n".join(f"{name}: {_standing(command, each, workers[name])}" for name, each in stations.items() if each)
-
-
-def _failure(command: Command, station: Station | None) -> str | None:
-    if isinstance(command, Hold | Remove):
-        if station is None:
-            return "THE STOP IS NOT CONFIRMED (it was not read back in time). Stop it at the machine."
-        emptied = isinstance(command, Remove) and station.job is None and (command.force or station.phase in AT_REST)
-        if station.is_at_rest or emptied:
-            return None
-        why: str | None = station.fault if station.unreachable else None
-        why = why or ("it is started and stopped by hand" if station.prompt else station.fault or "it is still moving")
-        ending = " Its test will end once it is read at rest." if station.job and station.job.ending else ""
-        return f"THE STOP IS NOT CONFIRMED ({why}). Stop it at the machine.{ending}"
-    if station and (cause := station.fault or station.hold):
-        return f"it has not started: {cause}. Resume it when that is mended."
-    if station is None or (station.phase in (Phase.PREPARING, Phase.STARTING) and not station.prompt):
-        return "it was not read back in time, and may yet start. Look at the machine."
-    return None
-
-
-def _standing(command: Command, station: Station, worker: Worker) -> str:
-    measured = isinstance(command, Confirm) and (command.diameter_mm or command.mass_kg)
-    stress = (
-        f" at {worker.setup.loading.spell(station.job.stress)}"
-        if measured and station.job and station.job.stress
-        else ""
-    )
-    pause = station.pause if station.state == Phase.PAUSED else None
-    notice = station.prompt.text if station.prompt else pause or worker.warning()
-    if isinstance(command, Remove) and station.job is None and not notice:
-        notice = "it now has no specimen"
-    return station.state + stress + (f". {notice[0].upper()}{notice[1:]}" if notice else "")

@@ -82,7 +82,7 @@ class Listener:
             if not secrets.compare_digest(order["key"], self._key):
                 return
             stations, hold = self._desk.named(order["station"]), Hold(str(order["by"]), str(order["reason"]))
-            answer = self._desk.hold(str(order["order"]), hold, stations, self._clock) if stations else None
+            answer = self._desk.hold(str(order["order"]), hold, order["station"], self._clock) if stations else None
         except (OSError, ValueError, KeyError, TypeError):
             return
         reply(ours=bool(stations), others=self._others)

@@ -15,6 +15,7 @@ from rig.journal.database import Database
 from rig.journal.errors import JournalError, Locked
 from rig.journal.queries import Entry
 from rig.journal.spool import Spool
+from rig.journal.tables import BENCH
 
 log = logging.getLogger(__name__)
 
@@ -117,11 +118,11 @@ class Recorder:
         if self._spool and self._safe == self._recorded:
             return (
                 f"The last {self._recorded - self._written} events are safe in {self._spool.path}. "
-                "The same rig run will take them into the journal."
+                "The same command will take them into the journal."
             )
         return (
             f"The last {self._recorded - self._safe} events are in the log only. Leave the machines "
-            "and their counters as they are: the same rig run will read the results from them again."
+            "and their counters as they are: the same command will read the results from them again."
         )
 
     @property
@@ -236,7 +237,7 @@ class Recorder:
             entries = (self._writing.entries + self.batch.entries)[before - self._written :]
             # A restart reads a station's row beside its events, so the two must be of one instant.
             rows = self._writing.stations | self.batch.stations
-            concerned = {(entry.campaign_id, entry.station) for entry in entries}
+            concerned = {(of, entry.station) for entry in entries for of in (entry.campaign_id, BENCH)}
             rows |= {station: row() for station, row in self.changed.items() if station in concerned}
             batch = Batch(entries, stations={station: row for station, row in rows.items() if station in concerned})
             await self._clock.offload(lambda: spool.add(self._controller_id, before, batch))

@@ -2,8 +2,8 @@
 
 import asyncio
 import difflib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from sqlmodel import Session
 
@@ -15,17 +15,18 @@ from rig.control.allocation import allocate, check_limits
 from rig.control.clock import Clock
 from rig.control.neighbours import refuse_clashes
 from rig.control.wiring import Wiring
-from rig.events import Assessed, Specimen, Tested
+from rig.definition import file_of, queue_of
+from rig.events import Amended, Assessed, Listed, Specimen, Tested
 from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile, parse_campaign
-from rig.journal import mailbox, queries
+from rig.journal import benches, mailbox, queries
 from rig.journal.codec import encode
 from rig.journal.database import Database
-from rig.journal.ownership import bench_name, this_controller
+from rig.journal.ownership import bench_name, latest_controller, this_controller
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow, EventRow, StationRow
 from rig.planning import assess
-from rig.record import stations_of
+from rig.record import Record, stations_of
 from rig.station.state import MAY_BE_MOVING, Station
 
 _TRIES = 3
@@ -44,6 +45,21 @@ class Enrolment:
     risks: Risks | None = None  # to be recorded, if the campaign is new
     looks: Sequence[Tested] | None = None  # for a replay that keeps to a journal's own
 
+    @classmethod
+    def of(cls, session: Session, row: CampaignRow) -> "Enrolment":
+        """As the journal has it, and with no stations yet."""
+        record = Record.of(history := queries.history(session, row))
+        file, last_seen = file_of(row, record), {seen.name: seen for seen in queries.stations(session, row)}
+        return cls(file, queue_of(file.campaign, record), row, [], history, last_seen)
+
+    def stations_in_use(self) -> dict[str, Station]:
+        """Those with a specimen on them, or that may be moving."""
+        return {
+            name: station
+            for name, station in stations_of(self.history).items()
+            if station.phase in MAY_BE_MOVING or (station.job and station.job.mounted)
+        }
+
 
 def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, clock: Clock) -> list[Enrolment]:
     """Give each campaign its history and stations, and leave out any that has ended. Writes nothing."""
@@ -54,34 +70,88 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
                 f"{each.file.source}: name: two campaigns are called '{each.file.campaign.name}'. Rename one."
             )
     with database.session() as session:
-        ours = bench_name(database, bench.bench.name)
-        refuse_clashes(database, session, ours, names, bench.bench.stations)
+        _refuse_this_journal(database, session, bench, names)
         # A run on a virtual clock is never taken up: its machines went with its process.
-        earlier = {row.name: row for row in queries.campaigns(session) if not row.virtual_clock}
-        if bench.bench.simulated and not all(row.simulated for row in earlier.values()):
-            raise InputError(f"{database.place}: it records real tests. Keep simulated ones apart, with another --db.")
-        if clock.virtual:
-            earlier = {}
-        taken: dict[str, str] = {}
-        for row in earlier.values():
-            left_out = row.name not in names and queries.controller_of(session, row).bench == ours
-            if left_out and not queries.has_ended(session, row):
-                in_use = stations_of(queries.history(session, row))
-                _refuse_to_leave_running(database, row, in_use, bench)
-                taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
+        earlier = (
+            {} if clock.virtual else {row.name: row for row in queries.campaigns(session) if not row.virtual_clock}
+        )
+        taken = {} if clock.virtual else left_in_use(database, session, names, bench)
+        out = {} if clock.virtual else benches.those_out_of_service(session, bench.bench.stations)
+        for row in queries.unfinished_campaigns(session):
+            if row.controller_id is None and row.name in names and not clock.virtual:
+                raise InputError(f"{database.place}: '{row.name}' is in its queue. Let rig serve run it, or close it.")
         to_run = [each for each in wanted if _take_up(session, each, earlier.get(each.file.campaign.name), bench)]
     for each in to_run:
+        each.stations = [name for name in each.stations if name not in out]
         for name in each.stations:
             if name in taken:
                 raise InputError(
                     f"{each.file.source}: its station {name} now serves '{taken[name]}'. Finish that first."
                 )
             taken[name] = each.file.campaign.name
-    shares = allocate([each.file for each in to_run if each.row is None], bench, taken)
+    for each in to_run:  # it gets back any that it gave up
+        its_kind = set(bench.bench.stations_for(each.file.campaign.rig)) - taken.keys() - out.keys()
+        again = [name for name in each.row.stations if name in its_kind] if each.row and each.stations else []
+        each.stations += again
+        taken |= dict.fromkeys(again, each.file.campaign.name)
+    shares = allocate([each.file for each in to_run if not each.stations], bench, taken, out)
     for each in to_run:
         each.stations = each.stations or shares[each.file.campaign.name]
         check_limits(each.file, each.queue, bench, each.stations)
     return to_run
+
+
+def left_unfinished(database: Database, bench: BenchFile) -> list[Enrolment]:
+    """For rig serve: every campaign that its bench has begun, with the stations that it keeps. Writes nothing."""
+    with database.session() as session:
+        _refuse_this_journal(database, session, bench, ())
+        rows = [row for row in _begun_on(database, session, bench) if may_run(session, database, row, bench)]
+        campaigns = [Enrolment.of(session, row) for row in rows]
+        kept = set(benches.those_out_of_service(session, bench.bench.stations))
+    for each in campaigns:
+        name, each.stations = each.file.campaign.name, list(each.stations_in_use())
+        if missing := set(each.stations) - (set(bench.bench.stations_for(each.file.campaign.rig)) - kept):
+            raise InputError(
+                f"{bench.source}: '{name}' has a specimen on the station {min(missing)}. Put that station back, or "
+                "end the campaign with rig close."
+            )
+        check_limits(each.file, each.queue, bench, each.stations)
+        kept.update(each.stations)
+    for each in reversed(campaigns):  # rig run may have dealt an empty station to a later campaign too
+        fitting = set(bench.bench.stations_for(each.file.campaign.rig)) - kept
+        each.stations = [name for name in each.last_seen if name in each.stations or name in fitting]
+        kept.update(each.stations)
+    return campaigns
+
+
+def may_run(session: Session, database: Database, row: CampaignRow, bench: BenchFile) -> bool:
+    """A campaign never leaves the bench on which it began, nor goes from simulated machines to real ones."""
+    if row.controller_id is None:
+        return True
+    is_ours = queries.controller_of(session, row).bench == bench_name(database, bench.bench.name)
+    return is_ours and (bench.bench.simulated or not row.simulated)
+
+
+def left_in_use(database: Database, session: Session, but: Collection[str], bench: BenchFile) -> dict[str, str]:
+    """The stations that hold specimens of the bench's other unfinished campaigns, with their names."""
+    taken: dict[str, str] = {}
+    for row in _begun_on(database, session, bench):
+        if row.name not in but:
+            in_use = stations_of(queries.history(session, row))
+            _refuse_to_leave_running(database, row, in_use, bench)
+            taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
+    return taken
+
+
+def _begun_on(database: Database, session: Session, bench: BenchFile) -> list[CampaignRow]:
+    ours, rows = bench_name(database, bench.bench.name), queries.unfinished_campaigns(session)
+    return [row for row in rows if row.controller_id and queries.controller_of(session, row).bench == ours]
+
+
+def _refuse_this_journal(database: Database, session: Session, bench: BenchFile, names: Collection[str]) -> None:
+    refuse_clashes(database, session, bench_name(database, bench.bench.name), names, bench.bench.stations)
+    if bench.bench.simulated and not all(row.simulated or row.virtual_clock for row in queries.campaigns(session)):
+        raise InputError(f"{database.place}: it records real tests. Keep simulated ones apart, with another --db.")
 
 
 def calibrate(campaigns: Sequence[Enrolment]) -> None:
@@ -112,22 +182,25 @@ def _take_up(session: Session, each: Enrolment, row: CampaignRow | None, bench: 
         raise InputError(
             f"{file.source}: '{row.name}' was run in this journal on simulated machines. Use another --db."
         )
-    if parse_campaign(row.text, "the journal's copy").campaign.model_dump() != file.campaign.model_dump():
-        change = difflib.unified_diff(row.text.splitlines(), file.text.splitlines(), "then", "now", n=0, lineterm="")
-        mend = "Change it back, or give it a new name to start afresh."
+    found = Enrolment.of(session, row)
+    texts = [row.text, *(entry.event.text for entry in found.history if isinstance(entry.event, Amended))]
+    versions = [parse_campaign(text, "the journal's copy").campaign.model_dump() for text in texts]
+    if file.campaign.model_dump() not in versions:
+        change = difflib.unified_diff(texts[-1].splitlines(), file.text.splitlines(), "then", "now", n=0, lineterm="")
+        mend = "Record the change with rig amend, or change it back, or give it a new name to start afresh."
         raise InputError("\n".join([f"{file.source}: it has changed since '{row.name}' began. {mend}", *change]))
     if queries.has_ended(session, row):
         return False
-    if missing := set(row.stations) - set(bench.bench.stations_for(file.campaign.rig)):
+    if len(texts) > 1:  # the file may be an earlier version, and the machines must not wait for that to be mended
+        each.file, each.queue = replace(found.file, source=file.source), found.queue
+    if missing := set(found.last_seen) - set(bench.bench.stations_for(file.campaign.rig)):
         raise InputError(f"{bench.source}: '{row.name}' began with the station {min(missing)}. Put it back.")
-    each.row, each.stations, each.history = row, list(row.stations), queries.history(session, row)
-    each.last_seen = {seen.name: seen for seen in queries.stations(session, row)}
+    each.row, each.stations, each.history, each.last_seen = row, list(found.last_seen), found.history, found.last_seen
     return True
 
 
 def links_of(campaigns: Sequence[Enrolment], file: BenchFile) -> set[str]:
-    stations = file.bench.stations
-    return {fitted.address.link for each in campaigns for name in each.stations for fitted in stations[name].devices()}
+    return file.bench.links_of(name for each in campaigns for name in each.stations)
 
 
 async def check_machines(campaigns: Sequence[Enrolment], wiring: Wiring) -> None:
@@ -177,35 +250,55 @@ async def _check_machine(machine: Machine) -> None:
                 raise
 
 
-def enrol(database: Database, campaigns: Sequence[Enrolment], bench: BenchFile, clock: Clock) -> int:
+def enrol(
+    database: Database, campaigns: Sequence[Enrolment], bench: BenchFile, clock: Clock, *, serves: bool = False
+) -> int:
     """Put this controller and its new campaigns in the journal, and return the controller's id."""
     with database.session(write=True) as session:
         ours = bench_name(database, bench.bench.name)
         refuse_clashes(database, session, ours, [each.file.campaign.name for each in campaigns], bench.bench.stations)
+        if ended := queries.endings(session, [each.row.id for each in campaigns if each.row]):
+            name = session.get_one(CampaignRow, min(ended)).name
+            raise InputError(f"{database.place}: '{name}' was closed just as the controller started. Start it again.")
+        earlier = {each.row.controller_id or 0 for each in campaigns if each.row}
+        if (last := latest_controller(session, ours)) and last.serves and serves:
+            earlier.add(last.id)
         session.add(controller := this_controller(database, ours))
         session.flush()
-        mailbox.hand_on_holds(session, {each.row.controller_id for each in campaigns if each.row}, controller.id)
+        controller.serves = serves
+        if not clock.virtual:
+            benches.register(session, controller, list(bench.bench.stations), bench.text, afresh=not serves)
+        mailbox.hand_on_holds(session, earlier, controller.id)
         for each in campaigns:
             if each.row:
                 each.row.controller_id = controller.id
                 session.add(each.row)
                 continue
-            campaign = each.file.campaign
-            each.row = CampaignRow(
-                controller_id=controller.id,
-                name=campaign.name,
-                text=each.file.text,
-                stress_unit=campaign.stress_unit,
-                specimens=len(each.queue),
-                has_plan=campaign.plan_table is not None,
-                stations=each.stations,
-                simulated=bench.bench.simulated,
-                virtual_clock=clock.virtual,
-                started_at=clock.utc(),
-            )
-            session.add(each.row)
-            session.flush()
-            session.add_all(StationRow(campaign_id=each.row.id, name=n, counted_at=clock.utc()) for n in each.stations)
-            if each.risks:
-                session.add(EventRow(campaign_id=each.row.id, at=clock.utc(), **encode(Assessed(each.risks))))
+            each.row = row = new_campaign(session, each.file, len(each.queue), each.risks, clock.utc())
+            row.controller_id, row.stations = controller.id, list(each.stations)
+            row.simulated, row.virtual_clock = bench.bench.simulated, clock.virtual
+            session.add_all(StationRow(campaign_id=row.id, name=name, counted_at=clock.utc()) for name in each.stations)
     return controller.id
+
+
+def new_campaign(session: Session, file: CampaignFile, specimens: int, risks: Risks | None, at: float) -> CampaignRow:
+    """With no controller and no stations."""
+    campaign = file.campaign
+    row = CampaignRow(
+        controller_id=None,
+        name=campaign.name,
+        text=file.text,
+        stress_unit=campaign.stress_unit,
+        specimens=specimens,
+        has_plan=campaign.plan_table is not None,
+        stations=[],
+        simulated=False,
+        virtual_clock=False,
+        started_at=at,
+    )
+    session.add(row)
+    session.flush()
+    for event in (*([Assessed(risks)] if risks else ()), *([Listed(file.listed)] if file.listed else ())):
+        session.add(EventRow(campaign_id=row.id, at=at, **encode(event)))
+    session.flush()
+    return row

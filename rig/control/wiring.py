@@ -33,13 +33,29 @@ class Wiring:
         self.has_real_ports = not ports
         self.lines: dict[str, Line] = {}
         self._modbus: dict[str, Modbus] = {}
-        for name, link in file.bench.link.items():
-            # Half a reply would put a Modbus TCP stream out of step.
-            tries = 1 if link.framing == "tcp" else 3
-            port = ports[name] if ports else _port(link, frame_gap_s(file, name))
-            self.lines[name] = Line(name, port, link.timeout_s, tries)
-            if link.framing != "text":
-                self._modbus[name] = Modbus(self.lines[name], link.framing)
+        self._ports = ports
+        for name in file.bench.link:
+            self._add_line(name)
+
+    def _add_line(self, name: str) -> None:
+        link = self.file.bench.link[name]
+        tries = 1 if link.framing == "tcp" else 3  # half a reply would put a Modbus TCP stream out of step
+        port = self._ports[name] if self._ports else _port(link, frame_gap_s(self.file, name))
+        self.lines[name] = Line(name, port, link.timeout_s, tries)
+        if link.framing != "text":
+            self._modbus[name] = Modbus(self.lines[name], link.framing)
+
+    async def change_to(self, file: BenchFile) -> None:
+        """No station may be using a link that has changed."""
+        before, self.file = self.file.bench.link, file
+        old = [self.lines.pop(name) for name, link in before.items() if file.bench.link.get(name) != link]
+        for name in file.bench.link:
+            if name not in self.lines:
+                self._add_line(name)
+            elif isinstance(port := self.lines[name].port, SerialPort | TcpPort):
+                port.keep_gap(frame_gap_s(file, name))
+        for line in old:
+            await line.port.close()
 
     def device(self, fitted: Fitted) -> Device:
         address, profile = fitted.address, self.file.profiles[fitted.address.profile]

@@ -18,7 +18,7 @@ from rig.control.telemetry import Moment, Telemetry, measures
 from rig.events import Event
 from rig.station import messages as m
 from rig.station.readings import PREPARE_WITHIN_S, START_WITHIN_S
-from rig.station.state import AT_REST, Phase, Station
+from rig.station.state import AT_REST, Phase, Station, apply
 from rig.station.transitions import advance, next_look_s
 from rig.station.turn import Cabinet, Setup
 
@@ -38,7 +38,7 @@ T = TypeVar("T")
 @dataclass(eq=False)
 class Worker:
     name: str
-    campaign_id: int
+    campaign_id: int  # or BENCH
     station: Station
     setup: Setup
     machine: Machine
@@ -49,11 +49,13 @@ class Worker:
     labels_in_use: Container[str]
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
+    waits_for: str | None = None  # why its campaign gives it no specimen
     _action: m.Action | None = None
     _acting: m.Action | None = None
     _actions_given: int = 0
     _busy: bool = False  # with an action or a poll
     _stop_untried: bool = False
+    _retiring: bool = False
     _last_miss: str | None = None  # since the latest reading
     _reading: Reading | None = None  # the latest
     _read_at: float | None = None
@@ -76,6 +78,8 @@ class Worker:
 
     def tell(self, message: m.Message) -> None:
         """Takes effect at once, whatever request is on the wire. Raises Refused for a command that won't do."""
+        if self._retiring:
+            return
         before = self.station
         turn = advance(before, message, self.setup, self.cabinet(self), self.labels_in_use, self.clock.now())
         self.station = after = turn.station
@@ -123,17 +127,29 @@ class Worker:
             self._wake.set()
         return polled
 
+    def show(self) -> None:
+        """Have the journal show the station as it is now, until it changes."""
+        seen = self._as_seen()
+        self.recorder.changed[self.campaign_id, self.name] = lambda: seen
+
+    def retire(self) -> None:
+        """`run` ends after the request on the wire. One cut short would collide with its own reply."""
+        self._retiring = True
+        self._wake.set()
+
     async def run(self) -> None:
         tasks = asyncio.create_task(self._work()), asyncio.create_task(self._look_out())
         try:
-            await asyncio.gather(*tasks)
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            for task in done:
+                task.result()
         finally:
             self._unread.stop()
             for task in tasks:
                 task.cancel()
 
     async def _work(self) -> None:
-        while True:
+        while not self._retiring:
             await self._let_a_stop_finish()
             self._wake.clear()
             self._busy = True
@@ -171,7 +187,7 @@ class Worker:
 
     def _check_freshness(self) -> None:
         unread_s = self._unread.seconds(self.clock.now())
-        if unread_s > _WEAK_AFTER_S:
+        if unread_s > _WEAK_AFTER_S and not self._retiring:
             self._missed_at = self.clock.now()
             self.recorder.changed[self.campaign_id, self.name] = self._as_seen
         stale_s = self.poll_s + max(_STALE_AFTER_S, _STALE_AFTER_TIMEOUTS * max(self.poll_s, self.setup.timeout_s))
@@ -332,6 +348,13 @@ class Worker:
         period = station.period_warning if station.phase is Phase.RUNNING else None
         return "; ".join(filter(None, (*(breach.words for breach in station.breaches.values()), period))) or None
 
+    def _why_it_stands(self) -> str | None:
+        if self.station.phase is Phase.PAUSED:
+            return self.station.pause
+        if self.station.kept_from:
+            return "it is kept for another campaign. Resume it to give it back"
+        return self.waits_for if self.campaign_id and self.station.job is None else None
+
     def _as_seen(self) -> dict[str, Any]:
         station, job = self.station, self.station.job
         missed_lately = self.clock.now() - self._missed_at < _WEAK_FOR_S
@@ -345,17 +368,31 @@ class Worker:
             "cycles": station.tally.cycles if job else 0,
             "step_end": job and job.step_end,
             "prompt": station.prompt and station.prompt.text,
-            "cause": station.cause or (station.pause if station.phase is Phase.PAUSED else None),
+            "hint": (station.prompt and station.prompt.hint) or None,
+            "cause": station.cause or self._why_it_stands(),
             "warning": self.warning(),
             "link": "lost" if station.unreachable else "weak" if missed_lately else "ok",
             "read_at": self._read_at,
             **measures(self._reading),
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
+            **({} if self.campaign_id else {"standing": standing_of(station)}),
         }
 
 
-def _rest_of(station: Station) -> tuple[bool, bool]:
-    return station.unreachable, station.rest_asked
+def standing_of(station: Station) -> dict[str, Any]:
+    """All that outlasts a controller, of a station that no campaign has."""
+    fault = station.fault and [str(station.fault), station.fault_was_silence, station.fault.kind.value]
+    return {"hold": station.hold, "fault": fault, "kept_from": station.kept_from}
+
+
+def station_from(standing: dict[str, Any]) -> Station:
+    station = Station(kept_from=standing["kept_from"])
+    station = apply(station, events.Held(standing["hold"])) if standing["hold"] else station
+    return apply(station, events.Faulted(*standing["fault"])) if standing["fault"] else station
+
+
+def _rest_of(station: Station) -> tuple[bool, bool, bool]:
+    return station.unreachable, station.rest_asked, station.was_read
 
 
 def _release(waiting: list[asyncio.Future[Any]], result: object) -> None:

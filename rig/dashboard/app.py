@@ -15,17 +15,23 @@ from textual.widgets import ContentSwitcher, Input, Static
 
 from analysis.errors import InputError
 from rig.background import in_background
-from rig.dashboard import frame, questions, station, wording
+from rig.dashboard import frame, more, questions, station, wording
 from rig.dashboard.bench import StationList, needs_a_person
-from rig.dashboard.charts import SequentialChart, TelemetryChart
+from rig.dashboard.charts import CampaignChart, TelemetryChart
 from rig.dashboard.form import NAME, Filled, Form, Question
 from rig.dashboard.log import LogList
+from rig.dashboard.queue import queue_page
 from rig.journal.database import Database
 from rig.journal.mailbox import NotCarriedOut
 from rig.orders import Orders, login_name
-from rig.views.watch import Look, StationView, Watch
+from rig.views.campaigns import CampaignSummary
+from rig.views.screens import shift_lines
+from rig.views.shift import Shift
+from rig.views.watch import CampaignView, Look, StationView, Watch
 
 LOOK_EVERY_S = 0.5
+_MOST_LINES = 4  # of an answer
+_OF_CAMPAIGNS = ("verdict", "queue")  # the pages
 _ANSWER_STAYS_S = 20.0  # if it was done; a refusal stays until the next order
 _ROWS_FOR_MORE, _COLUMNS_FOR_CHART = 18, 120  # beyond the stations' own, for the log; and for the chart beside it
 
@@ -50,7 +56,8 @@ class Dashboard(App[None]):
         Binding("r,R", "resume"),
         Binding("x,X", "ask('remove')"),
         Binding("n,N", "ask('note')"),
-        Binding("e,E", "ask('correct')"),
+        Binding("e,E", "correct"),
+        Binding("m,M", "more"),
         Binding("a,A", "acknowledge"),
         *(Binding(str(number), f"turn_to('{page}')") for number, page in enumerate(frame.PAGES, start=1)),
         Binding("enter", "turn_to('station')"),
@@ -78,6 +85,8 @@ class Dashboard(App[None]):
         self._answer, self._answer_until, self._orders_given = Text(), 0.0, 0
         self._pace_before_pause = 1000.0
         self._stations = StationList()
+        self._campaign: str | None = None  # chosen on the verdict's page or the queue's
+        self._shift: tuple[int, Shift] | None = None  # as of that event
 
     def compose(self) -> ComposeResult:
         yield Static(id="banner")
@@ -86,12 +95,12 @@ class Dashboard(App[None]):
             with Vertical(id="bench"):
                 yield self._stations
                 with Horizontal(id="below"):
-                    yield SequentialChart()
+                    yield CampaignChart()
                     yield LogList("latest")
                 yield Static(id="bench-verdict")
             with Vertical(id="verdict"):
                 yield Static(id="verdict-words")
-                yield SequentialChart()
+                yield CampaignChart()
             with Vertical(id="station"):
                 yield Static(id="standing")
                 with Horizontal(id="middle"):
@@ -101,6 +110,10 @@ class Dashboard(App[None]):
             with Vertical(id="log"):
                 yield Input(placeholder=" Press / to search, as in: RB1 fault", id="search", compact=True)
                 yield LogList("events")
+            with VerticalScroll(id="queue", can_focus=False):
+                yield Static(id="campaigns")
+            with VerticalScroll(id="shift"):
+                yield Static(id="summary")
         yield Static(id="answer")
         yield Static(id="keys")
 
@@ -119,6 +132,9 @@ class Dashboard(App[None]):
             try:
                 look = in_background(partial(self._watch.look, chosen.name if chosen else None))
                 self.look = await asyncio.wrap_future(look)
+                if self._page == "shift" and not (self._shift and self._shift[0] == self.look.last_event):
+                    shift = in_background(Orders(self._database, self._by).lab.shift)
+                    self._shift = self.look.last_event, await asyncio.wrap_future(shift)
                 self._trouble = None
             except InputError as error:
                 self._trouble = str(error)
@@ -139,24 +155,50 @@ class Dashboard(App[None]):
         rows = self.size.height // (5 if self._page == "bench" else 10)
         self._put("#to-do", needs_a_person(look, chosen, rows, self.size.width))
         if self._page == "bench":
-            self._put("#bench-verdict", frame.verdicts(look))
+            self._put("#bench-verdict", frame.verdicts(look, self.size.width - 2))
             main.query_one("#below").display = roomy = self.size.height - len(look.stations) >= _ROWS_FOR_MORE
-            main.query_one("#below > SequentialChart").display = self.size.width >= _COLUMNS_FOR_CHART
+            main.query_one("#below > CampaignChart").display = self.size.width >= _COLUMNS_FOR_CHART
             self._stations.styles.height = len(look.stations) + 1 if roomy else "1fr"
             if roomy:
                 main.query_one("#latest", LogList).show(look.log)
         elif self._page == "verdict":
-            self._put("#verdict-words", frame.verdicts(look))
+            view = self._campaign_view()
+            name = (
+                Text(f"{view.campaign.name} (Up and Down: another)\n", "bold")
+                if view and len(look.campaigns) > 1
+                else ""
+            )
+            self._put("#verdict-words", Text.assemble(name, frame.verdict(view) if view else ""))
+        elif self._page == "queue":
+            main.query_one("#campaigns", Static).update(
+                queue_page(look.unfinished, self._in_the_queue(), self._read_only)
+            )
+        elif self._page == "shift":
+            self._put("#summary", Text("\n").join(shift_lines(self._shift[1])) if self._shift else Text("Reading..."))
         elif self._page == "log":
             main.query_one("#events", LogList).show(look.log, main.query_one("#search", Input).value)
         elif chosen:
             self._put("#standing", station.standing(chosen))
             self._put("#steps", station.steps(chosen, max(main.query_one("#middle").size.height - 1, 3)))
-            main.query_one(TelemetryChart).show([each for each in look.samples if each.station == chosen.name])
+            samples = [each for each in look.samples if each.station == chosen.name]
+            main.query_one(TelemetryChart).show(samples, chosen.of.campaign if chosen.of else None)
             main.query_one("#history", LogList).show(look.log, station=chosen.name)
-        if chosen:
-            for chart in main.query(SequentialChart):
-                chart.show(chosen.of)
+        for chart in main.query(CampaignChart):
+            chart.show(self._campaign_view())
+
+    def _campaign_name(self) -> str | None:
+        """On the pages about stations, that of the chosen one."""
+        chosen = self._stations.chosen
+        of_the_station = chosen.of.campaign.name if chosen and chosen.of else None
+        return (self._campaign if self._page in _OF_CAMPAIGNS else None) or of_the_station
+
+    def _campaign_view(self) -> CampaignView | None:
+        return min(
+            reversed(self.look.campaigns), key=lambda view: view.campaign.name != self._campaign_name(), default=None
+        )
+
+    def _in_the_queue(self) -> CampaignSummary | None:
+        return min(self.look.unfinished, key=lambda each: each.name != self._campaign_name(), default=None)
 
     def _put(self, selector: str, text: Text) -> None:
         widget = self._main.query_one(selector, Static)
@@ -177,11 +219,26 @@ class Dashboard(App[None]):
 
     def action_turn_to(self, page: str) -> None:
         self._page = self._main.query_one(ContentSwitcher).current = page
-        self._main.set_focus({"bench": self._stations, "log": self._main.query_one("#events")}.get(page))
+        self._main.set_focus(
+            {
+                "bench": self._stations,
+                "log": self._main.query_one("#events"),
+                "shift": self._main.query_one("#shift"),
+            }.get(page)
+        )
+        self._shift = None
         self._draw()
 
     def action_choose(self, by: int) -> None:
-        self._stations.action_move(by)
+        if self._page == "queue" and (in_the_queue := self._in_the_queue()):
+            names, name = [each.name for each in self.look.unfinished], in_the_queue.name
+        elif self._page == "verdict" and len(self.look.campaigns) > 1 and (view := self._campaign_view()):
+            names, name = [each.campaign.name for each in self.look.campaigns], view.campaign.name
+        else:
+            self._stations.action_move(by)
+            return
+        self._campaign = names[(names.index(name) + by) % len(names)]
+        self._draw()
 
     def action_search(self) -> None:
         self.action_turn_to("log")
@@ -220,6 +277,15 @@ class Dashboard(App[None]):
         if view := self._stations.chosen:
             self._ask(getattr(questions, what)(view))
 
+    def action_correct(self) -> None:
+        if last := questions.last_result(self.look, self._stations.chosen):
+            self._ask(questions.correct(last))
+
+    def action_more(self) -> None:
+        if self._may_order():
+            menu = more.menu(self.look, self._stations.chosen, self._in_the_queue())
+            self.push_screen(menu, lambda question: self._ask(question) if question else None)
+
     def _ask_if_it_wants(self, key: str, question: Callable[[StationView], Question], state: str) -> None:
         """Only ever of the chosen station, so that a slip cannot start another. The key may move the choice."""
         if (chosen := self._stations.chosen) is None or not self._may_order():
@@ -234,12 +300,20 @@ class Dashboard(App[None]):
             self._say(Text(f" No station is {state}."))
 
     def _ask(self, question: Question) -> None:
+        following: list[Question] = []
+
+        def order(orders: Orders, filled: Filled) -> str:
+            if isinstance(answer := question.order(orders, filled), str):
+                return answer
+            following.append(answer)
+            return ""
+
         async def give(filled: Filled) -> str | None:
             self._by = filled[NAME] or self._by
-            return await self._carry_out(question.title, lambda orders: question.order(orders, filled))
+            return await self._carry_out(question.title, lambda orders: order(orders, filled))
 
         if self._may_order():
-            self.push_screen(Form(question, self._by, give))
+            self.push_screen(Form(question, self._by, give), lambda _: self._ask(following[0]) if following else None)
 
     def _order(self, what: str, order: Callable[[Orders], str]) -> None:
         if self._may_order():
@@ -265,8 +339,9 @@ class Dashboard(App[None]):
             return str(refusal)
         if number == self._orders_given:  # a later order's answer is not written over
             lines = answer.splitlines()
-            words = "; ".join(lines) if len(lines) <= 4 else f"All {len(lines)} stations are stopped."
-            self._say(Text.assemble((" DONE ", "bold reverse"), f" {words}"))
+            more_lines = f"; and so on, for {len(lines)} stations" * (len(lines) > _MOST_LINES)
+            words = "; ".join(lines[:_MOST_LINES]) + more_lines
+            self._say(Text.assemble((" DONE ", "bold reverse"), f" {words}") if words else Text())
         return None
 
     def _say(self, answer: Text, *, for_good: bool = False) -> None:

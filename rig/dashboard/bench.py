@@ -40,7 +40,7 @@ def _step(view: StationView) -> str:
 
 
 def _stress(view: StationView) -> str:
-    return f"{view.seen.stress:.4g} {view.of.campaign.stress_unit}" if view.seen.stress else ""
+    return f"{view.seen.stress:.4g} {view.of.campaign.stress_unit}" if view.seen.stress and view.of else ""
 
 
 def _columns(look: Look, width: int) -> list[_Column]:
@@ -54,7 +54,12 @@ def _columns(look: Look, width: int) -> list[_Column]:
     bar = 20 if wide else 6
     columns = [
         fitted("Station", lambda view: view.name, 20 if wide else 10, right=False),
-        _Column("State", 8, wording.state_badge, right=False),
+        _Column(
+            "State",
+            max((8, *(wording.state_badge(view).cell_len for view in look.stations))),
+            wording.state_badge,
+            right=False,
+        ),
         fitted("Specimen", lambda view: view.seen.specimen or "", 20 if wide else 8, right=False),
         fitted("Step", _step, 11),
         fitted("Stress", _stress, 14),
@@ -65,9 +70,12 @@ def _columns(look: Look, width: int) -> list[_Column]:
         _Column("Now", 9, lambda view: wording.measured(view)),
         _Column("Link", 4, wording.link_badge, right=False),
     ]
-    if len(look.campaigns) > 1:
-        columns.append(fitted("Campaign", lambda view: view.of.campaign.name, 24, right=False))
-    for header in ("Campaign", "Run-out", "", "Now", "Left", "Step"):
+    if len(look.campaigns) > 1 or look.benches:
+        columns.insert(
+            2,
+            fitted("Campaign", lambda view: view.of.campaign.name if view.of else "", 24 if wide else 10, right=False),
+        )
+    for header in ("Run-out", "Of step", "", "Now", "Left", "Step", "Campaign"):
         if sum(column.width + 1 + wide for column in columns) > width:
             columns = [column for column in columns if column.header != header]
     return columns
@@ -145,19 +153,23 @@ class StationList(ScrollView, can_focus=True):
 
 def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int) -> Text:
     """The chosen station's job is always among those shown."""
-    views = sorted((view for view in look.stations if not view.of.is_unattended), key=wording.urgency)
+    views = sorted((view for view in look.stations if not view.is_unattended), key=wording.urgency)
     jobs = [(view, words) for view in views if (words := wording.to_do(view))]
     said = {view.name for view, _ in jobs if view.seen.cause}
-    alarms = [
-        alarm
-        for each in look.campaigns
-        for alarm in each.alarms
-        if alarm.who not in said or alarm_kind(alarm.entry.event) != "fault"
+    raised = (*(alarm for each in look.campaigns for alarm in each.alarms), *look.bench_alarms)
+    alarms = [alarm for alarm in raised if alarm.who not in said or alarm_kind(alarm.entry.event) != "fault"]
+    shown_here = {view.campaign.name for view in look.campaigns}
+    forgotten = [
+        each.name for each in look.unfinished if each.started_at and not each.attended and each.name not in shown_here
     ]
+    warning = Text.assemble(
+        (" UNFINISHED ", wording.ALARM), f" Nothing runs or watches {', '.join(forgotten)}. See page 5."
+    )
     if not (jobs or alarms):
-        return (
-            Text() if any(each.is_unattended for each in look.campaigns) else Text(" Nothing needs you.", wording.GOOD)
+        is_unknown = any(view.is_unattended for view in look.stations) or any(
+            each.is_unattended for each in look.campaigns
         )
+        return warning if forgotten else Text() if is_unknown else Text(" Nothing needs you.", wording.GOOD)
     room = max(most - bool(alarms), 1)
     shown = jobs[:room] if len(jobs) <= room else jobs[: max(room - 1, 1)]
     if (its := next((job for job in jobs if job[0] is chosen), None)) and its not in shown:
@@ -177,6 +189,5 @@ def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int
         words = f" {wording.clock_time(alarm.entry.at)} {alarm.who}: {what}"
         line = Text.assemble((f" {kind.upper()} ", wording.ALARM if kind == "fault" else "bold reverse"), words)
         tail = f" (and {more} more)" * (more > 0)
-        line.truncate(width - len(tail), overflow="ellipsis")
-        lines.append(line.append(tail))
-    return Text("\n").join(lines)
+        lines.append(wording.shortened(line, width - len(tail)).append(tail))
+    return Text("\n").join(lines + [warning] * bool(forgotten))

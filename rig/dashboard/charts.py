@@ -1,20 +1,24 @@
-"""The sequential chart, and a station's telemetry."""
+"""A campaign's chart, and a station's telemetry."""
 
+import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import plotext
 from rich.text import Text
 from textual.widget import Widget
 
 from rig.dashboard import wording
+from rig.files.campaign import Campaign
 from rig.journal.tables import SampleRow
 from rig.verdict import in_force
+from rig.views.so_far import Result, SoFar
 from rig.views.watch import CampaignView
 
 _MEASURES = {
     "current_a": "Current, A",
     "speed_rpm": "Speed, rpm",
-    "peak_kpa": "Peak, kPa",
+    "peak_kpa": "Peak, {unit}",
     "temperature_c": "Temperature, °C",
 }
 _SMALLEST = 24, 6
@@ -45,8 +49,21 @@ class _Chart(Widget):
         return Text.from_ansi(plotext.build(), no_wrap=True)
 
 
-class SequentialChart(_Chart):
-    def show(self, view: CampaignView) -> None:
+class CampaignChart(_Chart):
+    """Its sequential test, its staircase or its S-N curve."""
+
+    def show(self, view: CampaignView | None) -> None:
+        if view is None:
+            self._show((), "No campaign is running.")
+        elif (so_far := view.so_far) and so_far.results:
+            draw = _draw_staircase if view.campaign.staircase else _draw_curve
+            self._show((view.status.campaign.id, so_far), partial(draw, so_far, view.campaign.stress_unit))
+        elif so_far:
+            self._show(so_far, "The chart begins with the first result.")
+        else:
+            self._show_test(view)
+
+    def _show_test(self, view: CampaignView) -> None:
         sequential = view.campaign.sequential
         if sequential is None:
             why = "A demonstration counts failures, and has no chart." * bool(view.campaign.demonstration)
@@ -89,19 +106,52 @@ class SequentialChart(_Chart):
             plotext.yticks([low, 0, high], [f"ACCEPT {low:.2f}", "0", f"REJECT {high:.2f}"])
             plotext.xlabel("specimens ended (x failed, o censored)")
 
-        self._show((view.status.campaign.id, len(view.chart), view.status.record.risks), draw)
+        self._show((view.status.campaign.id, len(view.chart), view.status.record.risks, sequential), draw)
+
+
+def _draw_staircase(so_far: SoFar, unit: str) -> None:
+    order, last = range(1, len(so_far.results) + 1), max(len(so_far.results) + 1, 8)
+    if so_far.fatigue_limit:
+        plotext.plot([0, last], [so_far.fatigue_limit] * 2, marker="─", color="green")
+    _mark_results(so_far.results, order, unit)
+    plotext.xlim(0, last)
+    plotext.xticks(list(range(0, last + 1, last // 12 + 1)))
+    plotext.xlabel("specimens (x failed, o survived" + (", ─ the mean)" if so_far.fatigue_limit else ")"))
+
+
+def _draw_curve(so_far: SoFar, unit: str) -> None:
+    decades = [math.log10(each.cycles) for each in so_far.results]
+    first, last = math.ceil(min(decades)) - 1, math.floor(max(decades)) + 1
+    if within := [(math.log10(life), stress) for stress, life in so_far.curve if first <= math.log10(life) <= last]:
+        plotext.plot(*zip(*within, strict=True), marker="·", color="green")
+    _mark_results(so_far.results, decades, unit)
+    plotext.xlim(first, last)
+    plotext.xticks(list(range(first, last + 1)), [f"{10**n:,}" if n < 6 else f"1e{n}" for n in range(first, last + 1)])
+    plotext.xlabel("cycles (x failed, o survived" + (", · the median)" if within else ")"))
+
+
+def _mark_results(results: Sequence[Result], places: Sequence[float], unit: str) -> None:
+    for failed, mark in ((True, "x"), (False, "o")):
+        if points := [(x, each.stress) for x, each in zip(places, results, strict=True) if each.failed == failed]:
+            plotext.scatter(*zip(*points, strict=True), marker=mark, color="default", style="bold")
+    levels = sorted({float(f"{each.stress:.3g}") for each in results})
+    margin = (levels[-1] - levels[0]) / 10 or levels[0] / 20
+    plotext.ylim(levels[0] - margin, levels[-1] + margin)
+    shown = levels[:: len(levels) // 7 + 1]
+    plotext.yticks(shown, [f"{level:g} {unit}" for level in shown])
 
 
 class TelemetryChart(_Chart):
     turn = 0  # which of the measures that the station has
 
-    def show(self, samples: Sequence[SampleRow]) -> None:
+    def show(self, samples: Sequence[SampleRow], campaign: Campaign | None) -> None:
         measures = [name for name in _MEASURES if any(getattr(sample, name) is not None for sample in samples)]
-        if not measures:
+        if not (measures and campaign):
             self._show((), "No telemetry yet.")
             return
         name = measures[self.turn % len(measures)]
-        points = [(sample.at, value) for sample in samples if (value := getattr(sample, name)) is not None]
+        per_unit = campaign.unit_kpa if name == "peak_kpa" else 1
+        points = [(sample.at, value / per_unit) for sample in samples if (value := getattr(sample, name)) is not None]
 
         def draw() -> None:
             times, values = zip(*points, strict=True)
@@ -111,6 +161,8 @@ class TelemetryChart(_Chart):
             plotext.ylim(low, high)
             plotext.yticks(marks := [low, max(values) / 2, max(values)], [f"{mark:.4g}" for mark in marks])
             plotext.xticks(ticks, [wording.clock_time(at, with_date=True)[:-3] for at in ticks])
-            plotext.title(_MEASURES[name] + ("  (t: another)" if len(measures) > 1 else ""))
+            plotext.title(
+                _MEASURES[name].format(unit=campaign.stress_unit) + ("  (t: another)" if len(measures) > 1 else "")
+            )
 
         self._show((name, points), draw)

@@ -11,6 +11,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
+from analysis.errors import InputError
 from rig.dashboard.wording import ALARM, in_dashboard_words
 from rig.orders import Orders
 
@@ -31,6 +32,11 @@ class Filled:
     button: str
     anyway: bool  # the controller questioned these very values, and the person stands by them
 
+    def needed(self, key: str) -> str:
+        if (value := self[key]) is None:
+            raise InputError(f"the {key} is empty. Write one.")
+        return value
+
     def __getitem__(self, key: str) -> str | None:
         return self.values.get(key, "").strip() or None
 
@@ -41,7 +47,7 @@ class Question:
     words: str
     fields: Sequence[Field]
     buttons: Sequence[str]
-    order: Callable[[Orders, Filled], str]
+    order: Callable[[Orders, Filled], "str | Question"]  # its answer, or what to ask next
     anyway: str = ""  # the button that stands by what was questioned
 
 

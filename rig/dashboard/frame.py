@@ -4,12 +4,12 @@ import time
 
 from rich.text import Text
 
-from rig.dashboard.wording import ALARM, ATTENTION
+from rig.dashboard.wording import ALARM, ATTENTION, shortened
 from rig.views.screens import KEPT_FROM_WRITING, verdict_line
 from rig.views.sentences import duration
-from rig.views.watch import Look
+from rig.views.watch import CampaignView, Look
 
-PAGES = ("bench", "verdict", "station", "log")
+PAGES = ("bench", "verdict", "station", "log", "queue", "shift")
 FROZEN_AFTER_S = 3.0
 HELP = """\
 Up and Down choose a station, and Enter opens its page. Esc goes back.
@@ -21,10 +21,11 @@ x  Remove its specimen, as whole or as broken. This ends its test.
 n  Add a note to the record.
 e  Edit a result that is wrong. The original stays.
 a  Acknowledge the alarms. This starts nothing.
+m  More: set aside, out of service, a failure's details, and the campaigns.
 s  STOP ALL, with no question. F12 does the same, also inside a form.
    It is not an emergency stop: for that, use the red button.
 
-1 2 3 4  Turn the page.   /  Search the log.   t  Plot another measure.
+1 to 6  Turn the page.   /  Search the log.   t  Plot another measure.
 Space, + and -  Pause, speed up and slow down a replay.
 q  Quit. The tests go on."""
 
@@ -35,16 +36,24 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
         return Text(
             f" THIS SCREEN IS {duration(round(frozen_s))} OLD. {trouble or 'The journal does not answer.'}", ALARM
         )
-    if not look.campaigns:
+    if not (look.campaigns or look.benches):
         return Text(" No campaign has been started in this journal yet.", ATTENTION)
-    ended = all(view.status.record.ended for view in look.campaigns)
-    if dead := [view for view in look.campaigns if view.is_unattended]:
-        if all(view.status.kept_from_writing for view in dead):
+    unfinished = [view for view in look.campaigns if not view.status.record.ended]
+    dead, dead_benches = (
+        [view for view in unfinished if view.is_unattended],
+        [b for b in look.benches if not b.controller_running],
+    )
+    if dead or dead_benches:
+        if all(view.status.kept_from_writing for view in dead) and all(b.kept_from_writing for b in dead_benches):
             return Text(f" {KEPT_FROM_WRITING}", ALARM)
-        last = f"last heard {duration(round(max(dead[0].silent_s, 0)))} ago"
-        whose = f" FOR {', '.join(view.campaign.name for view in dead)}" * (len(dead) < len(look.campaigns))
-        return Text(f" NO CONTROLLER IS RUNNING{whose} ({last}). Look at the machines.", ALARM)
-    names = ", ".join(view.campaign.name for view in look.campaigns)
+        last = f"last heard {duration(round(max((dead or dead_benches)[0].silent_s, 0)))} ago"
+        is_some = len(dead) < len(unfinished) or len(dead_benches) < len(look.benches)
+        whose = ", ".join([view.campaign.name for view in dead] or [str(bench.name) for bench in dead_benches])
+        return Text(f" NO CONTROLLER IS RUNNING{f' FOR {whose}' * is_some} ({last}). Look at the machines.", ALARM)
+    ended, names = not (unfinished or look.benches), ", ".join(view.campaign.name for view in look.campaigns)
+    if look.benches:
+        running = sum(each.state == "running" for each in look.unfinished)
+        names = f"{running} campaign{'s' * (running != 1)} on the bench, {len(look.unfinished) - running} queued"
     simulated = " (simulated)" * any(view.status.campaign.simulated for view in look.campaigns)
     pace = "" if look.pace is None else f" at {look.pace:,.6g}x" if look.pace else ", PAUSED"
     standing = "ended" if ended else f"controller running{pace}"
@@ -53,14 +62,30 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
     )
 
 
-def verdicts(look: Look) -> Text:
+def verdicts(look: Look, width: int) -> Text:
+    """In full for one campaign, and a line each for several."""
+    if len(look.campaigns) == 1 and not look.benches:
+        return verdict(look.campaigns[0])
     lines = []
     for view in look.campaigns:
-        counts = f"{view.failures} failed, {view.censored} censored, of {view.status.campaign.specimens}. "
-        lines.append(
-            Text.assemble(f"{view.campaign.name}: " * (len(look.campaigns) > 1), counts, verdict_line(view.status))
+        record, so_far = view.status.record, view.so_far
+        word = record.tested.verdict.upper() if record.tested else so_far.words if so_far else ""
+        line = Text.assemble((f"{view.campaign.name}: ", "bold"), "Ended. " * bool(record.ended), _counts(view))
+        doubts = "PLAN CHANGED. " * bool(record.plan_changes) + "SEE PAGE 2. " * bool(
+            record.shape_alarm or view.status.verdict_would_change
         )
+        line.append(doubts, "bold red").append("UNDECIDED" if word == "CONTINUE" and record.ended else word)
+        lines.append(shortened(line, width))
     return Text("\n").join(lines)
+
+
+def verdict(view: CampaignView) -> Text:
+    shelved = f"\nSet aside: {view.shelved}." * bool(view.shelved)
+    return Text.assemble(_counts(view), view.so_far.words if view.so_far else verdict_line(view.status), shelved)
+
+
+def _counts(view: CampaignView) -> str:
+    return f"{view.failures} failed, {view.censored} censored, of {view.status.campaign.specimens}. "
 
 
 def keys(page: str, look: Look, suggested: str, read_only: bool) -> Text:
@@ -73,8 +98,8 @@ def keys(page: str, look: Look, suggested: str, read_only: bool) -> Text:
         look.pace is not None and not read_only
     )
     turning = row(
-        *((str(n), name) for n, name in enumerate(PAGES, 1)),
-        *paced,
+        *((str(n), name) for n, name in enumerate(PAGES[: 4 if paced else None], 1)),
+        *(paced or [("m", "more")] * (not read_only)),
         ("?", "help"),
         ("q", "quit"),
         lit=str(PAGES.index(page) + 1),

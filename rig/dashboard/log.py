@@ -7,7 +7,7 @@ from textual.geometry import Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from rig.dashboard.wording import log_text
+from rig.dashboard.wording import log_rows
 from rig.views.watch import LogLine
 
 
@@ -15,31 +15,35 @@ class LogList(ScrollView, can_focus=True):
     def __init__(self, id: str) -> None:
         super().__init__(id=id)
         self._given: tuple[Sequence[LogLine], str, str | None] = ((), "", None)
-        self.lines: list[LogLine] = []
+        self._rows: dict[int, list[Text]] = {}  # by event, at the present width
+        self._shown: list[tuple[int, Text]] = []
+        self._width = 0
 
     def show(self, log: Sequence[LogLine], words: str = "", station: str | None = None) -> None:
         """Only the lines that hold every one of the words."""
-        if log is self._given[0] and (words, station) == self._given[1:]:
+        width = self.size.width
+        if log is self._given[0] and (words, station, width) == (*self._given[1:], self._width):
             return
-        self._given, wanted = (log, words, station), words.casefold().split()
-        lines = [
-            line
-            for line in reversed(log)
+        known = self._rows if width == self._width else {}
+        self._given, self._width, wanted = (log, words, station), width, words.casefold().split()
+        self._rows = {
+            line.entry.id: known.get(line.entry.id) or log_rows(line, self.app.console, width)
+            for line in (reversed(log) if width else ())
             if station in (None, line.entry.station)
             and all(word in f"{line.who}: {line.words}".casefold() for word in wanted)
-        ]
+        }
+        shown = [(id_, row) for id_, rows in self._rows.items() for row in rows]
         # Someone who has scrolled down keeps their place as lines come in above.
-        newer = sum(line.entry.id > self.lines[0].entry.id for line in lines) if self.lines and self.scroll_y else 0
-        self.lines = lines
-        self.virtual_size = Size(max((len(line.who) + len(line.words) + 20 for line in lines), default=0), len(lines))
+        newer = sum(id_ > self._shown[0][0] for id_, _ in shown) if self._shown and self.scroll_y else 0
+        self._shown, self.virtual_size = shown, Size(0, len(shown))
         self.scroll_relative(y=newer, animate=False)
         self.refresh()
 
+    def on_resize(self) -> None:
+        self.show(*self._given)
+
     def render_line(self, y: int) -> Strip:
-        left, top = self.scroll_offset
-        if top + y < len(self.lines):
-            text = Text.assemble(" ", log_text(self.lines[top + y]))
-        else:
-            text = Text(" Nothing to show." if y == 0 else "")
+        row = self.scroll_offset.y + y
+        text = self._shown[row][1] if row < len(self._shown) else Text(" Nothing to show." if y == 0 else "")
         strip = Strip(text.render(self.app.console)).apply_style(self.rich_style)
-        return strip.crop_extend(left, left + self.size.width, self.rich_style)
+        return strip.crop_extend(0, self.size.width, self.rich_style)

@@ -1,12 +1,15 @@
-"""What the dashboard asks before each order that starts a machine, ends a specimen, or goes into the record."""
+"""What the dashboard asks before an order that starts a machine, ends a specimen, or goes into the record."""
 
-from analysis.errors import InputError
+from dataclasses import dataclass
+
 from rig.corrections import Status
 from rig.dashboard.form import Field, Filled, Question
 from rig.dashboard.wording import to_do
-from rig.orders import Orders
-from rig.views.watch import StationView
+from rig.events import Outcome
+from rig.orders import Orders, typed_cycles, typed_diameter
+from rig.views.watch import Look, StationView
 
+_AS_SHOWN = "\nLeave a field empty if it is as shown."
 _BROKEN = "It is broken"
 _CORRECTIONS: dict[str, Status | None] = {
     "Only cycles": None,
@@ -16,24 +19,75 @@ _CORRECTIONS: dict[str, Status | None] = {
 }
 
 
+@dataclass(frozen=True)
+class LastResult:
+    """The specimen that a person most likely means."""
+
+    campaign: str
+    label: str
+    is_the_only_campaign: bool
+
+    def fields(self) -> list[Field]:
+        campaign = [] if self.is_the_only_campaign else [Field("campaign", "Campaign", value=self.campaign)]
+        return [Field("specimen", "Specimen", value=self.label), *campaign]
+
+
+def last_result(look: Look, view: StationView | None) -> LastResult | None:
+    """On that station, whichever campaign has it now."""
+    ends = [line.entry for line in reversed(look.log) if isinstance(line.entry.event, Outcome)]
+    names = {each.status.campaign.id: each.campaign.name for each in look.campaigns}
+    for entry in sorted(ends, key=lambda entry: not view or entry.station != view.name)[:1]:
+        assert isinstance(entry.event, Outcome)
+        return LastResult(names[entry.campaign_id], entry.event.label, len(names) == 1)
+    of = view.of if view and view.of else next(iter(look.campaigns), None)
+    return LastResult(of.campaign.name, (view.last_result if view else None) or "", len(names) == 1) if of else None
+
+
 def confirm(view: StationView) -> Question:
-    prompt, campaign = view.station.prompt, view.of.campaign
-    assert prompt
-    fields = []
-    if prompt.job == "mount":
-        fields.append(Field("label", "Specimen label", str(view.seen.specimen)))
-        if campaign.specimen.diameter_mm and campaign.kind.has_diameter:
-            fields.append(Field("diameter", "Measured diameter, mm", f"{campaign.specimen.diameter_mm:g}"))
-    if prompt.mass_kg is not None:
-        fields.append(Field("mass", "Mass really hung, kg", f"{round(prompt.mass_kg, 3):g}"))
+    """With dead weights the diameter comes first, and then the mass for it."""
+    prompt, job = view.station.prompt, view.station.job
+    assert prompt and job and view.of
+    campaign, fields = view.of.campaign, list[Field]()
+    if prompt.job == "mount" and not job.earlier:
+        fields.append(Field("label", "Specimen label", job.specimen.label))
+        if campaign.kind.has_diameter:
+            known_mm = job.diameter_mm or view.of.listed_mm.get(job.specimen.label)
+            hint = f"{known_mm:g}" if known_mm else f"nominally {campaign.specimen.diameter_mm:g}"
+            fields.append(Field("diameter", "Measured diameter, mm", hint))
+    if not (fields and prompt.mass_kg):
+        return _is_it_done(view, prompt.text, fields)
+
+    def measure(orders: Orders, filled: Filled) -> Question:
+        text, diameter_mm = prompt.text, typed_diameter(filled["diameter"])
+        if filled["label"] or diameter_mm:
+            done = orders.lab.measure(view.name, diameter_mm, filled["label"], force=filled.anyway, shown=text)
+            text = next((each.prompt for each in done.stations if each.prompt), text)
+        return _is_it_done(view, text, [])
+
+    words = (
+        f"Specimen {job.specimen.label} of {campaign.name}: read its label, and measure it. "
+        f"The mass comes next.{_AS_SHOWN}"
+    )
+    return Question(f"{view.name}: measure the specimen", words, fields, ["Next: the mass"], measure, "It is right")
+
+
+def _is_it_done(view: StationView, text: str, fields: list[Field]) -> Question:
+    prompt = view.station.prompt
+    assert prompt and view.of
+    fields = fields + [Field("mass", "Mass really hung, kg", "as above")] * (prompt.mass_kg is not None)
 
     def order(orders: Orders, filled: Filled) -> str:
         values = filled["label"], filled["diameter"], filled["mass"]
-        return orders.confirm(view.name, *values, force=filled.anyway, shown=prompt.text)
+        return orders.confirm(view.name, *values, force=filled.anyway, shown=text)
 
-    words = prompt.text + "\nLeave a field empty if it is as shown." * bool(fields)
-    button = "Vent the cabinet" if prompt.job == "vent" else f"Done: start {view.name}"
-    return Question(f"{view.name}: confirm", words, fields, [button], order, "It is right: start it")
+    words, button = text, f"Done: start {view.name}"
+    if prompt.job == "vent":
+        button = "Vent the cabinet"
+    elif first := view.of.campaign.kind.before_confirming:
+        words, button = f"{text}\n{first}", f"It is shut: start {view.name}"
+    return Question(
+        f"{view.name}: confirm", words + _AS_SHOWN * bool(fields), fields, [button], order, "It is right: start it"
+    )
 
 
 def resume(view: StationView) -> Question:
@@ -49,52 +103,38 @@ def resume(view: StationView) -> Question:
 
 def remove(view: StationView) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
-        reason, broken = _needed(filled, "reason"), filled.button == _BROKEN
+        reason, broken = filled.needed("reason"), filled.button == _BROKEN
         return orders.remove(view.name, reason, broken=broken, force=filled.anyway, shown=view.seen.specimen)
 
     words = (
         f"This ends the test of specimen {view.seen.specimen} for good. "
         "A whole one is logged as censored, and a broken one as a failure."
-        if view.station.job and view.station.job.mounted
+        if view.station.job and (view.station.job.mounted or view.station.job.earlier)
         else "Nothing is mounted. Any specimen given to this station goes back to the queue."
     )
     return Question(
-        f"{view.name}: remove", words, [Field("reason", "Reason")], ["It is whole", _BROKEN], order, "Remove anyway"
+        f"{view.name}: remove", words, [Field("reason", "Reason")], ["It is whole", _BROKEN], order, "It is at rest"
     )
 
 
 def note(view: StationView) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
-        return orders.note(_needed(filled, "note"), None if filled.button == "Add to the campaign" else view.name)
+        if view.of and filled.button == "Add to the campaign":
+            return orders.lab.note(filled.needed("note"), campaign=view.of.campaign.name).words
+        return orders.note(filled.needed("note"), view.name)
 
-    buttons = [f"Add to {view.name}", "Add to the campaign"]
+    buttons = [f"Add to {view.name}", *["Add to the campaign"] * bool(view.of)]
     return Question(f"{view.name}: note", "It goes into the record.", [Field("note", "Note")], buttons, order)
 
 
-def correct(view: StationView) -> Question:
+def correct(last: LastResult) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
-        specimen, reason = _needed(filled, "specimen"), _needed(filled, "reason")
-        return orders.correct(
-            view.of.status.campaign,
-            specimen,
-            _CORRECTIONS[filled.button],
-            filled["cycles"],
-            reason,
-            force=filled.anyway,
-        )
+        specimen, reason, cycles = filled.needed("specimen"), filled.needed("reason"), typed_cycles(filled["cycles"])
+        status, campaign = _CORRECTIONS[filled.button], filled["campaign"]
+        return orders.lab.correct(
+            specimen, reason, status=status, cycles=cycles, campaign=campaign or last.campaign, force=filled.anyway
+        ).words
 
-    fields = [
-        Field("specimen", "Specimen", value=view.last_result or ""),
-        Field("cycles", "Whole life, cycles", "as recorded"),
-        Field("reason", "Reason"),
-    ]
+    fields = [*last.fields(), Field("cycles", "Whole life, cycles", "as recorded"), Field("reason", "Reason")]
     words = "The original stays in the record. Choose what the result really is."
-    return Question(
-        f"{view.of.campaign.name}: correct a result", words, fields, list(_CORRECTIONS), order, "It is right"
-    )
-
-
-def _needed(filled: Filled, key: str) -> str:
-    if (value := filled[key]) is None:
-        raise InputError(f"the {key} is empty. Write one.")
-    return value
+    return Question(f"{last.campaign}: correct a result", words, fields, list(_CORRECTIONS), order, "It is right")

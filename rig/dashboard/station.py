@@ -1,5 +1,7 @@
 """One station's page: where it stands, and its steps."""
 
+from dataclasses import replace
+
 from rich.text import Text
 
 from rig.dashboard import wording
@@ -8,7 +10,9 @@ from rig.views.watch import StationView
 
 def standing(view: StationView) -> Text:
     seen = view.seen
-    specimen = f"  specimen {seen.specimen} of {view.of.campaign.name}" if seen.specimen else "  no specimen"
+    specimen = (
+        f"  specimen {seen.specimen} of {view.of.campaign.name}" if seen.specimen and view.of else "  no specimen"
+    )
     head = Text.assemble((f" {view.name} ", "bold reverse"), " ", wording.state_badge(view), specimen)
     head.append_text(Text.assemble("   link ", wording.link_badge(view)))
     facts = [
@@ -27,14 +31,17 @@ def standing(view: StationView) -> Text:
 def steps(view: StationView, most: int) -> Text:
     """Those around the present one."""
     job = view.station.job
-    if job is None:
+    if job is None or view.of is None:
         return Text()
-    run, planned = job.steps_at(view.seen.cycles), job.specimen.steps
-    first = max(min(len(run) - most // 2, len(planned) - most), 0)
+    planned, before = job.specimen.steps, job.earlier.steps_done if job.earlier else 0
+    run = dict(enumerate(job.since_mounting(view.seen.cycles), start=before))
+    if before in run and job.earlier:
+        run[before] = replace(run[before], cycles=run[before].cycles + job.earlier.into_step)
+    first = max(min(job.steps_begun - most // 2, len(planned) - most), 0)
     lines = [Text(f" Step {view.of.campaign.stress_unit:>7} {'Cycles':>11} {'of':>11}", "bold")]
     for at, step in enumerate(planned[first : first + most], start=first):
-        stress, cycles = (run[at].stress, f"{run[at].cycles:,}") if at < len(run) else (step.stress, "")
-        now = at == len(run) - 1
+        stress, cycles = (run[at].stress, f"{run[at].cycles:,}") if at in run else (step.stress, "done" * (at < before))
+        now = at in run and at == job.steps_begun - 1
         lines.append(
             Text(f"{'>' if now else ' '}{at + 1:4} {stress:7.4g} {cycles:>11} {step.cycles:11,}", "bold" * now)
         )

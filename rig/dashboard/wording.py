@@ -3,23 +3,28 @@
 import re
 import time
 
+from rich.console import Console
 from rich.text import Text
 
 from rig import events
+from rig.journal.tables import OUT_OF_SERVICE
 from rig.views.alarms import alarm_kind
 from rig.views.sentences import duration
 from rig.views.watch import LogLine, StationView
 
 # Reversed, so that they still stand out with no colour.
 ALARM, ATTENTION, GOOD = "bold reverse red on bright_white", "reverse bright_yellow on black", "green"
+_NARROWEST = 10
 _STATE_STYLES = {"fault": ALARM, "waiting": ATTENTION, "held": ATTENTION, "running": GOOD}
 _FROM_COMMAND_LINE = (
     (r"Check it, and add --force if it is right\.", "Check it."),
-    (r"see that it is at rest and add --force", "see that it is at rest and choose Remove anyway"),
+    (r"see that it is at rest and add --force", "see that it is at rest, and choose 'It is at rest'"),
     (r"remove it with --broken", "remove it as broken"),
-    (r"\bwith rig (remove|correct)\b", r"with the \1 key"),
+    (r"\bwith rig measure\b", "with c"),
+    (r"\bwith rig remove\b", "with the remove key"),
+    (r"\bwith rig (correct|choose|amend)\b", "under m"),
     (r"--by\b", "your name"),
-    (r"--(\w+)", r"\1"),
+    (r"(?<![\w-])--(\w+)", r"\1"),
 )
 
 
@@ -31,21 +36,21 @@ def in_dashboard_words(text: str) -> str:
 
 def is_unknown(view: StationView) -> bool:
     """Whether what the journal says of it may no longer be so."""
-    return view.of.is_unattended or view.old_by_s is not None
+    return view.seen.state != OUT_OF_SERVICE and (view.is_unattended or view.old_by_s is not None)
 
 
 def state_badge(view: StationView) -> Text:
     state = view.seen.state
-    if is_unknown(view) and (state != "fault" or view.of.is_unattended):
+    if is_unknown(view) and (state != "fault" or view.is_unattended):
         return Text("UNKNOWN", ALARM)
     style = ATTENTION if view.seen.prompt and state != "fault" else _STATE_STYLES.get(state, "")
-    return Text(state.upper() if style in (ALARM, ATTENTION) else state, style)
+    return Text(state.upper() if style in (ALARM, ATTENTION) else state.replace("-", " "), style)
 
 
 def link_badge(view: StationView) -> Text:
-    if view.of.status.record.ended:
+    if (view.of and view.of.status.record.ended) or view.seen.state == OUT_OF_SERVICE:
         return Text()
-    if view.of.is_unattended:
+    if view.is_unattended:
         return Text("?", ALARM)
     if view.seen.link == "lost" or view.old_by_s is not None:
         return Text("LOST" if view.seen.link == "lost" else "OLD", ALARM)
@@ -62,31 +67,35 @@ def urgency(view: StationView) -> int:
 def to_do(view: StationView) -> str | None:
     seen = view.seen
     cause = seen.cause and f"{seen.cause[:1].upper()}{seen.cause[1:]}." if seen.state in ("fault", "held") else None
+    if seen.state == "idle" and seen.cause:
+        cause = f"{seen.cause[:1].upper()}{seen.cause[1:]}."
     old = view.old_by_s is not None and not cause and f"No reading for {duration(round(view.old_by_s))}. Look at it."
-    parts = (old, cause, seen.prompt, seen.warning and f"Warning: {seen.warning}.")
+    parts = (old, cause, seen.prompt_in_full, seen.warning and f"Warning: {seen.warning}.")
     return in_dashboard_words(" ".join(part for part in parts if part)) or None
 
 
 def key_hint(view: StationView) -> str:
     if (prompt := view.station.prompt) and view.seen.prompt:
         return "c" if prompt.needs_confirming else ""
-    return "r" if view.seen.state in ("fault", "held") else ""
+    is_kept = view.of is None and view.seen.state == "idle" and view.seen.cause
+    return "r" if view.seen.state in ("fault", "held") or is_kept else ""
 
 
 def measured(view: StationView) -> str:
-    seen, campaign = view.seen, view.of.campaign
+    seen = view.seen
     if seen.link == "lost":
         return ""
     if seen.speed_rpm or (seen.speed_rpm == 0 and seen.state == "running"):
         return f"{seen.speed_rpm:,.0f} rpm"
-    if not (seen.peak_kpa and seen.state == "running"):
+    if not (seen.peak_kpa and seen.state == "running" and view.of):
         return ""
+    campaign = view.of.campaign
     peak = seen.peak_kpa / campaign.unit_kpa
     return f"{peak:{',.0f' if peak >= 100 else '.3g'}} {campaign.stress_unit}"
 
 
 def time_left(view: StationView, until_cycles: int | None) -> str:
-    if view.seen.state != "running" or until_cycles is None:
+    if view.seen.state != "running" or until_cycles is None or view.of is None:
         return ""
     seconds = max(until_cycles - view.seen.cycles, 0) / view.of.campaign.cycle.per_second
     for unit, size, upto in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 100)):
@@ -104,10 +113,19 @@ def clock_time(at: float, with_date: bool = False) -> str:
     return time.strftime("%m-%d %H:%M:%S" if with_date else "%H:%M", time.localtime(min(at, 1e11)))
 
 
-def log_text(line: LogLine) -> Text:
-    event = line.entry.event
-    is_remark = isinstance(event, events.Outcome | events.Noted | events.Corrected)
+def log_rows(line: LogLine, console: Console, width: int) -> list[Text]:
+    """Broken between words, with the time standing out on the left."""
+    event, when = line.entry.event, f" {clock_time(line.entry.at, True)}  "
+    is_remark = isinstance(event, events.Outcome | events.Noted | events.Corrected | events.Amended)
     style = "bold red" if alarm_kind(event) == "fault" else "bold" if alarm_kind(event) or is_remark else ""
-    return Text.assemble(
-        f"{clock_time(line.entry.at, True)}  ", (f"{line.who}: {in_dashboard_words(line.words)}", style)
-    )
+    words, room = Text(f"{line.who}: {in_dashboard_words(line.words)}", style), max(width - len(when), _NARROWEST)
+    rows = [words] if words.cell_len <= room else words.wrap(console, room)
+    return [Text.assemble(" " * len(when) if at else when, row) for at, row in enumerate(rows)]
+
+
+def shortened(text: Text, width: int) -> Text:
+    """Between words."""
+    if text.cell_len <= width:
+        return text
+    text.truncate(width - 1)
+    return text[: max(text.plain.rfind(" "), 1)].append("…")

@@ -1,5 +1,6 @@
 """The bench file: the links, and the stations with their devices and limits."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Self
@@ -40,6 +41,10 @@ class Bench(Stations):
     def cabinets(self) -> dict[str, str]:
         """Of the stations that have one."""
         return {each.name: its for each in self._every_station() if (its := kind_of(each).cabinet(each))}
+
+    def links_of(self, names: Iterable[str]) -> set[str]:
+        stations = self.stations
+        return {fitted.address.link for name in names for fitted in stations[name].devices()}
 
     def _every_station(self) -> list[BenchStation]:
         return [station for kind in KINDS.values() for station in getattr(self, kind.heading)]

@@ -18,12 +18,12 @@ from analysis.requirement.plan import Requirement
 from analysis.requirement.point import life_in_words
 from analysis.rule import Rule
 from analysis.sequential import require_one_level
-from rig.events import Specimen, Step
+from rig.events import ListedSpecimen, Specimen, Step
 from rig.files.plans import AccelerationTable as AccelerationTable
 from rig.files.plans import DemonstrationTable, PlanTable
 from rig.files.plans import Sequential as Sequential
 from rig.files.plans import Simulation as Simulation
-from rig.files.profiles import Profile, Staircase
+from rig.files.profiles import ChosenLevels, Profile, Staircase
 from rig.files.thousands import Spelling, file_doubts, spelling_of
 from rig.files.toml import Count, Name, Positive, Table, parse_toml, read_toml_text, validate
 from rig.kinds.kind import MachineKind
@@ -38,6 +38,10 @@ _WITH_ROOM_FOR_A_LOW_LOAD = 1.5
 class SpecimenTable(Table):
     diameter_mm: Annotated[Positive, Field(ge=0.1, le=500)] | None = None
     label_prefix: Annotated[Name, Field(max_length=40)] | None = None
+    list_file: Annotated[str, Field(min_length=1, max_length=250, pattern=r"^[^\x00-\x1f]+$")] | None = Field(
+        default=None, alias="list"
+    )
+    sheet: Name | None = None
 
 
 Words = Annotated[str, Field(max_length=2000)]
@@ -70,6 +74,7 @@ class Campaign(Table):
     demonstration: DemonstrationTable | None = None
     simulation: Simulation | None = None
     about: About = About()
+    sn: ChosenLevels | None = None
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
@@ -80,15 +85,20 @@ class Campaign(Table):
             raise ValueError(f"cycle: a {self.rig} campaign has {keys} here, and none of the other rig's keys.")
         if self.kind.has_diameter and self.specimen.diameter_mm is None:
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
-        if not (self.profile or self.staircase):
-            raise ValueError("profile: this is missing or empty. Add a [[profile]], or a [staircase].")
+        if not (self.profile or self.own_levels):
+            raise ValueError("profile: this is missing or empty. Add a [[profile]], a [staircase] or an [sn] table.")
+        if self.staircase and self.sn:
+            raise ValueError("sn: a [staircase] sets its own stresses. Take one out.")
+        table = "staircase" if self.staircase else "sn" if self.sn else "profile"
         for key in ("profile", "sequential", "demonstration", "end_at_failure"):
-            if self.staircase and getattr(self, key):
-                raise ValueError(f"{key}: a [staircase] sets its own stresses and runs every specimen. Take one out.")
-        total = self.staircase.specimens if self.staircase else sum(profile.specimens for profile in self.profile)
+            if self.own_levels and getattr(self, key):
+                sets = (
+                    "a [staircase] sets its own stresses" if self.staircase else "an [sn] test has its stresses chosen"
+                )
+                raise ValueError(f"{key}: {sets} and runs every specimen. Take one out.")
+        total = self.own_levels.specimens if self.own_levels else sum(profile.specimens for profile in self.profile)
         if total > MAX_SPECIMENS:
-            key = "staircase" if self.staircase else "profile"
-            raise ValueError(f"{key}: {total:,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
+            raise ValueError(f"{table}: {total:,} specimens is past the limit of {MAX_SPECIMENS:,}. Use fewer.")
         if self.end_at_failure and self.end_at_failure > total:
             raise ValueError(f"end_at_failure: there are only {total} specimens. Lower it, or add specimens.")
         if plan := self.plan:
@@ -114,6 +124,11 @@ class Campaign(Table):
     @property
     def kind(self) -> MachineKind[Any, Any]:
         return KINDS[self.rig]
+
+    @property
+    def own_levels(self) -> Staircase | ChosenLevels | None:
+        """If each specimen's stress is set only as it is given out."""
+        return self.staircase or self.sn
 
     @property
     def plan_table(self) -> PlanTable | None:
@@ -175,14 +190,28 @@ class Campaign(Table):
 
     @cached_property
     def queue(self) -> tuple[Specimen, ...]:
-        """Specimens take the profiles in turn, so that an early verdict has seen them all."""
-        prefix = self.specimen.label_prefix or ""
-        if stairs := self.staircase:
-            top = (Step(stairs.levels[-1], stairs.cycles),)
-            return tuple(Specimen(n, f"{prefix}{n}", top, on_staircase=True) for n in range(1, stairs.specimens + 1))
-        rounds = zip_longest(*([profile.expanded] * profile.specimens for profile in self.profile))
-        in_turn = (steps for round_ in rounds for steps in round_ if steps)
-        return tuple(Specimen(number, f"{prefix}{number}", steps) for number, steps in enumerate(in_turn, start=1))
+        return self.queue_in(self.slots)
+
+    @property
+    def slots(self) -> tuple[tuple[int, int], ...]:
+        """Each specimen's number and its profile, from 0."""
+        counts = [self.own_levels.specimens] if self.own_levels else [profile.specimens for profile in self.profile]
+        return tuple(enumerate(in_turn(counts), start=1))
+
+    def queue_in(self, slots: Sequence[tuple[int, int]]) -> tuple[Specimen, ...]:
+        prefix, stairs = self.specimen.label_prefix or "", self.staircase
+        if levels := self.own_levels:
+            top = (Step(stairs.levels[-1] if stairs else levels.highest, levels.cycles),)
+            return tuple(
+                Specimen(n, f"{prefix}{n}", top, on_staircase=bool(stairs), to_be_chosen=not stairs) for n, _ in slots
+            )
+        return tuple(Specimen(n, f"{prefix}{n}", self.profile[profile].expanded) for n, profile in slots)
+
+
+def in_turn(counts: Sequence[int]) -> list[int]:
+    """Specimens take the profiles in turn, so that an early verdict has seen them all."""
+    rounds = zip_longest(*([profile] * count for profile, count in enumerate(counts)))
+    return [profile for round_ in rounds for profile in round_ if profile is not None]
 
 
 def distinct_profiles(queue: Sequence[Specimen]) -> list[tuple[Step, ...]]:
@@ -219,11 +248,23 @@ class CampaignFile:
     text: str
     campaign: Campaign
     spelling: Spelling = field(default_factory=Spelling)
+    listed: tuple[ListedSpecimen, ...] = ()
 
 
-def read_campaign(path: Path) -> CampaignFile:
+def read_campaign(path: Path, *, with_list: bool = True) -> CampaignFile:
     file = parse_campaign(read_toml_text(path), str(path))
-    return replace(file, spelling=spelling_of(file.text, path))
+    file, table = replace(file, spelling=spelling_of(file.text, path)), file.campaign.specimen
+    if not (table.list_file and with_list):
+        return file
+    from rig.files.specimen_list import read_specimen_list  # the table readers are slow to import
+
+    nominal_mm = table.diameter_mm if file.campaign.kind.has_diameter else None
+    listed = read_specimen_list(list_path := path.parent / table.list_file, table.sheet, nominal_mm)
+    if len(listed) < (specimens := len(file.campaign.queue)):
+        raise InputError(
+            f"{list_path}: it lists {len(listed)} specimens, and {path} has {specimens}. Add rows, or test fewer."
+        )
+    return replace(file, listed=listed)
 
 
 def parse_campaign(text: str, source: str) -> CampaignFile:
@@ -249,6 +290,7 @@ def is_plan_only(data: dict[str, Any]) -> bool:
         "cycle",
         "profile",
         "staircase",
+        "sn",
     }
 
 

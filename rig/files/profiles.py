@@ -1,4 +1,4 @@
-"""What stresses the specimens get: steps, repeated blocks and ramps; or a staircase."""
+"""What stresses the specimens get: steps, repeated blocks and ramps; a staircase; or what the engineer chooses."""
 
 import math
 from functools import cached_property
@@ -109,3 +109,18 @@ class Staircase(Table):
     def _rung(self, stress: float) -> float:
         """How many steps above the start."""
         return math.log(stress / self.start, self.step_ratio) if self.step_ratio else (stress - self.start) / self.step
+
+
+class ChosenLevels(Table):
+    """An S-N test, in which the engineer chooses each specimen's stress as the results come."""
+
+    specimens: Count
+    lowest: Positive
+    highest: Positive
+    cycles: Count
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.lowest >= self.highest:
+            raise ValueError(f"lowest is {self.lowest:g}. Put it below highest, which is {self.highest:g}.")
+        return self

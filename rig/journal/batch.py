@@ -6,17 +6,19 @@ from typing import Any
 from sqlalchemy import Connection, bindparam
 from sqlmodel import col, func, insert, select, update
 
+from rig.events import Lent, Returned
 from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
 from rig.journal.queries import Entry
-from rig.journal.tables import CommandRow, ControllerRow, EventRow, SampleRow, StationRow
+from rig.journal.tables import BenchStationRow, CampaignRow, CommandRow, ControllerRow, EventRow, SampleRow, StationRow
 from rig.journal.thinning import thin_an_hour
 
 _ADD_EVENT, _ADD_SAMPLE = insert(EventRow), insert(SampleRow)
 _SET_STATION = update(StationRow).where(
     col(StationRow.campaign_id) == bindparam("of_campaign"), col(StationRow.name) == bindparam("of_station")
 )
+_SET_BENCH_STATION = update(BenchStationRow).where(col(BenchStationRow.name) == bindparam("of_station"))
 _SET_COMMAND = update(CommandRow).where(col(CommandRow.id) == bindparam("of_command"))
 _SET_CONTROLLER = update(ControllerRow).where(col(ControllerRow.id) == bindparam("of_controller"))
 
@@ -61,10 +63,14 @@ class Batch:
     def add(self, database: Database, connection: Connection, skip: int = 0) -> None:
         """All but the first `skip` events, within a transaction."""
         events = [
-            {"campaign_id": entry.campaign_id, "at": entry.at, "station": entry.station, **encode(entry.event)}
+            {"campaign_id": entry.campaign_id or None, "at": entry.at, "station": entry.station, **encode(entry.event)}
             for entry in self.entries[skip:]
         ]
-        stations = [{"of_campaign": of, "of_station": name, **seen} for (of, name), seen in self.stations.items()]
+        stations = [{"of_campaign": of, "of_station": name, **seen} for (of, name), seen in self.stations.items() if of]
+        of_the_bench = [{"of_station": name, "seen": seen} for (of, name), seen in self.stations.items() if not of]
+        for entry in self.entries[skip:]:
+            if isinstance(entry.event, Lent | Returned):
+                _hand_over(connection, entry)
         answers = [
             {"of_command": command, "state": "done" if done else "refused", "answer": answer}
             for command, (done, answer) in self.answers.items()
@@ -75,10 +81,23 @@ class Batch:
             (_ADD_EVENT, events),
             (_ADD_SAMPLE, self.samples),
             (_SET_STATION, stations),
+            (_SET_BENCH_STATION, of_the_bench),
             (_SET_COMMAND, answers),
         ):
             if rows:
                 connection.execute(statement, rows)
+
+
+def _hand_over(connection: Connection, entry: Entry) -> None:
+    its_campaign = col(CampaignRow.id) == entry.campaign_id
+    had = connection.scalars(select(col(CampaignRow.stations)).where(its_campaign)).one()
+    if entry.station not in had:
+        connection.execute(update(CampaignRow).where(its_campaign).values(stations=[*had, entry.station]))
+        connection.execute(
+            insert(StationRow).values(campaign_id=entry.campaign_id, name=entry.station, counted_at=entry.at)
+        )
+    place = {"of_campaign": entry.campaign_id, "of_station": entry.station}
+    connection.execute(_SET_STATION, place | {"returned": isinstance(entry.event, Returned)})
 
 
 def _in_ascii(row: dict[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,11 @@
 """Opens a journal, and brings its schema up to date."""
 
+import os
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Self
 
 import sqlalchemy as sa
@@ -12,7 +16,7 @@ from rig.journal.errors import JournalError, Locked, OutOfReach
 from rig.journal.location import journal_file
 from rig.journal.passwords import without_password
 
-SCHEMA_VERSION = "0002"
+SCHEMA_VERSION = "0003"
 
 
 class Database:
@@ -26,6 +30,7 @@ class Database:
         self.place = str(self.file or location)  # for messages
         self._kind = Sqlite(self.file, create=create, durable=durable) if self.file else Postgres(location)
         self._engine = self._kind.engine
+        self._scratch, self._is_a_copy = ExitStack(), False
         try:
             self._upgrade(create)
         except JournalError:
@@ -40,6 +45,7 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        self._scratch.close()
 
     def now(self) -> float:
         """Real time, as all who share this journal reckon it."""
@@ -47,6 +53,8 @@ class Database:
 
     @contextmanager
     def transaction(self, *, write: bool = True) -> Iterator[sa.Connection]:
+        if write and self._is_a_copy:
+            raise JournalError(f"{self.place}: the journal cannot be written (it is read-only). {self._kind.advice}")
         try:
             with self._engine.begin() as connection:
                 self._kind.begin(connection, write=write)
@@ -79,11 +87,36 @@ class Database:
                 "Make one with: createdb --encoding UTF8 --template template0 --locale C NAME"
             )
         if not (tables or create or self.file):
-            raise JournalError(f"{self.place}: the database is empty. The first rig run makes the journal in it.")
+            raise JournalError(
+                f"{self.place}: the database is empty. The first rig serve, run or submit makes the journal in it."
+            )
         if version is None and (tables or not create):
             raise JournalError(f"{self.place}: this is not a journal. Name another with --db.")
         if version and version > SCHEMA_VERSION:
             raise JournalError(f"{self.place}: a later release of rig wrote this journal. Upgrade rig to open it.")
+        if (
+            self.file
+            and tables
+            and not (os.access(self.file, os.W_OK) and os.access(self.file.resolve().parent, os.W_OK))
+        ):
+            self._read_from_a_copy(self.file)
+        else:
+            self._migrate()
+
+    def _read_from_a_copy(self, original: Path) -> None:
+        """An older journal that may only be read, as a backup may, is brought up to date elsewhere."""
+        copy = Path(self._scratch.enter_context(TemporaryDirectory()), original.name)
+        with self.transaction(write=False) as reading, closing(sqlite3.connect(copy)) as target:
+            source = reading.connection.driver_connection
+            assert source
+            source.backup(target)
+        self._engine.dispose()
+        self._kind = Sqlite(copy, create=False, durable=False)
+        self._engine = self._kind.engine
+        self._migrate()
+        self._is_a_copy = True
+
+    def _migrate(self) -> None:
         from alembic import command, config  # slow to import, and seldom needed
 
         settings = config.Config()

@@ -58,7 +58,7 @@ def send(
             raise NotCarriedOut(command.answer)
         if is_hold:
             if has_gone(controller):
-                raise _no_controller(database)
+                raise no_controller(database)
             if waited_s > EXPIRES_S and not alive:
                 raise NotCarriedOut(STANDS)
         elif command.state == "taken" and not alive:
@@ -78,7 +78,7 @@ def _leave(
         if verb == "hold":  # one that died may have left machines running, for the next to take up
             controller = latest_controller(session, controller.bench) or controller
         if controller.ended or not (verb == "hold" or is_alive(database, controller)):
-            raise _no_controller(database)
+            raise no_controller(database)
         issued_at = database.now() - (time.time() - given_at)
         command = CommandRow(
             controller_id=controller.id, issued_at=issued_at, station=station, verb=verb, arguments=arguments
@@ -87,8 +87,8 @@ def _leave(
     return command
 
 
-def _no_controller(database: Database) -> NotCarriedOut:
-    return NotCarriedOut(f"no controller is running on {database.place}. Start it with rig run. {BY_HAND}")
+def no_controller(database: Database) -> NotCarriedOut:
+    return NotCarriedOut(f"no controller is running on {database.place}. Start it with rig serve or rig run. {BY_HAND}")
 
 
 def news(database: Database, controller_id: int, after: int) -> list[CommandRow]:

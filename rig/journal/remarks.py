@@ -1,16 +1,20 @@
-"""Events that people write straight into the journal, since they move nothing and need no controller."""
+"""Events that people write straight into the journal, since they start no machine and need no controller."""
 
 import time
 
 from sqlmodel import Session, insert
 
-from rig.events import Acknowledged, Corrected, Event, Noted
+from rig import events
+from rig.events import Event
 from rig.journal.codec import encode
 from rig.journal.tables import EventRow
 
-REMARKS = (Corrected, Noted, Acknowledged)
+REMARKS = (
+    *(events.Corrected, events.Noted, events.Acknowledged, events.Examined, events.Chosen, events.RetestAsked),
+    *(events.Submitted, events.Reordered, events.Listed, events.Amended, events.Extended, events.Closed),
+)
 
 
 def append(session: Session, campaign_id: int, station: str | None, event: Event) -> None:
-    row = {"campaign_id": campaign_id, "at": time.time(), "station": station, **encode(event)}
+    row = {"campaign_id": campaign_id or None, "at": time.time(), "station": station, **encode(event)}
     session.connection().execute(insert(EventRow), row)

@@ -131,7 +131,7 @@ class Spool:
                 Entry(of, at, station, decode(event["kind"], json.dumps(event["data"])))
                 for of, at, station, event in line["events"][max(known, 0) :]
             ]
-            campaigns = (session.get_one(CampaignRow, entry.campaign_id) for entry in entries)
+            campaigns = (session.get_one(CampaignRow, entry.campaign_id) for entry in entries if entry.campaign_id)
             # A line has been damaged, or another computer has since gone on with the campaign.
             if known < 0 or any(campaign.controller_id != controller.id for campaign in campaigns):
                 left += len(entries)
@@ -165,7 +165,7 @@ def spooled_warnings(database: Database) -> list[str]:
         benches = session.exec(select(ControllerRow.bench).distinct()).all()
         return [
             f"{spool.path}: {waiting} events wait there, and may hold results that the journal lacks. "
-            "Their controller writes them when it can; if it has ended, the same rig run does."
+            "Their controller writes them when it can; if it has ended, the same rig serve or rig run does."
             for spool in (Spool(database, bench) for bench in benches)
             if (waiting := spool.waiting(session))
         ]

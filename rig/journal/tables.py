@@ -7,6 +7,8 @@ from sqlalchemy.sql.base import ReadOnlyColumnCollection
 from sqlmodel import Field, SQLModel
 
 MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
+BENCH = 0  # in place of a campaign's id, for what is no campaign's
+OUT_OF_SERVICE = "out-of-service"  # a station's state
 
 
 class ControllerRow(SQLModel, table=True):
@@ -22,19 +24,21 @@ class ControllerRow(SQLModel, table=True):
     bench: str | None = None  # on a server, which several benches share
     events_written: int | None = None
     pace: float | None = None  # of a virtual clock that is held to real time; 0 is paused
+    bench_text: str | None = None
+    serves: bool | None = None  # it has the whole bench, and takes campaigns from the queue
 
 
 class CampaignRow(SQLModel, table=True):
     __tablename__ = "campaign"
 
     id: int = Field(default=None, primary_key=True)
-    controller_id: int = Field(foreign_key="controller.id")  # the latest to run it
+    controller_id: int | None = Field(foreign_key="controller.id")  # the latest to run it, if one has
     name: str
     text: str  # the campaign file as it was at the start
     stress_unit: str
     specimens: int
     has_plan: bool
-    stations: list[str] = Field(sa_type=JSON)
+    stations: list[str] = Field(sa_type=JSON)  # all that it has had
     simulated: bool
     virtual_clock: bool
     started_at: float
@@ -48,7 +52,7 @@ class EventRow(SQLModel, table=True):
     __table_args__ = (Index("event_by_kind", "campaign_id", "kind"),)
 
     id: int = Field(default=None, primary_key=True)
-    campaign_id: int = Field(foreign_key="campaign.id")
+    campaign_id: int | None = Field(foreign_key="campaign.id")  # None for the bench's own
     at: float
     station: str | None
     kind: str
@@ -100,6 +104,31 @@ class StationRow(SQLModel, table=True):
     peak_kpa: float | None = None
     temperature_c: float | None = None
     counted_at: float
+    returned: bool | None = None  # to the bench
+    hint: str | None = None  # beside the prompt
+
+    @property
+    def prompt_in_full(self) -> str | None:
+        return self.prompt and f"{self.prompt} {self.hint or ''}".strip()
+
+
+class BenchStationRow(SQLModel, table=True):
+    """A station of a bench, whether or not a campaign has it."""
+
+    __tablename__ = "bench_station"
+
+    name: str = Field(primary_key=True)
+    controller_id: int | None  # the latest whose bench file has it
+    position: int  # in that file
+    seen: dict[str, Any] | None = Field(default=None, sa_type=JSON)  # as in `station`, when no campaign last had it
+
+
+class PhotographRow(SQLModel, table=True):
+    __tablename__ = "photograph"
+
+    id: int = Field(default=None, primary_key=True)
+    media_type: str
+    data: bytes
 
 
 class CommandRow(SQLModel, table=True):

@@ -51,7 +51,7 @@ class MachineKind(ABC, Generic[S, C]):
     cycle_keys: type[C]
     failure: str  # what shows one, for the report
     has_diameter = False  # its specimens' stress goes as the inverse cube of one
-    before_confirming = ""  # said in the prompt to mount
+    before_confirming = ""  # said beside a prompt that starts the machine
 
     @abstractmethod
     def per_second(self, cycle: C) -> float:

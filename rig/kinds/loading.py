@@ -40,6 +40,10 @@ class Loading(ABC):
         """The nearest that the machine can come to the stress."""
         return Load(stress)
 
+    def past_nearest_limit(self, stress: float, diameter_mm: float | None) -> str | None:
+        """As `past_limit`, for the nearest load that the machine can apply."""
+        return self.past_limit(self.load_for(stress, diameter_mm).stress, diameter_mm)
+
     def load_of(self, mass_kg: float, diameter_mm: float | None) -> Load:
         """The stress that this mass really gives. Only where `load_for` gives a mass."""
         raise NotImplementedError

@@ -21,7 +21,7 @@ from analysis.staircase.estimate import StaircaseResult
 from rig.events import Tested
 from rig.files.campaign import Campaign
 from rig.files.plans import ANY
-from rig.verdict import evidence_again, in_force
+from rig.verdict import evidence_again, in_force, looks_under_the_plan
 from rig.views.lives import RecordedLives
 from rig.views.staircase import recorded_staircase
 
@@ -37,7 +37,7 @@ class Findings:
 def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None) -> Findings:
     found, sequential, lives = Findings(), campaign.sequential, [each.life for each in recorded.specimens]
     labels = Labels("Simulated" * recorded.campaign.simulated, "Cycles", f"Stress, {campaign.stress_unit}")
-    looks = [entry.event for entry in recorded.entries if isinstance(entry.event, Tested)]
+    looks = looks_under_the_plan(recorded.entries)
     if sequential and looks:
         chart = _chart(in_force(sequential.plan(), recorded.record), looks, labels)
         found.plots["The sequential test, as the controller took it"] = _embedded(chart)
@@ -73,6 +73,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
 
 def review_of(plan: Rule, recorded: RecordedLives) -> Tested:
     """The deciding look, as corrected. Its alarm is the first that was raised, or else that of all the lives."""
+    recorded = recorded.without_retests()
     on_test = {each.planned.number: each.life for each in recorded.specimens if each.outcome is None}
     *_, (judge, evidence, _, ended) = evidence_again(plan, recorded.entries, on_test)
     look = judge.look(evidence, len(ended))

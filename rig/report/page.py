@@ -1,7 +1,9 @@
 """Fills the report's template from a journal."""
 
+import base64
 import math
 import time
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -17,17 +19,19 @@ from rig.files.campaign import About, Campaign, parse_campaign
 from rig.files.toml import validate
 from rig.journal.database import Database
 from rig.journal.remarks import REMARKS
+from rig.lab.lab import Lab
 from rig.planning import assess
 from rig.report.findings import find, review_of
 from rig.verdict import in_force
 from rig.views.lives import RecordedLives, read_lives
 from rig.views.plan_words import plan_in_words
-from rig.views.sentences import bound_beside, sentence, still_on_test, utc, when
+from rig.views.sentences import bound_beside, findings, plan_changes_in_words, sentence, still_on_test, utc, when
 from rig.views.status import read_status
 
 _INCIDENTS = (
     *(events.Faulted, events.Held, events.Resumed, events.LimitPassed, events.Outage, events.CountBridged),
     *(events.StopUnconfirmed, events.ShapeContradicted, events.Corrected, events.Noted),
+    *(events.Reidentified, events.SetAside, events.RetestAsked),
 )
 
 
@@ -48,11 +52,17 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
     row, record = recorded.campaign, recorded.record
     with Database(db) as database:
         (status,) = read_status(database, row.name).campaigns
-    campaign = parse_campaign(row.text, row.name).campaign
+        photographs = Lab(database).photographs(row.name) if record.examined else []
+    campaign = parse_campaign(recorded.text, row.name).campaign
     plan = campaign.plan and in_force(campaign.plan, record)
     about = campaign.about.model_dump() | dict(choices.about)
     starts = [entry.event for entry in recorded.entries if isinstance(entry.event, events.ControllerStarted)]
-    benches = list(dict.fromkeys(each.bench_text for each in starts))
+    texts = (
+        e.event.bench_text
+        for e in recorded.entries
+        if isinstance(e.event, events.ControllerStarted | events.BenchChanged)
+    )
+    benches = list(dict.fromkeys(texts))
     machines = {name: each for text in benches for name, each in recorded_bench(text, db).bench.stations.items()}
     environment = Environment(
         loader=PackageLoader("rig.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
@@ -76,6 +86,14 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         risks=_risks(campaign, recorded),
         review=plan and review_of(plan, recorded),
         about=about,
+        text=recorded.text,
+        plan_changes=plan_changes_in_words(record.plan_changes),
+        amendments=[entry for entry in recorded.entries if isinstance(entry.event, events.Amended)],
+        own_fields=list(dict.fromkeys(header for each in record.listed.values() for header, _ in each.fields)),
+        photographs=[
+            (each.specimen, f"data:{each.media_type};base64,{base64.b64encode(each.data).decode()}")
+            for each in photographs
+        ],
         machines=[machines[name] for name in row.stations if name in machines],
         found=find(recorded, campaign, choices.distribution, choices.law),
         specimens=_specimens(recorded),
@@ -95,7 +113,7 @@ def _risks(campaign: Campaign, recorded: RecordedLives) -> Risks | None:
     row, risks, plan = recorded.campaign, recorded.record.risks, campaign.plan
     if risks and plan and (risks.limits or risks.assumes == plan.assumption()):
         return risks
-    return assess(campaign, len(row.stations), row.specimens)[0] or risks
+    return assess(campaign, len(row.stations) or 1, row.specimens)[0] or risks
 
 
 def _is_incident(event: events.Event) -> bool:
@@ -110,26 +128,45 @@ def _is_incident(event: events.Event) -> bool:
 
 
 def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
-    """Every one that was mounted, the invalid ones too."""
-    record, rows = recorded.record, {}
-    mounts = {e.event.label: e for e in recorded.entries if isinstance(e.event, events.Mounted)}
+    """Every one that was mounted, the invalid ones too. A retest comes after the test that it follows."""
+    record, rows = recorded.record, dict[int, dict[str, Any]]()
+    numbers, stations = dict[str | None, int](), defaultdict[int, dict[str | None, None]](dict)
+    for entry in recorded.entries:
+        if isinstance(entry.event, events.Assigned):
+            numbers[entry.station] = entry.event.specimen.number
+        elif isinstance(entry.event, events.Mounted):
+            stations[numbers[entry.station]][entry.station] = None
     for number, outcome in record.outcomes.items():
         result = record.result(number)
         end = (
-            "failed"
-            if outcome.failed
-            else outcome.reason
-            if outcome.reason == "run-out"
-            else f"censored: {outcome.reason}"
+            "failed" if outcome.failed else "run-out" if outcome.reason == "run-out" else f"censored: {outcome.reason}"
         )
         if isinstance(result, events.Corrected):
             end = f"{result.status} (corrected)"
-        rows[number] = {"label": outcome.label, "steps": result.steps, "end": end, "note": result.note}
+        rows[number] = {"label": result.label, "steps": result.steps, "end": end, "note": result.note}
+    shelved = {each.specimen.number for each in record.shelved}
     for each in recorded.specimens:
         if each.outcome is None:
             steps = [events.StepRun(step.stress or 0, int(step.life)) for step in each.life.steps]
-            rows[each.planned.number] = {"label": each.life.specimen, "steps": steps, "end": "on test", "note": ""}
-    return [rows[number] | {"mount": mounts.get(str(rows[number]["label"]))} for number in sorted(rows)]
+            end = "set aside" if each.planned.number in shelved else "on test"
+            rows[each.planned.number] = {"label": each.life.specimen, "steps": steps, "end": end, "note": ""}
+    in_order = sorted(rows, key=lambda number: (record.first_number(number), number))
+    for number, following in zip(in_order, [*in_order[1:], 0], strict=False):
+        row, first = rows[number], record.first_number(number)
+        mount, listed, seen = (
+            record.mounts.get(row["label"]),
+            record.listed.get(row["label"]),
+            record.examined.get(first),
+        )
+        is_its_last = record.first_number(following) != first
+        row |= {
+            "is_retest": number != first,
+            "stations": list(stations[number]),
+            "diameter_mm": mount and mount.diameter_mm,
+            "fields": dict(listed.fields) if listed else {},
+            "findings": findings(seen) if seen and is_its_last else "",
+        }
+    return [rows[number] for number in in_order]
 
 
 def _number(value: float | None) -> str:

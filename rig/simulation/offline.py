@@ -10,9 +10,10 @@ from rig import events
 from rig.control.controller import Controller
 from rig.control.startup import Enrolment
 from rig.control.wiring import Wiring
-from rig.events import Specimen, Tested
+from rig.events import Specimen, Step, Tested
 from rig.files.bench import parse_bench
 from rig.files.campaign import CampaignFile, distinct_profiles
+from rig.files.profiles import ChosenLevels
 from rig.journal.database import Database
 from rig.journal.queries import Entry
 from rig.simulation.bench import Layout, SimulatedBench
@@ -46,6 +47,9 @@ def run_offline(
     # The layout says how many stations there are, whichever the campaign names on a real bench.
     anywhere = replace(file, campaign=file.campaign.model_copy(update={"stations": ()}))
 
+    if levels := file.campaign.sn:
+        queue = [_chosen_evenly(specimen, levels) if specimen.to_be_chosen else specimen for specimen in queue]
+
     async def run() -> Controller:
         bench = SimulatedBench(file.campaign, queue, lot, layout, loop.time)
         longest = max(sum(step.cycles for step in steps) for steps in distinct_profiles(queue))
@@ -58,6 +62,12 @@ def run_offline(
 
     with asyncio.Runner(loop_factory=lambda: loop) as runner:
         return runner.run(run())
+
+
+def _chosen_evenly(specimen: Specimen, levels: ChosenLevels) -> Specimen:
+    """With no engineer, the stresses go down from the highest to the lowest."""
+    fall = (levels.highest - levels.lowest) * (specimen.number - 1) / max(levels.specimens - 1, 1)
+    return replace(specimen, steps=(Step(float(f"{levels.highest - fall:.4g}"), levels.cycles),), to_be_chosen=False)
 
 
 def wire_in_process(bench: SimulatedBench, sample_s: float) -> Wiring:

@@ -20,7 +20,7 @@ from rig.events import Reason, Specimen, Step, Tested
 from rig.files.campaign import CampaignFile, holds_a_plan_only, parse_campaign, read_campaign, read_plan
 from rig.files.plans import key_of
 from rig.files.toml import MAX_NAME, parse_toml
-from rig.verdict import evidence_again
+from rig.verdict import evidence_again, looks_under_the_plan
 from rig.views.lives import RecordedLives
 
 _NOMINAL_STRESS = 100  # for a table without stresses, replayed without a campaign
@@ -29,7 +29,7 @@ _NOMINAL_STRESS = 100  # for a table without stresses, replayed without a campai
 def replay_campaign(path: Path | None, recorded_text: str | None, lives: Sequence[Life], source: str) -> CampaignFile:
     """The campaign given; or else the journal's own or a plain bending one, with the plan given."""
     if path and not holds_a_plan_only(path):
-        return read_campaign(path)
+        return read_campaign(path, with_list=False)
     plan = read_plan(path) if path else None
     reference = plan.acceleration.reference_stress if plan and plan.acceleration else _NOMINAL_STRESS
     rule = plan.plan() if plan else None
@@ -60,9 +60,10 @@ def replay_queue(
     queue, warnings = [], []
     for number, (life, planned) in enumerate(zip(lives, cycle(file.campaign.queue)), start=1):
         own = [Step(step.stress, int(step.life)) for step in life.steps if step.stress]
-        if planned.on_staircase and not own:
+        if file.campaign.own_levels and not own:
             raise InputError(
-                f"{source}: specimen {life.specimen} has no stress, which a staircase needs. Add a 'stress' column."
+                f"{source}: specimen {life.specimen} has no stress, which a staircase or an [sn] test "
+                "needs. Add a 'stress' column."
             )
         run_out = sum(step.cycles for step in planned.steps)
         if own and life.failed:  # it must be the specimen that ends its last step, and not the schedule
@@ -107,7 +108,7 @@ def recorded_looks(file: CampaignFile, recorded: RecordedLives) -> list[Tested]:
         newly_ended = tuple(life.specimen for life in ended if life.specimen not in seen)
         seen.update(newly_ended)
         looks.append(replace(judge.look(evidence, len(ended)), newly_ended=newly_ended))
-    taken = sum(isinstance(entry.event, Tested) for entry in recorded.entries)
+    taken = len(looks_under_the_plan(recorded.entries))
     return looks if recorded.record.corrections else looks[:taken]
 
 

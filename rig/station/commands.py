@@ -6,55 +6,52 @@ from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Ending
 from rig.station.counting import within_preset
-from rig.station.loading import Load
 from rig.station.messages import (
     Assign,
     CabinetChanged,
-    Confirm,
     EndCampaign,
+    GiveUp,
     Hold,
     Refused,
     Remove,
+    Replan,
     Resume,
     ShutDown,
     Stop,
     TakeUp,
     Unload,
+    refuse_if_changed,
 )
-from rig.station.resting import carry_on, next_load
+from rig.station.mounting import PLAUSIBLE as PLAUSIBLE
+from rig.station.mounting import SAME_STRESS as SAME_STRESS
+from rig.station.mounting import confirm as confirm
+from rig.station.mounting import past_limit
+from rig.station.resting import carry_on
 from rig.station.state import AT_REST, MAY_BE_MOVING, Phase
 from rig.station.turn import Turn
 
-PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
-SAME_STRESS = 0.05  # the same for a stress, where the verdict cannot allow for the difference
 _WATCHDOG_MARGIN_S = 1.0
 
 
 def assign(turn: Turn, assign: Assign) -> None:
-    turn.log(events.Assigned(assign.specimen))
+    turn.log(events.Assigned(assign.specimen, assign.earlier))
     carry_on(turn)
 
 
-def confirm(turn: Turn, confirm: Confirm) -> None:
-    prompt, job = turn.station.prompt, turn.job
-    assert prompt
-    _refuse_if_changed("job", confirm.shown, prompt.text)
-    if job.ending:
-        raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
-    _refuse_needless_values(turn, confirm, prompt.job)
-    if prompt.job == "vent":
-        turn.log(events.CabinetAsked(confirm.by))
-        carry_on(turn)
+def replan(turn: Turn, replan: Replan) -> None:
+    """It starts nothing that was waiting for a person."""
+    station, job, specimen = turn.station, turn.station.job, replan.specimen
+    if job is None or job.ending:
         return
-    diameter_mm = confirm.diameter_mm or job.diameter_mm or turn.setup.loading.campaign.specimen.diameter_mm
-    load = _load_really_applied(turn, confirm, diameter_mm)
-    if prompt.job == "mount":
-        if (label := confirm.label or job.specimen.label) in turn.labels_in_use:
-            raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
-        counter = turn.station.tally.counter if turn.station.was_read else None
-        turn.log(events.Mounted(label, diameter_mm, confirm.by, counter))
-    turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
-    carry_on(turn)
+    steps = job.steps_kept(specimen.steps, station.tally.cycles)
+    is_known = job.mounted or job.measured or job.earlier
+    specimen = replace(specimen, steps=steps, label=job.specimen.label if is_known else specimen.label)
+    if specimen != job.specimen and not (job.mounted and past_limit(turn, steps[job.steps_begun :], job.diameter_mm)):
+        turn.log(events.Replanned(specimen))
+    if station.phase is Phase.WAITING:
+        carry_on(turn)
+    elif turn.job.step_end != job.step_end and turn.setup.stops_at_preset and station.phase in MAY_BE_MOVING:
+        turn.stop("its step has a new length")  # a PLC takes its preset only at rest
 
 
 def hold(turn: Turn, hold: Hold) -> None:
@@ -73,7 +70,7 @@ def shut_down(turn: Turn, shut_down: ShutDown) -> None:
 
 
 def resume(turn: Turn, resume: Resume) -> None:
-    _refuse_if_changed("trouble", resume.shown, turn.station.cause)
+    refuse_if_changed("trouble", resume.shown, turn.station.cause)
     if turn.station.unreachable:
         raise Refused(f"it still does not answer ({turn.station.fault}).")
     turn.log(events.Resumed(resume.by))
@@ -84,9 +81,37 @@ def resume(turn: Turn, resume: Resume) -> None:
 
 def remove(turn: Turn, remove: Remove) -> None:
     station, job = turn.station, turn.station.job
-    _refuse_if_changed("specimen", remove.shown, job.specimen.label if job else None)
+    refuse_if_changed("specimen", remove.shown, job.specimen.label if job else None)
+    lost_in_motion = _give_up_if_lost(turn, remove.force)
+    if job and (job.mounted or (job.earlier and station.phase is Phase.WAITING)):
+        ending = Ending("broke" if remove.broken else "removed", remove.reason, remove.by)
+        _end(turn, ending, given_up=station.unreachable)
+    elif job and turn.station.phase in (Phase.HELD, Phase.FAULT):
+        turn.log(events.Withdrawn(job.specimen.number))  # so that another station can take it
+    elif not lost_in_motion:
+        raise Refused("no specimen is mounted.")
+
+
+def give_up(turn: Turn, order: GiveUp) -> None:
+    station, job = turn.station, turn.station.job
+    refuse_if_changed("specimen", order.shown, job.specimen.label if job else None)
+    if job and job.mounted and station.has_break_in_doubt:
+        raise Refused("its specimen may have broken. Look at it; then remove it as broken, or resume it, first.")
+    if job and job.ending and not job.ending.set_aside:
+        raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
+    _give_up_if_lost(turn, order.force)
+    turn.log(events.GivenUp(order.by, order.reason))
+    if job and job.mounted:
+        _end(turn, Ending("removed", order.reason, order.by, set_aside=True), given_up=station.unreachable)
+    elif job:
+        turn.log(events.Withdrawn(job.specimen.number))
+
+
+def _give_up_if_lost(turn: Turn, force: bool) -> bool:
+    """Whether it fell silent in motion, so that only a person's word can say that it is at rest."""
+    station, job = turn.station, turn.station.job
     lost_in_motion = station.unreachable and station.phase in MAY_BE_MOVING
-    if station.unreachable and not remove.force and (lost_in_motion or (job and job.mounted)):
+    if station.unreachable and not force and (lost_in_motion or (job and job.mounted)):
         raise Refused(
             f"it does not answer ({station.fault}), so its count cannot be read. Mend it first; or, if it is dead for "
             "good, see that it is at rest and add --force."
@@ -95,21 +120,12 @@ def remove(turn: Turn, remove: Remove) -> None:
         tally = station.tally
         uncounted = within_preset(turn, tally.most_since_sure(turn.now, turn.setup.top_rate))
         turn.log(events.Stopped(tally.cycles, tally.counter, uncounted))
-    if job and job.mounted:
-        _end(
-            turn,
-            Ending("broke" if remove.broken else "removed", remove.reason, remove.by),
-            given_up=station.unreachable,
-        )
-    elif job and turn.station.phase in (Phase.HELD, Phase.FAULT):
-        turn.log(events.Withdrawn(job.specimen.number))  # so that another station can take it
-    elif not lost_in_motion:
-        raise Refused("no specimen is mounted.")
+    return lost_in_motion
 
 
 def end_campaign(turn: Turn, end: EndCampaign) -> None:
     job = turn.station.job
-    if job and not job.mounted:
+    if job and not job.mounted and not job.ending:
         turn.log(events.Withdrawn(job.specimen.number))
     elif job and not job.ending:
         _end(turn, Ending("campaign ended", end.reason))
@@ -166,41 +182,3 @@ def _end(turn: Turn, ending: Ending, *, given_up: bool = False) -> None:
         if turn.station.phase is Phase.PREPARING:
             turn.note(phase=Phase.IDLE)
         turn.make_sure_of_rest()  # it may have been run at its keypad since it was last read
-
-
-def _refuse_if_changed(what: str, shown: str | None, now: str | None) -> None:
-    if shown is not None and shown != now:
-        raise Refused(f"its {what} has changed since you were shown it. Look again.")
-
-
-def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:
-    loading = turn.setup.loading
-    if confirm.label is not None and job != "mount":
-        raise Refused("a label is given when mounting. Leave out --label.")
-    if confirm.diameter_mm is not None and (job != "mount" or not loading.campaign.kind.has_diameter):
-        raise Refused("a diameter is given when mounting a bending specimen. Leave out --diameter.")
-    if confirm.mass_kg is not None and next_load(turn).mass_kg is None:
-        raise Refused("this station has no dead weights. Leave out --mass.")
-
-
-def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None) -> Load:
-    loading, job, load = turn.setup.loading, turn.job, next_load(turn)
-    nominal_mm, planned = loading.campaign.specimen.diameter_mm, load.stress
-    mass_kg = confirm.mass_kg or load.mass_kg
-    if mass_kg and (confirm.mass_kg or diameter_mm != (job.diameter_mm or nominal_mm)):
-        load = loading.load_of(mass_kg, diameter_mm)
-    # A thick specimen needs more force at every later step too.
-    later = [loading.load_for(step.stress, diameter_mm) for step in job.specimen.steps[job.steps_begun + 1 :]]
-    if why := loading.past_limit(max(each.stress for each in (load, *later)), diameter_mm):
-        raise Refused(f"{why}.")
-    if not confirm.force:
-        again = "Check it, and add --force if it is right."
-        if confirm.diameter_mm and nominal_mm and abs(confirm.diameter_mm / nominal_mm - 1) > PLAUSIBLE:
-            raise Refused(f"{confirm.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {again}")
-        off = f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}."
-        if abs(load.stress / planned - 1) > PLAUSIBLE:
-            raise Refused(f"{off} {again}")
-        test = loading.campaign.sequential
-        if abs(load.stress / planned - 1) > SAME_STRESS and test and not test.acceleration:
-            raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {again}")
-    return load

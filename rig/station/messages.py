@@ -3,11 +3,16 @@
 from dataclasses import dataclass
 
 from drivers.machine import Motion, Reading, Setting
-from rig.events import Specimen
+from rig.events import Progress, Specimen
 
 
 class Refused(Exception):
     """A command that the station will not carry out. Nothing has changed."""
+
+
+def refuse_if_changed(what: str, shown: str | None, now: str | None) -> None:
+    if shown is not None and shown != now:
+        raise Refused(f"its {what} has changed since you were shown it. Look again.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +61,12 @@ class Trouble:
 
 @dataclass(frozen=True)
 class Assign:
+    specimen: Specimen
+    earlier: Progress | None = None
+
+
+@dataclass(frozen=True)
+class Replan:
     specimen: Specimen
 
 
@@ -113,10 +124,39 @@ class Remove:
     shown: str | None = None  # the specimen
 
 
-Command = Confirm | Hold | Resume | Remove
+@dataclass(frozen=True)
+class Measure:
+    by: str
+    label: str | None = None
+    diameter_mm: float | None = None
+    force: bool = False
+    shown: str | None = None  # the prompt
+
+
+@dataclass(frozen=True)
+class GiveUp:
+    """The station goes to another campaign, and a specimen on it is set aside."""
+
+    by: str
+    reason: str = ""
+    force: bool = False
+    shown: str | None = None  # the specimen
+
+
+@dataclass(frozen=True)
+class Reidentify:
+    by: str
+    reason: str
+    shown: str  # its label until now
+    label: str | None = None
+    diameter_mm: float | None = None
+    force: bool = False
+
+
+Command = Confirm | Hold | Resume | Remove | Measure | GiveUp | Reidentify
 Message = (
     Polled | Prepared | StartSent | StopSent | NoAnswer | Trouble | Assign | EndCampaign | CabinetChanged | TakeUp
-) | (StartUnanswered | ShutDown | Command)
+) | (StartUnanswered | ShutDown | Replan | Command)
 
 
 @dataclass(frozen=True)

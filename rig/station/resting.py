@@ -10,6 +10,9 @@ from rig.station.messages import Prepare, Unload
 from rig.station.state import TURNS_BY_HAND, Phase
 from rig.station.turn import Turn
 
+_LOT_SHIFT, _LOTS, _MOUNTED_AGAIN = 16, 1 << 14, 1 << 30
+_MOST_FIELDS, _LONGEST_FIELD = 6, 40  # in a prompt
+
 
 def carry_on(turn: Turn) -> None:
     station, job = turn.station, turn.station.job
@@ -19,7 +22,11 @@ def carry_on(turn: Turn) -> None:
         return  # for a fresh count
     step_done = station.tally.cycles >= job.step_end
     ran_out = step_done and job.next_step is None
-    if job.ending and (job.ending.by or not ran_out):
+    if job.ending and job.ending.set_aside and not ran_out:
+        progress = job.progress_at(station.tally.cycles)
+        turn.log(events.SetAside(job.specimen, progress, str(job.ending.by), job.ending.note))
+        turn.action = Unload()
+    elif job.ending and not job.ending.set_aside and (job.ending.by or not ran_out):
         log_outcome(turn, job.ending, station.tally.cycles)
     elif ran_out:
         log_outcome(turn, Ending(job.specimen.survives_as), station.tally.cycles)
@@ -30,7 +37,8 @@ def carry_on(turn: Turn) -> None:
     elif step_done and turn.setup.loading.by_hand:
         instruction = turn.setup.loading.instruction(load := next_load(turn))
         place = f"Specimen {job.specimen.label}, step {job.steps_begun + 1} of {len(job.specimen.steps)}"
-        prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm.", load.mass_kg))
+        hint = turn.setup.loading.campaign.kind.before_confirming
+        prompt(turn, events.Prompted("load", f"{place}: {instruction}, then confirm.", load.mass_kg, hint))
     elif turn.cabinet.claimed:
         _pause(turn, "its cabinet is needed for another station")
     else:
@@ -43,7 +51,7 @@ def carry_on(turn: Turn) -> None:
 def next_load(turn: Turn) -> Load:
     step = turn.job.next_step
     assert step
-    return turn.setup.loading.load_for(step.stress, turn.job.diameter_mm)
+    return turn.setup.loading.load_for(step.stress, turn.measured_mm())
 
 
 def prepare(turn: Turn) -> None:
@@ -53,13 +61,20 @@ def prepare(turn: Turn) -> None:
     turn.action = Prepare(
         Setting(
             load=turn.setup.loading.machine_load(job.stress, job.diameter_mm),
-            specimen=job.specimen.number,
+            specimen=_specimen_code(turn),
             diameter_mm=job.diameter_mm,
             new_specimen=not job.started,
             clear_counter=not job.started or station.tally.counter >= turn.setup.clear_counter_at,
             clear_faults=station.has_leave and station.trouble_shown,  # leave is not for what came after it
         )
     )
+
+
+def _specimen_code(turn: Turn) -> int:
+    """Its number. A simulator is also told its campaign, and whether it comes back with the damage that it had."""
+    job, lot = turn.job, turn.setup.simulated_lot
+    number = job.specimen.retest_of or job.specimen.number
+    return number if lot is None else number | (lot % _LOTS) << _LOT_SHIFT | _MOUNTED_AGAIN * bool(job.earlier)
 
 
 def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> None:
@@ -77,15 +92,32 @@ def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> 
 
 
 def _ask_to_mount(turn: Turn) -> None:
-    label, loading = turn.job.specimen.label, turn.setup.loading
+    label = turn.job.specimen.label
     if not turn.cabinet.under_pressure:
-        load = f" and {loading.instruction(next_load(turn))}" if loading.by_hand else ""
-        prompt(turn, events.Prompted("mount", f"Mount specimen {label}{load}, then confirm.", next_load(turn).mass_kg))
+        prompt(turn, _how_to_mount(turn))
     elif turn.station.claims_cabinet:
         _pause(turn, "do not open the cabinet yet: its other channels are venting")
     else:
         text = f"Do NOT open the cabinet: other channels are under pressure. Confirm to vent them for specimen {label}."
         prompt(turn, events.Prompted("vent", text))
+
+
+def _how_to_mount(turn: Turn) -> events.Prompted:
+    job, loading, load = turn.job, turn.setup.loading, next_load(turn)
+    campaign, listed, measured_mm = loading.campaign, turn.setup.listed.get(job.specimen.label), turn.measured_mm()
+    facts = [f"{measured_mm:g} mm"] if measured_mm else []
+    facts += [f"{header} {text}"[:_LONGEST_FIELD] for header, text in listed.fields if text] if listed else []
+    facts = facts[:_MOST_FIELDS] + ([f"{job.earlier.cycles:,} cycles so far"] if job.earlier else [])
+    which = job.specimen.label + " again" * bool(job.earlier) + f" ({', '.join(facts)})" * bool(facts)
+    text = f"Mount specimen {which}{f' and {loading.instruction(load)}' * loading.by_hand}, then confirm."
+    if load.mass_kg and not measured_mm:
+        return events.Prompted(
+            "mount",
+            text,
+            load.mass_kg,
+            f"That mass is for {campaign.specimen.diameter_mm:g} mm: give its own diameter first with rig measure.",
+        )
+    return events.Prompted("mount", text, load.mass_kg, campaign.kind.before_confirming)
 
 
 def prompt(turn: Turn, job: events.Prompted) -> None:

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from drivers.faults import Fault, Kind
 from rig import events
-from rig.events import Ending, Event, Prompted, Specimen, Step, StepRun
+from rig.events import Ending, Event, Progress, Prompted, Specimen, Step, StepRun
 from rig.files.limits import Limit
 from rig.station.evidence import Evidence
 from rig.station.tally import Doubt, Tally
@@ -50,24 +50,69 @@ class Job:
     ending: Ending | None = None
     cycles_at_start: int = 0  # the last start
     inhibited: int = 0  # cycles that go to `uncounted`, if it proves whole
+    earlier: Progress | None = None  # before this mounting
+    measured: bool = False  # a person has said which specimen it is, before mounting it
 
     @property
     def steps_begun(self) -> int:
-        return len(self.past_steps) + (self.stress is not None)
+        return (self.earlier.steps_done if self.earlier else 0) + len(self.past_steps) + (self.stress is not None)
 
     @property
     def step_end(self) -> int:
         """The cycles on the specimen at which the present step is done."""
-        return self.step_from + self.specimen.steps[self.steps_begun - 1].cycles if self.steps_begun else 0
+        if self.stress is None:
+            return 0
+        run_before = self.earlier.into_step if self.earlier and not self.past_steps else 0
+        return self.step_from - run_before + self.specimen.steps[self.steps_begun - 1].cycles
 
     @property
     def next_step(self) -> Step | None:
         return self.specimen.steps[self.steps_begun] if self.steps_begun < len(self.specimen.steps) else None
 
     def steps_at(self, cycles: int, uncounted: int = 0) -> tuple[StepRun, ...]:
+        """Its whole life. A step that was interrupted is one, if it went on at the same stress."""
+        here = self.since_mounting(cycles, uncounted)
+        if not (self.earlier and (before := self.earlier.runs)):
+            return here
+        if not (here and self.earlier.into_step and before[-1].stress == here[0].stress):
+            return before + here
+        whole = StepRun(here[0].stress, before[-1].cycles + here[0].cycles, before[-1].uncounted + here[0].uncounted)
+        return (*before[:-1], whole, *here[1:])
+
+    def since_mounting(self, cycles: int, uncounted: int = 0) -> tuple[StepRun, ...]:
         if self.stress is None:
             return ()
         return (*self.past_steps, StepRun(self.stress, cycles - self.step_from, self.uncounted + uncounted))
+
+    def progress_at(self, cycles: int) -> Progress:
+        """If it is whole."""
+        if self.stress is None:
+            return self.earlier or Progress(())
+        runs = tuple(run for run in self.steps_at(cycles, self.inhibited) if run.cycles or run.uncounted)
+        if (to_go := self.step_end - cycles) <= 0:
+            return Progress(runs, self.steps_begun, 0, self.diameter_mm)
+        step = self.steps_begun - 1
+        return Progress(runs, step, self.specimen.steps[step].cycles - to_go, self.diameter_mm)
+
+    def steps_kept(self, planned: tuple[Step, ...], cycles: int) -> tuple[Step, ...]:
+        """The planned steps, but its own where they differ from what it has run. The present one may change length."""
+        so_far = self.progress_at(cycles)
+        kept = self.specimen.steps[: so_far.steps_done]
+        if so_far.into_step or self.steps_begun > so_far.steps_done:
+            present, asked = self.specimen.steps[len(kept)], planned[len(kept) : len(kept) + 1]
+            kept += asked if asked and asked[0].stress == present.stress else (present,)
+        return kept + planned[len(kept) :]
+
+    def remeasured(self, diameter_mm: float) -> "Job":
+        was_mm = self.diameter_mm or diameter_mm
+        earlier = self.earlier and replace(self.earlier, runs=rescaled(self.earlier.runs, was_mm, diameter_mm))
+        *past, present = rescaled(self.since_mounting(self.step_from), was_mm, diameter_mm)
+        return replace(self, diameter_mm=diameter_mm, earlier=earlier, past_steps=tuple(past), stress=present.stress)
+
+
+def rescaled(runs: tuple[StepRun, ...], was_mm: float, diameter_mm: float) -> tuple[StepRun, ...]:
+    """The loads were what they were, so another diameter means other stresses."""
+    return tuple(replace(run, stress=float(f"{run.stress * (was_mm / diameter_mm) ** 3:.6g}")) for run in runs)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +168,8 @@ class Station:
     has_leave: bool = False  # a person has acted since the last start, so latched faults may be cleared
     claims_cabinet: bool = False
     watchdog_s: float = 0.0  # at the last start
+    given_up: bool = False  # by its campaign, once it is empty
+    came_off: events.Outcome | events.SetAside | None = None  # its last specimen, until it is given the next
     # The rest is known only to the running controller, and is not in the events.
     since: float = 0.0  # when the last setting, start or stop was due
     stop_sent: bool = True  # no stop is owed
@@ -147,6 +194,7 @@ class Station:
     failed_polls: int = 0
     silent_since: float = 0.0
     unreachable: bool = False
+    kept_from: int | None = None  # the campaign that gave it up, while no other has had it
 
     @property
     def is_at_rest(self) -> bool:
@@ -199,8 +247,21 @@ class Station:
 def apply(station: Station, event: Event) -> Station:
     job, tally = station.job, station.tally
     match event:
-        case events.Assigned(specimen):
-            return replace(station, job=Job(specimen), tally=replace(tally, cycles=0))
+        case events.Assigned(specimen, earlier):
+            job = Job(specimen, earlier=earlier, diameter_mm=earlier.diameter_mm if earlier else None)
+            return replace(station, job=job, tally=replace(tally, cycles=job.progress_at(0).cycles), came_off=None)
+        case events.Replanned(specimen) if job:
+            return replace(station, job=replace(job, specimen=specimen))
+        case events.Measured(label, diameter_mm) if job:
+            job = replace(job, specimen=replace(job.specimen, label=label), diameter_mm=diameter_mm, measured=True)
+            return replace(station, job=job)
+        case events.Reidentified(label=label, diameter_mm=diameter_mm) if job:
+            job = replace(job, specimen=replace(job.specimen, label=label))
+            return replace(station, job=job.remeasured(diameter_mm) if diameter_mm else job)
+        case events.GivenUp():
+            return replace(station, given_up=True, came_off=None)
+        case events.Lent() | events.Returned():
+            return Station()
         case events.Withdrawn():
             return _emptied(station)
         case events.Prompted(needs_confirming=False):
@@ -217,7 +278,7 @@ def apply(station: Station, event: Event) -> Station:
             tally = tally if counter is None else replace(tally, counter=counter)
             return replace(station, job=job, tally=tally, has_leave=True, claims_cabinet=False)
         case events.StepBegun(stress=stress, at_cycles=cycles) if job:
-            job = replace(job, past_steps=job.steps_at(cycles), stress=stress, step_from=cycles, uncounted=0)
+            job = replace(job, past_steps=job.since_mounting(cycles), stress=stress, step_from=cycles, uncounted=0)
             leave = station.has_leave or event.by is not None
             return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
         case events.Starting(cycles, counter, watchdog_s) if job:
@@ -252,10 +313,13 @@ def apply(station: Station, event: Event) -> Station:
             return _interrupted(replace(station, job=job, fault=fault, fault_was_silence=silence))
         case events.Resumed():
             job = job and replace(job, uncounted=job.uncounted + job.inhibited, inhibited=0)
+            station = replace(station, given_up=station.given_up and not (job and not job.ending))
+            station = station if station.hold or station.fault else replace(station, kept_from=None)
             return _at_rest(replace(station, job=job, hold=None, fault=None, has_leave=True))
         case events.Ending() if job:
             return replace(station, job=replace(job, ending=event))
-        case events.Outcome():
+        case events.Outcome() | events.SetAside():
+            station = replace(station, came_off=event)
             # Whoever takes a specimen off has dealt with the hold or the fault. Nothing starts without a new confirm.
             return _emptied(replace(station, hold=None, fault=None) if event.by else station)
     return station

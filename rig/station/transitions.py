@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 from typing import Any
 
-from rig.station import commands, glitches, readings
+from rig.station import commands, glitches, mounting, readings
 from rig.station import messages as m
 from rig.station.evidence import settle_s
 from rig.station.resting import prepare
@@ -20,7 +20,11 @@ _SECOND_LOOK_S, _TURNS_TO_SEE, _LONGEST_SECOND_LOOK_S = 0.12, 3, 1.0
 # In any other phase a person's command is refused, and anything else is out of date and ignored.
 TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] = [
     (m.Assign,         {Phase.IDLE},                     commands.assign),
-    (m.Confirm,        {Phase.WAITING},                  commands.confirm),
+    (m.Confirm,        {Phase.WAITING},                  mounting.confirm),
+    (m.Measure,        _ANY,                             mounting.measure),
+    (m.Reidentify,     _ANY,                             mounting.reidentify),
+    (m.Replan,         _ANY - {Phase.RECONCILING},       commands.replan),
+    (m.GiveUp,         _ANY,                             commands.give_up),
     (m.Prepared,       {Phase.PREPARING},                readings.prepared),
     (m.StartSent,      {Phase.STARTING},                 readings.start_sent),
     (m.StartUnanswered, {Phase.STARTING},                readings.start_unanswered),
@@ -66,6 +70,8 @@ def advance(
             turn.note(was_read=True, trouble_shown=shown)
     if handler := _HANDLERS.get((type(message), station.phase)):
         handler(turn, message)
+    elif isinstance(message, m.Resume) and station.kept_from and station.phase is Phase.IDLE:
+        commands.resume(turn, message)
     elif isinstance(message, m.Confirm | m.Resume):
         raise m.Refused(_why_not(station, message))
     return turn

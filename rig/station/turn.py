@@ -1,12 +1,12 @@
 """One turn of the state machine: what it is given, and what it has decided so far."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drivers.faults import Fault, typed
 from rig import events
-from rig.events import Event
+from rig.events import Event, ListedSpecimen
 from rig.files.limits import Limit
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
@@ -19,7 +19,7 @@ _CLEAR_AT = 0.95  # of full scale: no source says what a counter shows past it
 
 @dataclass(frozen=True)
 class Setup:
-    """What does not change while a campaign runs on a station."""
+    """How a campaign runs on a station. Only an amendment changes it."""
 
     loading: Loading
     cycles_per_s: float
@@ -33,6 +33,8 @@ class Setup:
     stop_within_s: float
     lag_s: float = 0.0  # how far behind the machine its registers may be
     timeout_s: float = 0.5  # for one reply
+    listed: Mapping[str, ListedSpecimen] = field(default_factory=dict, hash=False)  # by label
+    simulated_lot: int | None = None  # by which a simulator tells this campaign's specimens from another's
 
     @property
     def top_rate(self) -> float:
@@ -65,6 +67,13 @@ class Turn:
     def job(self) -> Job:
         assert self.station.job, "only reached with a specimen"
         return self.station.job
+
+    def measured_mm(self, label: str | None = None) -> float | None:
+        """The specimen's own diameter, if it is known; or that of another in the list, which is to take its place."""
+        label = label or self.job.specimen.label
+        listed = self.setup.listed.get(label)
+        own = self.job.diameter_mm if label == self.job.specimen.label or not listed else None
+        return own or (listed.diameter_mm if listed else None)
 
     def log(self, event: Event) -> None:
         self.events.append(event)

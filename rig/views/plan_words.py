@@ -73,6 +73,9 @@ def _of_the_run_out(campaign: Campaign, plan: Rule | None) -> str:
     if stairs := campaign.staircase:
         step = f"{100 * (stairs.step_ratio - 1):g}%" if stairs.step_ratio else f"{stairs.step:g} {campaign.stress_unit}"
         return f"The stress goes down {step} after a failure, and up after a run-out at {stairs.cycles:,} cycles."
+    if levels := campaign.sn:
+        within = f"{levels.lowest:g} to {levels.highest:g} {campaign.stress_unit}"
+        return f"The engineer chooses each stress, from {within}. The run-out is at {levels.cycles:,} cycles."
     totals = sorted(sum(step.cycles for step in profile.expanded) for profile in campaign.profile)
     words = f"The run-out is at {_span([f'{total:,}' for total in totals])} cycles"
     if plan and plan.acceleration:

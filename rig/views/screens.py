@@ -1,14 +1,23 @@
 """A journal's status, drawn for a terminal."""
 
+import time
+from collections.abc import Collection, Sequence
+
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from analysis.text import printable
 from rig.journal.tables import StationRow
-from rig.views.sentences import bound_beside, still_on_test, when
+from rig.record import Record
+from rig.views.campaigns import CampaignSummary
+from rig.views.sentences import bound_beside, plan_changes_in_words, still_on_test, when
+from rig.views.shift import Shift
 from rig.views.status import CampaignStatus, Status
 
 KEPT_FROM_WRITING = "THE CONTROLLER CANNOT WRITE THE JOURNAL. Leave it running, and read its log."
+_NO_CONTROLLER = "NO CONTROLLER IS RUNNING. These are the last states it saw."
+_LONGEST_ABOUT = 30
 _STYLES = {"running": "green", "waiting": "bold yellow", "held": "yellow", "fault": "bold red", "idle": "dim"}
 _VERDICT_STYLES = {"accept": "bold green", "reject": "bold red", "continue": "bold"}
 
@@ -28,15 +37,47 @@ def status_screen(status: Status) -> RenderableType:
         if not each.record.ended:
             if each.kept_from_writing:
                 parts.append(Text(f"{KEPT_FROM_WRITING} These states are old.", "bold red"))
+            elif not each.campaign.controller_id:
+                parts.append(Text("It is in the queue. rig campaigns says what it waits for."))
             elif not each.controller_running:
-                parts.append(Text("NO CONTROLLER IS RUNNING. These are the last states it saw.", "bold red"))
-                parts += [] if each.campaign.virtual_clock else [Text("Take the campaign up with the same rig run.")]
-            parts += [Text(), _stations_table(each), Text()]
-            parts += [_needs_a_person(row, each) for row in each.stations if row.prompt or row.cause]
-            parts += [Text(f"{row.name}: {row.warning}.", "bold yellow") for row in each.stations if row.warning]
-            parts += [Text(f"ALARM, not yet acknowledged: {alarm}", "red") for alarm in each.alarms]
+                parts.append(Text(_NO_CONTROLLER, "bold red"))
+                advice = Text("Take the campaign up with rig serve, or the same rig run.")
+                parts += [] if each.campaign.virtual_clock else [advice]
+            parts += [Text(), _stations_table(each), Text()] if each.stations else []
+            parts += _needing_a_person(each.stations, each.breaks_in_doubt)
+            parts += [Text(f"Set aside: {shelved_in_words(each.record)}.")] if each.record.shelved else []
+        if status.served or not each.record.ended:
+            parts += map(_alarm, each.alarms)
         parts += [verdict_line(each)]
+    parts += _rest_of_the_bench(status)
     return Group(*parts, *(Text(warning, "bold yellow") for warning in status.warnings))
+
+
+def _rest_of_the_bench(status: Status) -> list[RenderableType]:
+    parts: list[RenderableType] = []
+    if not all(status.served) and not any(not each.record.ended for each in status.campaigns):
+        parts.append(Text(_NO_CONTROLLER, "bold red"))
+    if idle := status.without_campaign:
+        table = plain_table("With no campaign", "State")
+        for row in idle:
+            table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")))
+        parts += [table, *_needing_a_person(idle, ())]
+    parts += map(_alarm, status.bench_alarms)
+    if status.unwatched and not status.served:
+        parts.append(Text(f"Not watched, since this rig run does not use them: {', '.join(status.unwatched)}."))
+    parts += [
+        Text.assemble("In the queue: ", (each.name, "bold"), f", which waits for {each.waits_for}.")
+        for each in status.queue
+    ]
+    return [Text(), *parts] if parts and status.campaigns else parts
+
+
+def _alarm(words: str) -> Text:
+    return Text(f"ALARM, not yet acknowledged: {words}", "red")
+
+
+def shelved_in_words(record: Record) -> str:
+    return ", ".join(f"specimen {each.specimen.label} at {each.progress.cycles:,} cycles" for each in record.shelved)
 
 
 def counts_line(each: CampaignStatus) -> Text:
@@ -51,6 +92,7 @@ def counts_line(each: CampaignStatus) -> Text:
 def verdict_line(each: CampaignStatus) -> Text:
     """With the bound and the risks beside a verdict. Risks above the stated ones are told from the start."""
     line, record = _verdict(each), each.record
+    line.append("".join(f"\n{each}" for each in plan_changes_in_words(record.plan_changes)), "bold red")
     if record.shape_alarm:
         line.append(f"\n{record.shape_alarm}", "bold yellow")
     elif record.tested and not each.retested:
@@ -66,8 +108,12 @@ def verdict_line(each: CampaignStatus) -> Text:
 def _verdict(each: CampaignStatus) -> Text:
     tested = each.record.tested
     if tested is None:
+        why = "the new plan has not yet been applied" if each.record.plan_changes else "no specimen has ended"
+        why = "it was closed first" if each.record.closed else why
         return Text(
-            "No verdict yet: no specimen has ended." if each.campaign.has_plan else "No sequential test is set."
+            f"No verdict{' yet' * (not each.record.ended)}: {why}."
+            if each.campaign.has_plan
+            else "No sequential test is set."
         )
     word = "UNDECIDED" if tested.verdict == "continue" and each.record.ended else tested.verdict.upper()
     line = Text.assemble(
@@ -93,9 +139,49 @@ def _stations_table(each: CampaignStatus) -> Table:
     return table
 
 
-def _needs_a_person(row: StationRow, of: CampaignStatus) -> Text:
-    in_doubt = row.state == "fault" and row.name in of.breaks_in_doubt  # its own words say what to do
-    resumable = row.state in ("held", "fault") and not (in_doubt or row.prompt or row.link == "lost")
-    cause = row.cause and f"{row.state}: {row.cause}.{' Resume it when ready.' * resumable}"
-    words = " ".join(filter(None, (cause, row.prompt)))
-    return Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words)
+def _needing_a_person(rows: Sequence[StationRow], breaks_in_doubt: Collection[str]) -> list[Text]:
+    lines = []
+    for row in (row for row in rows if row.prompt or row.cause):
+        in_doubt = row.state == "fault" and row.name in breaks_in_doubt  # its own words say what to do
+        resumable = row.state in ("held", "fault") and not (in_doubt or row.prompt or row.link == "lost")
+        cause = row.cause and f"{row.state}: {row.cause}.{' Resume it when ready.' * resumable}"
+        words = " ".join(filter(None, (cause, row.prompt_in_full)))
+        lines.append(Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words))
+    return lines + [Text(f"{row.name}: {row.warning}.", "bold yellow") for row in rows if row.warning]
+
+
+def campaigns_table(campaigns: Sequence[CampaignSummary], chosen: CampaignSummary | None = None) -> Table:
+    numbers = ("Priority", "Ended")
+    table = plain_table("Campaign", "State", *numbers, "Verdict", "Notes", right=numbers)
+    for each in campaigns:
+        verdict = "undecided" if each.verdict == "continue" and each.ended_at else each.verdict or ""
+        cells = (
+            ("> " if each is chosen else "  ") * bool(chosen) + each.name,
+            each.state,
+            str(each.priority),
+            f"{each.failures + each.censored} of {each.specimens}",
+        )
+        verdict += ", plan changed" * each.plan_changed
+        table.add_row(*map(Text, cells), Text(verdict, _VERDICT_STYLES.get(verdict, "")), Text(standing_of(each)))
+    return table
+
+
+def standing_of(each: CampaignSummary) -> str:
+    if each.ended_at:
+        about = [
+            printable(each.about[key])[:_LONGEST_ABOUT]
+            for key in ("customer", "material", "lot")
+            if each.about.get(key)
+        ]
+        return "; ".join([time.strftime("%Y-%m-%d", time.localtime(min(each.ended_at, 1e11))), *about])
+    if each.waits_for:
+        return f"waits for {each.waits_for}"
+    return f"on {', '.join(each.stations)}" + ", and NO CONTROLLER RUNS IT" * (not each.attended)
+
+
+def shift_lines(shift: Shift) -> list[Text]:
+    since = time.strftime("%a %Y-%m-%d %H:%M", time.localtime(shift.since))
+    lines = [Text(f"Since {since}, {shift.why_then}:", "bold")]
+    for campaign, its in shift.lines.items():
+        lines += [Text(), Text(campaign or "The bench", "bold"), *(Text(f"- {printable(line)}") for line in its)]
+    return lines if shift.lines else [*lines, Text("Nothing has happened.")]

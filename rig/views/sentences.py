@@ -1,5 +1,6 @@
 """Events in plain words."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 from analysis.planning.risks import Risks
@@ -8,11 +9,11 @@ from rig import events
 from rig.events import Event
 
 
-def sentence(event: Event, stress_unit: str) -> str | None:
+def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str | None:
     """None for an event that the next one says better."""
     match event:
-        case events.Prompted(text=text):
-            return f"WAITING. {text}"
+        case events.Prompted():
+            return f"WAITING. {event.in_full}"
         case events.Withdrawn(number):
             return f"specimen {number} was not mounted, and is back in the queue"
         case events.CabinetAsked(by):
@@ -50,9 +51,14 @@ def sentence(event: Event, stress_unit: str) -> str | None:
         case events.Outcome(label=label, reason=reason, steps=steps, note=note, by=by):
             what = f"FAILED at {_life(steps)}" if event.failed else f"censored at {_life(steps)} ({reason})"
             return f"specimen {label} {what}{f', says {by}' if by else ''}{f': {note}' if note else ''}"
-        case events.Corrected(_, label, status, steps, by, note):
+        case events.Corrected(_, label, status, steps, by, note, was, diameter_mm):
             what = "invalid" if status == "invalid" else f"{status} at {_life(steps)}"
-            return f"CORRECTED by {by}: specimen {label} is {what}: {note}"
+            return (
+                f"CORRECTED by {by}: specimen "
+                f"{_identity(was or label, label, diameter_mm) or f'{label} is {what}'}: {note}"
+            )
+        case events.Reidentified(_, was, label, diameter_mm, by, note):
+            return f"CORRECTED by {by}: specimen {_identity(was, label, diameter_mm)}: {note}"
         case events.Noted(text, by):
             return f"note by {by}: {text}"
         case events.Acknowledged(_, by):
@@ -71,7 +77,69 @@ def sentence(event: Event, stress_unit: str) -> str | None:
             return f"controller stopped: {reason}"
         case events.CampaignEnded(reason):
             return f"campaign ended: {reason}"
+    return _of_the_service(event, stress_unit, f"'{campaign}'" if campaign else "the campaign")
+
+
+def _of_the_service(event: Event, stress_unit: str, campaign: str) -> str | None:
+    match event:
+        case events.Measured(label, diameter_mm, by):
+            return f"specimen {label}{f' measures {diameter_mm:g} mm' if diameter_mm else ' is the next'}, says {by}"
+        case events.Replanned(specimen):
+            return f"specimen {specimen.label} is now to run out at {sum(s.cycles for s in specimen.steps):,} cycles"
+        case events.GivenUp(by, note):
+            return f"{by} gave the station up for another campaign{f': {note}' if note else ''}"
+        case events.SetAside(specimen, progress, by, note):
+            return f"specimen {specimen.label} set aside at {_life(progress.runs)} by {by}{f': {note}' if note else ''}"
+        case events.Lent():
+            return f"lent to {campaign}"
+        case events.Returned():
+            return f"returned by {campaign}"
+        case events.Submitted(by, priority):
+            return f"submitted by {by}{f', with priority {priority}' if priority else ''}"
+        case events.Reordered(priority, _, by):
+            return f"moved in the queue by {by}, with priority {priority}"
+        case events.Listed(specimens):
+            return f"a list of {len(specimens)} specimens"
+        case events.Amended(changes=changes, by=by, reason=reason):
+            return f"AMENDED by {by}: {reason} ({'; '.join(changes)})"
+        case events.Closed(by, reason):
+            return f"CLOSED by {by}: {reason}"
+        case events.Chosen(number, stress, by):
+            return f"{by} chose {stress:g} {stress_unit} for specimen number {number}"
+        case events.RetestAsked(specimen, _, by):
+            (step,) = specimen.steps
+            return (
+                f"{by} asked to retest specimen {specimen.label}: "
+                f"{step.cycles:,} cycles at {step.stress:g} {stress_unit}"
+            )
+        case events.Examined(label=label, by=by):
+            return f"specimen {label} examined by {by}: {findings(event)}"
+        case events.OutOfService(by, reason):
+            return f"taken out of service by {by}: {reason}"
+        case events.InService(by):
+            return f"put back in service by {by}"
+        case events.BenchChanged(_, changes, by) if by:
+            return f"{by} changed the bench: {'; '.join(changes)}"
     return None
+
+
+def findings(seen: events.Examined) -> str:
+    photographs = len(seen.photographs)
+    parts = (seen.mode and f"mode: {seen.mode}", seen.place and f"place: {seen.place}", seen.note)
+    return "; ".join(filter(None, (*parts, f"{photographs} photograph{'s' * (photographs > 1)}" * bool(photographs))))
+
+
+def plan_changes_in_words(changes: Sequence[tuple[int, events.Amended]]) -> list[str]:
+    return [
+        f"THE PLAN WAS CHANGED after {results} result{'s' * (results != 1)}, by {each.by}: {each.reason}. "
+        "The risks hold only for a plan that was fixed beforehand."
+        for results, each in changes
+    ]
+
+
+def _identity(was: str, label: str, diameter_mm: float | None) -> str:
+    facts = [f"is {label}"] * (label != was) + ([f"measures {diameter_mm:g} mm"] if diameter_mm else [])
+    return f"{was} {' and '.join(facts)}" if facts else ""
 
 
 def bound_in_words(bound: events.LowerBound, stress_unit: str | None = None) -> str:

@@ -19,13 +19,17 @@ def pooled_staircase(
     campaigns: Sequence[RecordedLives], run_out: float | None = None, confidence: float = 0.95
 ) -> StaircaseResult | None:
     """None unless every campaign was a staircase."""
-    tables = [parse_campaign(each.campaign.text, each.campaign.name).campaign.staircase for each in campaigns]
+    tables = [parse_campaign(each.text, each.campaign.name).campaign.staircase for each in campaigns]
     if not tables or None in tables or (stairs := tables[0]) is None:
         return None
     if len({(each.step, each.step_ratio, run_out or each.cycles) for each in tables if each}) > 1:
         raise InputError("these staircases differ in their step or their run-out. Take one at a time.")
     prefixes = [f"{each.campaign.name}/" * (len(campaigns) > 1) for each in campaigns]
-    specimens = [(prefix, each) for prefix, one in zip(prefixes, campaigns, strict=True) for each in one.specimens]
+    specimens = [
+        (prefix, each)
+        for prefix, one in zip(prefixes, campaigns, strict=True)
+        for each in one.without_retests().specimens
+    ]
     placed = all(each.planned.on_staircase for _, each in specimens)  # a replay's keep the stresses really run
     return staircase(
         [each.life for _, each in specimens],

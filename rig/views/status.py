@@ -1,25 +1,33 @@
 """Where the campaigns in a journal stand."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from sqlmodel import Session
 
 from drivers.faults import Kind
-from rig.events import Assessed, CampaignEnded, Corrected, Faulted, Outcome, ShapeContradicted, Tested
-from rig.journal import queries
+from rig import events
+from rig.events import Faulted, Tested
+from rig.journal import benches, queries
+from rig.journal.benches import Place
 from rig.journal.database import Database
 from rig.journal.ownership import is_alive, is_kept_from_writing
 from rig.journal.spool import spooled_warnings
-from rig.journal.tables import CampaignRow, StationRow
+from rig.journal.tables import BENCH, CampaignRow, ControllerRow, StationRow
 from rig.record import Record
 from rig.views import alarms
+from rig.views.campaigns import CampaignSummary, summaries
 from rig.views.lives import on_test
 from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
     from analysis.sequential import Decision
 
+OF_THE_RESULTS = (
+    *(events.Outcome, events.Corrected, events.Assessed, events.ShapeContradicted, events.SetAside, events.RetestAsked),
+    *(events.Amended, events.Extended, events.Closed, events.CampaignEnded),
+)
 _ALARMS_AMONG = 2000  # of the latest events that raise or clear one
 
 
@@ -63,82 +71,140 @@ class CampaignStatus:
             "corrected_verdict": self.retested and self.retested.verdict,
             "corrected_llr": self.retested and self.retested.llr,
             "verdict_would_change": self.verdict_would_change,
+            "amendments": len(self.record.amendments),
+            "plan_changed": bool(self.record.plan_changes),
         }
+
+
+@dataclass(frozen=True)
+class StationState:
+    name: str
+    state: str
+    specimen: str | None
+    stress: float | None
+    cycles: int
+    prompt: str | None
+    cause: str | None
+    warning: str | None
+    link: str | None
+    step: int | None
+    steps: int | None
+    campaign: str | None
+    hint: str | None  # beside the prompt
+
+    @classmethod
+    def of(cls, row: StationRow, campaign: CampaignRow | None) -> "StationState":
+        seen = {each.name: getattr(row, each.name) for each in fields(cls) if each.name != "campaign"}
+        return cls(**seen, campaign=campaign.name if campaign else None)
 
 
 @dataclass(frozen=True)
 class Status:
     campaigns: list[CampaignStatus]
     warnings: list[str]
+    places: Sequence[Place] = ()  # every station, unless one campaign was asked for
+    served: Sequence[bool] = ()  # for each bench that rig serve has, whether its controller is alive
+    bench_alarms: Sequence[str] = ()
+    queue: Sequence[CampaignSummary] = ()  # those that wait for a station
 
     @property
     def controller_running(self) -> bool:
-        """For every campaign that needs one."""
-        unfinished = [each for each in self.campaigns if not each.record.ended]
-        return all(each.controller_running for each in unfinished or self.campaigns)
+        """For every campaign and served bench that needs one."""
+        unfinished = [each.controller_running for each in self.campaigns if not each.record.ended]
+        needed = [*unfinished, *self.served] or [each.controller_running for each in self.campaigns]
+        return bool(needed) and all(needed)
+
+    @property
+    def without_campaign(self) -> list[StationRow]:
+        return [place.seen for place in self.places if place.seen and not place.campaign]
+
+    @property
+    def unwatched(self) -> list[str]:
+        return [place.name for place in self.places if place.seen is None]
+
+    @property
+    def stations(self) -> list[StationState]:
+        states = [StationState.of(row, each.campaign) for each in self.campaigns for row in each.stations]
+        states += [StationState.of(row, None) for row in self.without_campaign]
+        order = {place.name: at for at, place in enumerate(self.places)} if self.served else {}
+        return sorted(states, key=lambda each: order.get(each.name, 0))
 
     def as_json(self) -> dict[str, Any]:
         """The top level speaks of the first campaign that has not ended."""
-        foremost = min(self.campaigns, key=lambda each: each.record.ended is not None)
+        foremost = min(self.campaigns, key=lambda each: each.record.ended is not None, default=None)
         return {
-            **foremost.summary(),
+            **(foremost or _no_campaign()).summary(),
             "controller": "running" if self.controller_running else "stopped",
-            "stations": [
-                {
-                    "name": row.name,
-                    "state": row.state,
-                    "specimen": row.specimen,
-                    "stress": row.stress,
-                    "cycles": row.cycles,
-                    "prompt": row.prompt,
-                    "cause": row.cause,
-                    "warning": row.warning,
-                    "link": row.link,
-                    "step": row.step,
-                    "steps": row.steps,
-                    "campaign": each.campaign.name,
-                }
-                for each in self.campaigns
-                for row in each.stations
-            ],
+            "stations": list(map(asdict, self.stations)),
+            "unwatched_stations": self.unwatched,
             "campaigns": [each.summary() for each in self.campaigns],
-            "alarms": [alarm for each in self.campaigns for alarm in each.alarms],
+            "queue": [each.name for each in self.queue],
+            "alarms": [*(alarm for each in self.campaigns for alarm in each.alarms), *self.bench_alarms],
             "warnings": self.warnings,
         }
 
 
+def _no_campaign() -> CampaignStatus:
+    nothing: dict[str, Any] = {"name": None, "has_plan": False, "simulated": False}
+    return CampaignStatus(CampaignRow(**nothing), Record(), [])
+
+
 def read_status(database: Database, campaign: str | None = None) -> Status:
-    rows, warnings = queries.latest_campaigns(database, campaign), [] if campaign else unattended_warnings(database)
+    if campaign:
+        (row,) = queries.latest_campaigns(database, campaign)
+        with database.session() as session:
+            found = _campaign_status(database, session, row)
+        return Status([found], spooled_warnings(database))
     with database.session() as session:
-        campaigns = [_campaign_status(database, session, row) for row in rows]
-    return Status(campaigns, warnings + spooled_warnings(database))
+        rows, unfinished = queries.shown_campaigns(session), queries.unfinished_campaigns(session)
+        is_waiting = any(not queries.stations(session, row) for row in unfinished)
+        status = Status(
+            [_campaign_status(database, session, row) for row in rows],
+            [],
+            benches.places(session, rows),
+            [is_alive(database, controller) for controller in serving_controllers(session)],
+            _unseen(queries.latest_entries(session, BENCH, alarms.KINDS, _ALARMS_AMONG), "bench", ""),
+            [each for each in summaries(database, session, unfinished * is_waiting) if each.state == "queued"],
+        )
+    if not (status.campaigns or status.served or status.queue):
+        raise queries.no_campaign(database)
+    return replace(status, warnings=unattended_warnings(database) + spooled_warnings(database))
+
+
+def serving_controllers(session: Session) -> list[ControllerRow]:
+    """A bench that was shut down for good is forgotten, once another is at work."""
+    latest = queries.latest_controllers(session)
+    return [each for each in latest if each.serves and not (each.ended and any(not other.ended for other in latest))]
 
 
 def unattended_warnings(database: Database) -> list[str]:
     """Of unfinished campaigns that their bench's latest controller was not given."""
     with database.session() as session:
-        rows = queries.campaigns(session)
         current = {row.id for row in queries.current_campaigns(session)}
         return [
-            f"The campaign '{row.name}' is unfinished, and nothing watches it. Add its file to rig run."
-            for row in rows
-            if row.id not in current and not row.virtual_clock and not queries.has_ended(session, row)
+            f"The campaign '{row.name}' is unfinished, and nothing watches it. "
+            "Add its file to rig run, or use rig serve."
+            for row in queries.unfinished_campaigns(session)
+            if row.controller_id and row.id not in current
         ]
 
 
+def _unseen(lately: Sequence[queries.Entry], name: str, stress_unit: str) -> tuple[str, ...]:
+    return tuple(f"{e.station or name}: {sentence(e.event, stress_unit)}" for e in alarms.Alarms(lately).unseen)
+
+
 def _campaign_status(database: Database, session: Session, row: CampaignRow) -> CampaignStatus:
-    results = queries.entries(session, row.id, [Outcome, Corrected, CampaignEnded, Assessed, ShapeContradicted])
-    record = Record.of([*results, *queries.latest_entries(session, row.id, [Tested], 1)])
-    stations = queries.stations(session, row)
+    results = [*queries.entries(session, row.id, OF_THE_RESULTS), *queries.latest_entries(session, row.id, [Tested], 1)]
+    record, stations = Record.of(sorted(results, key=lambda entry: entry.id)), queries.stations(session, row)
+    record.on_stations = {seen.number for seen in stations if seen.number}
     lately = queries.latest_entries(session, row.id, alarms.KINDS, _ALARMS_AMONG)
-    unseen = alarms.Alarms(lately).unseen
     faults = {str(entry.station): entry.event.kind for entry in lately if isinstance(entry.event, Faulted)}
     in_doubt = frozenset(name for name, kind in faults.items() if kind == Kind.BREAK_IN_DOUBT)
-    words = [f"{entry.station or row.name}: {sentence(entry.event, row.stress_unit)}" for entry in unseen]
-    controller = queries.controller_of(session, row)
-    running, retested = is_alive(database, controller), retested_if_corrected(session, row, record, stations)
-    kept = not running and is_kept_from_writing(database, controller)
-    return CampaignStatus(row, record, stations, retested, tuple(words), running, in_doubt, kept)
+    controller = queries.controller_of(session, row) if row.controller_id else None
+    running = controller is not None and is_alive(database, controller)
+    kept = controller is not None and not running and is_kept_from_writing(database, controller)
+    unseen, retested = _unseen(lately, row.name, row.stress_unit), retested_if_corrected(session, row, record, stations)
+    return CampaignStatus(row, record, stations, retested, unseen, running, in_doubt, kept)
 
 
 def retested_if_corrected(
@@ -148,9 +214,9 @@ def retested_if_corrected(
 
 
 def retested(row: CampaignRow, entries: list[queries.Entry], stations: list[StationRow]) -> "Decision":
-    from rig.files.campaign import parse_campaign  # these are slow to import, and seldom needed
+    from rig.definition import file_of  # these are slow to import, and seldom needed
     from rig.verdict import retest
 
-    plan = parse_campaign(row.text, row.name).campaign.plan
+    plan = file_of(row, Record.of(e for e in entries if isinstance(e.event, events.Amended))).campaign.plan
     assert plan
     return retest(plan, entries, {n: each.life for n, each in on_test(entries, stations).items()})

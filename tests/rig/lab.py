@@ -48,7 +48,7 @@ class SteadyClock(Clock):
         while self.lab.disk_hung and not self.dead:
             await asyncio.sleep(1)
         batch = getattr(getattr(blocking, "func", None), "__self__", None)
-        with self.lab.writing() if batch and batch.entries and not self.dead else nullcontext():
+        with self.lab.writing() if getattr(batch, "entries", None) and not self.dead else nullcontext():
             return [] if self.dead else blocking()
 
 
@@ -68,6 +68,8 @@ class SlowPort(InProcessPort):
 
 
 class Lab:
+    bench_path = "bench.toml"
+
     def __init__(self, database, text, lives, layout, edit_bench):
         self.database, self.edit_bench = database, edit_bench
         self.files = [parse_campaign(text, "campaign.toml")]
@@ -80,16 +82,20 @@ class Lab:
         self.disk_hung = False
         self.writes_left = 0  # the controller is killed at this many more starts and ends of writes
 
+    def bench_text(self):
+        links = {name: {"host" if line.framing == "tcp" else "serial": name} for name, line in self.bench.lines.items()}
+        return self.bench.file_text(links, 5)
+
     def start(self):
-        text = self.bench.file_text(
-            {name: {"host" if line.framing == "tcp" else "serial": name} for name, line in self.bench.lines.items()}, 5
-        )
         self._ports = {name: SlowPort(line, self) for name, line in self.bench.lines.items()}
         self._clock = SteadyClock(self)
         self.killed = False
-        self.wiring = wiring = Wiring(parse_bench(self.edit_bench(text), "bench.toml"), self._ports)
+        self.wiring = wiring = Wiring(parse_bench(self.edit_bench(self.bench_text()), self.bench_path), self._ports)
         self.controller = Controller(self.database, wiring, self._clock)
-        self.task = asyncio.create_task(self.controller.run([Enrolment(f, f.campaign.queue) for f in self.files]))
+        self.task = asyncio.create_task(self.control())
+
+    def control(self):
+        return self.controller.run([Enrolment(f, f.campaign.queue) for f in self.files])
 
     def kill(self):
         """As SIGKILL would: from this instant nothing reaches the machines or the journal."""
@@ -175,12 +181,13 @@ def empty_journal():
         return Path(folder, "empty.db").read_bytes()
 
 
-def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, location=None, **layout):
+def in_lab(folder, text, lives=(), stations=1, edit_bench=str, start=True, location=None, kind=Lab, **layout):
     """Decorates an async scenario, and runs it at once."""
 
     def play(scenario):
         async def main(database):
-            lab = Lab(database, text, lives, Layout(stations, **layout), edit_bench)
+            lab = kind(database, text, lives, Layout(stations, **layout), edit_bench)
+            lab.folder, lab.bench_path = folder, str(folder / lab.bench_path)
             if start:
                 lab.start()
             try:

@@ -17,6 +17,7 @@ from rig.journal.database import SCHEMA_VERSION, Database
 from rig.journal.location import JournalError
 from rig.journal.ownership import latest_controller, owned, this_controller
 from rig.journal.tables import CommandRow
+from rig.lab import specimen_records
 from tests.rig.lab import in_lab
 from tests.samples import DATA, bending, plan, pressure, written
 
@@ -126,7 +127,7 @@ def test_a_command_that_was_not_taken_in_time_is_never_carried_out(journal, monk
 
 
 def test_a_correction_is_weighed_with_an_outcome_that_is_logged_just_before_it(tmp_path, monkeypatch):
-    retested = orders.retested
+    retested = specimen_records.retested
 
     @in_lab(tmp_path, bending([(250, 9000)], specimens=9) + plan(2000, 800), [800])
     async def _(lab):
@@ -140,7 +141,7 @@ def test_a_correction_is_weighed_with_an_outcome_that_is_logged_just_before_it(t
                 remarks.append(session, 1, "RB1", events.Outcome(2, "2", "broke", (events.StepRun(250, 10),)))
             return retested(*arguments)
 
-        monkeypatch.setattr(orders, "retested", and_then_another_breaks)
+        monkeypatch.setattr(specimen_records, "retested", and_then_another_breaks)
         (campaign,) = queries.latest_campaigns(lab.database)
         with pytest.raises(InputError, match="would reject the lot"):
             orders.Orders(lab.database, "tester").correct(campaign, "1", None, "730", "read from the display")

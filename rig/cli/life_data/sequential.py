@@ -40,7 +40,7 @@ def sequential(
     from analysis.sequential import sequential_test
 
     file = source.location
-    given = given_lives(file, source).in_order(file)
+    given = given_lives(file, source).without_retests().in_order(file)
     recorded, reading = given.recorded, Reading.of(given)
     rule, risks, is_its_own, of_the_plan = _plan_for(given, plan, file)
     if plot and isinstance(rule, FixedPlan):
@@ -90,7 +90,7 @@ def _plan_for(given: GivenLives, path: Path | None, file: str) -> "tuple[Rule, R
     from rig.files.thousands import file_doubts
     from rig.verdict import in_force
 
-    campaigns = [parse_campaign(each.campaign.text, file).campaign for each in given.campaigns]
+    campaigns = [parse_campaign(each.text, file).campaign for each in given.campaigns]
     own = campaigns[0].plan if campaigns and all(each.plan == campaigns[0].plan for each in campaigns) else None
     plan = read_plan(path).plan() if path else own
     if plan is None:

@@ -1,0 +1,86 @@
+"""What a campaign with no verdict has shown so far: its staircase, or its S-N curve."""
+
+import math
+from dataclasses import dataclass
+
+from analysis.errors import InputError
+from analysis.lives import SAME_LEVEL
+from analysis.requirement.point import life_in_words
+from rig.files.campaign import Campaign
+from rig.journal.tables import CampaignRow
+from rig.record import Record
+from rig.views.lives import RecordedLife, RecordedLives
+from rig.views.staircase import recorded_staircase
+
+_CURVE_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Result:
+    label: str
+    stress: float
+    cycles: float
+    failed: bool
+
+
+@dataclass(frozen=True)
+class SoFar:
+    """`results` are in the order that they ended. `curve` has stresses and their median lives."""
+
+    words: str
+    results: tuple[Result, ...] = ()
+    curve: tuple[tuple[float, float], ...] = ()
+    fatigue_limit: float | None = None
+
+
+def so_far(row: CampaignRow, campaign: Campaign, record: Record) -> SoFar | None:
+    """None for a campaign that is neither a staircase nor a test at several constant stresses."""
+    profiles = [profile.expanded for profile in campaign.profile]
+    is_at_levels = len({steps[0].stress for steps in profiles}) > 1 and all(len(steps) == 1 for steps in profiles)
+    if campaign.plan_table or not (campaign.own_levels or is_at_levels):
+        return None
+    lives = record.first_lives
+    ended = [
+        RecordedLife(lives[n], record.specimens[n], "", outcome, 0)
+        for n, outcome in record.outcomes.items()
+        if n in lives
+    ]
+    results = tuple(Result(e.life.specimen, e.life.steps[-1].stress or 0, e.life.total, e.life.failed) for e in ended)
+    try:
+        if not results:
+            raise InputError("no specimen has ended.")
+        if campaign.staircase:
+            return _staircase(RecordedLives(row, ended, record, [], []), results)
+        return _curve(record, results, campaign.stress_unit)
+    except InputError as why:
+        return SoFar(f"No estimate yet: {str(why).partition('. ')[0].removesuffix('.')}.", results)
+
+
+def _staircase(recorded: RecordedLives, results: tuple[Result, ...]) -> SoFar:
+    stairs, unit = recorded_staircase(recorded), recorded.campaign.stress_unit
+    assert stairs
+    words = (
+        f"Mean fatigue strength so far: {stairs.mean:.4g} {unit}, with a standard deviation of {stairs.sd:.2g}, "
+        f"from {len(stairs.specimens)} specimens (Dixon and Mood)."
+    )
+    return SoFar(words, results, fatigue_limit=stairs.mean)
+
+
+def _curve(record: Record, results: tuple[Result, ...], unit: str) -> SoFar:
+    from analysis import fit
+
+    broke_at = [each.stress for each in results if each.failed]
+    if len(broke_at) < 3 or max(broke_at) < SAME_LEVEL * min(broke_at):
+        raise InputError("a curve takes three failures, at two stresses or more.")
+    fitted = fit([*record.first_lives.values()], distribution="lognormal", law="inverse-power")
+    low, high = min(each.stress for each in results), max(each.stress for each in results)
+    stresses = [low * (high / low) ** (at / _CURVE_POINTS) for at in range(_CURVE_POINTS + 1)]
+    curve = tuple((stress, float(fitted.at(stress).quantile(0.5))) for stress in stresses)
+    if not (0 < curve[-1][1] < curve[0][1] < math.inf):
+        raise InputError("these lives do not shorten as the stress rises.")
+    words = (
+        f"Median life so far: {life_in_words(curve[0][1], 3)} cycles at {low:.4g} {unit}, and "
+        f"{life_in_words(curve[-1][1], 3)} at {high:.4g}. That is a straight line of slope "
+        f"{fitted.parameters['slope']:.3g}, with no fatigue limit."
+    )
+    return SoFar(words, results, curve)
