@@ -1,4 +1,7 @@
-"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process. Seven minutes."""
+"""128 bending stations on Modbus TCP, with the journal on and the simulators in another process.
+
+Eight minutes; or, given the names of some of its parts, only those: steady, served, flat-out.
+"""
 
 import asyncio
 import multiprocessing
@@ -10,12 +13,14 @@ import tempfile
 import time
 from collections import defaultdict
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from functools import partial
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 from pymodbus.client import AsyncModbusTcpClient
 
-from rig import events
+from rig import Lab, events
 from rig.control.clock import Clock
 from rig.control.controller import Controller
 from rig.control.startup import Enrolment
@@ -31,6 +36,7 @@ from simulators.wires import LOOPBACK, on_tcp
 
 STATIONS, POLL_S, LATE_BY_S, WINDOW_S, BREAKS = 128, 0.2, 0.05, 20, 200
 REQUESTS_A_POLL, PAIRS = 3, 5
+JOB_SIZE, JOBS_REPLACED = 16, 5
 # Lots so alike that the test never decides.
 FILE = parse_campaign(
     """
@@ -109,17 +115,18 @@ class Timed:
         self.controller, self.polls, self.stops, self.tests = controller, defaultdict(list), {}, []
 
     def time(self, worker):
-        read, stop = worker.machine.read, worker.machine.stop
+        """A worker gets another driver with another campaign, so its own methods are timed."""
+        poll, stop = worker._poll, worker._stop
 
-        async def timed_read():
+        async def timed_poll(asked_at):
             self.polls[worker.name].append(time.monotonic())
-            return await read()
+            await poll(asked_at)
 
         async def timed_stop():
             await stop()
             self.stops.setdefault(worker.name, time.monotonic())
 
-        worker.machine.read, worker.machine.stop = timed_read, timed_stop
+        worker._poll, worker._stop = timed_poll, timed_stop
 
     def confirm(self, entry):
         def now():
@@ -141,7 +148,7 @@ class Timed:
 
 
 @asynccontextmanager
-async def controlling(bench_text, poll_s):
+async def controlling(bench_text, poll_s, served_jobs=()):
     with tempfile.TemporaryDirectory() as folder, owned(f"{folder}/rig.db") as database:
         timed = Timed(database, Wiring(parse_bench(f"poll_s = {poll_s}\n{bench_text}", "bench")))
         controller, write = timed.controller, Batch.write
@@ -152,7 +159,10 @@ async def controlling(bench_text, poll_s):
 
         Batch.write = timed_write
         controller.observers.append(timed.confirm)
-        running = asyncio.create_task(controller.run([Enrolment(FILE, FILE.campaign.queue)]))
+        for job in served_jobs:
+            Lab(database).submit(job(folder))
+        wanted = [Enrolment(FILE, FILE.campaign.queue)]
+        running = asyncio.create_task(controller.serve() if served_jobs else controller.run(wanted))
         while len(timed.running()) < STATIONS and not running.done():
             await asyncio.sleep(0.2)
         yield timed
@@ -200,6 +210,44 @@ async def steady(pipe, bench_text):
         report("Beside a dead line", await timed.window(leaving_out=("RB1", "RB2", "RB3", "RB4")))
 
 
+def job_file(name, specimens, folder):
+    text = FILE.text.replace('"load"', f'"{name}"').replace("specimens = 1000", f"specimens = {specimens}")
+    (path := Path(folder, f"{name}.toml")).write_text(text.replace("100_001", "300_000").replace("0.01", "0.1"))
+    return path
+
+
+async def while_jobs_come_and_go(_, bench_text):
+    """Eight campaigns of 16 stations, each with a plan. Commands in other processes replace them one by one."""
+    jobs = [partial(job_file, f"job{number}", JOB_SIZE) for number in range(STATIONS // JOB_SIZE)]
+    async with controlling(bench_text, POLL_S, jobs) as timed:
+        workers, folder, given = timed.controller.workers, timed.database.file.parent, 0
+
+        async def rig(*arguments):
+            nonlocal given
+            command = [sys.executable, "-c", "from rig.cli.main import main; main()", *arguments, "--by", "a benchmark"]
+            done = await asyncio.to_thread(subprocess.run, command, cwd=folder, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            given += 1
+
+        for worker in workers.values():
+            timed.time(worker)
+        began, stops = time.monotonic(), []
+        timed.controller.observers.append(
+            lambda entry: stops.append(entry) if isinstance(entry.event, events.Stopping) else None
+        )
+        for number in range(JOBS_REPLACED):
+            new = job_file(f"next{number}", JOB_SIZE - 4, folder)
+            await rig("submit", new, "--priority", "1")
+            await rig("set-aside", next(name for name, each in workers.items() if each.campaign_id == number + 1))
+            await rig("amend", job_file(new.stem, JOB_SIZE, folder), "--reason", "four more")
+            await rig("close", f"job{number}", "--reason", "replaced")
+            while len(timed.running()) < STATIONS:
+                await asyncio.sleep(0.2)
+        gaps = np.array([b - a for times in timed.polls.values() for a, b in pairwise(times)])
+        report(f"Through {given} commands on jobs, in {time.monotonic() - began:.0f} s", gaps)
+        print(f"  {sum(entry.campaign_id > JOBS_REPLACED for entry in stops)} stops of a machine of another job")
+
+
 async def flat_out(_, bench_text):
     async with controlling(bench_text, 0.01) as timed:
         before, began = sum(line.requests for line in timed.lines), time.monotonic()
@@ -232,8 +280,7 @@ def measured(how):
         return asyncio.run(how(pipe, bench_text))
 
 
-if __name__ == "__main__":
-    measured(steady)
+def beside_a_bare_loop():
     ours, theirs = np.array([(measured(flat_out), measured(bare_pymodbus)) for _ in range(PAIRS)]).T
     print(f"Flat out: {np.median(ours):,.0f} polls a second; a bare pymodbus loop, {np.median(theirs):,.0f}")
     print(
@@ -241,3 +288,14 @@ if __name__ == "__main__":
             PAIRS, *np.percentile(ours / theirs, [50, 0, 100])
         )
     )
+
+
+PARTS = {
+    "steady": partial(measured, steady),
+    "served": partial(measured, while_jobs_come_and_go),
+    "flat-out": beside_a_bare_loop,
+}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

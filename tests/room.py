@@ -17,11 +17,12 @@ class Room:
     def __init__(self, rig):
         self.rig, self.processes = rig, []
 
-    def spawn(self, *arguments, **streams):
-        command = [sys.executable, "-c", "from rig.cli.main import main; main()", *map(str, arguments)]
+    def spawn(self, *arguments, within=(), **streams):
+        """`within` is a command that runs it."""
+        command = [*within, sys.executable, "-c", "from rig.cli.main import main; main()", *map(str, arguments)]
         # With no bus to ask, systemd-inhibit leaves this computer's sleep alone.
         environment = os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={Path('no-bus').resolve()}"}
-        self.processes.append(subprocess.Popen(command, env=environment, **streams))
+        self.processes.append(subprocess.Popen(command, env=environment, start_new_session=True, **streams))
         return self.processes[-1]
 
     def on_a_terminal(self, arguments, once_shown, press):
@@ -58,6 +59,14 @@ class Room:
         controller = self.spawn("run", "c.toml", "--bench", "bench.toml")
         until(lambda: self.status().get("controller") == "running")
         return controller
+
+    def serve(self):
+        controller = self.spawn("serve", "--bench", "bench.toml")
+        until(lambda: self.status().get("controller") == "running")
+        return controller
+
+    def station(self, name):
+        return next(each for each in self.status()["stations"] if each["name"] == name)
 
     def status(self):
         answer = self.rig("status", "--json")

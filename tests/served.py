@@ -54,7 +54,7 @@ def until(condition, within_s=60):
 
 
 @contextmanager
-def controlling(database, text, lives=(), stations=1, name="bench"):
+def controlling(database, text, lives=(), stations=1, name="bench", serves=False):
     """A controller on the real clock, in a thread, with simulated machines in process."""
     bench, file = simulated(text, stations, lives), parse_campaign(text, "c.toml")
     bench_text = bench.file_text({line: {"serial": line} for line in bench.lines}, 0.5)
@@ -64,7 +64,9 @@ def controlling(database, text, lives=(), stations=1, name="bench"):
         ports = {line: InProcessPort(each) for line, each in bench.lines.items()}
         wiring = Wiring(parse_bench(f'name = "{name}"\n{bench_text}', "bench.toml"), ports)
         bench.controller, bench.loop = Controller(database, wiring, Clock()), asyncio.get_running_loop()
-        bench.running = asyncio.create_task(bench.controller.run([Enrolment(file, file.campaign.queue)]))
+        bench.running = asyncio.create_task(
+            bench.controller.serve() if serves else bench.controller.run([Enrolment(file, file.campaign.queue)])
+        )
         yield
         bench.controller.interrupt("the test is over")
         await bench.running

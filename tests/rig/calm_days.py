@@ -32,18 +32,21 @@ class CalmDay(RoughDay):
             await asyncio.sleep(self.chance.choice([0.003, 0.02, 0.3, 1.0, 2.0]))
             if self.lab.task.done() or self.lab.controller.desk.closed:
                 return
-            name, roll = self.chance.choice(self.lab.names), self.chance.random()
+            name, roll = self.chance.choice(self.stations()), self.chance.random()
             if roll < 0.03:
                 await self.lock_the_journal()
             elif roll < 0.1 and self.lab.station(name).phase == "running":
                 self.tell(name, Hold("tester", "why not"))
             else:
-                self.attend(name)
+                await self.routine(name)
+
+    async def routine(self, name):
+        self.attend(name)
 
     async def lock_the_journal(self):
         self.happened["journal locked"] += 1
         self.lab.disk_hung = True
-        self.attend(self.chance.choice(self.lab.names))
+        self.attend(self.chance.choice(self.stations()))
         await asyncio.sleep(4.5)
         self.lab.disk_hung = False
         await asyncio.sleep(1.5)
@@ -78,22 +81,28 @@ class CalmDay(RoughDay):
 
     def check(self):
         super().check()
+        self.check_the_sound()
+
+    def check_the_sound(self):
         # Past the aim only where rig check says so, and then no further than it says.
         allowed_s = max([UNREAD_AT_MOST_S, *unread_beside_dead_s(self.lab.wiring.file).values()])
         with self.lab.database.session() as session:
-            entries = queries.entries(session, 1)
+            entries = queries.news(session, 0)
         for name in set(self.lab.names) - self.unsound:
             station = Station()
-            for event in (entry.event for entry in entries if entry.station == name):
-                alarm = isinstance(event, events.Faulted | events.LimitPassed | events.CountDoubted)
-                if alarm or (isinstance(event, events.Held) and not event.by):
-                    assert self.broke_as_it_was_started_by_hand(station.job), f"false on {name}: {event}"
+            for campaign_id, event in ((e.campaign_id, e.event) for e in entries if e.station == name):
+                if self.is_false(name, event):
+                    assert self.broke_as_it_was_started_by_hand(campaign_id, station.job), f"false on {name}: {event}"
                 station = apply(station, event)
             assert self.longest_unread_s[name] <= allowed_s, f"{name} unread for {self.longest_unread_s[name]:.2f} s"
 
-    def broke_as_it_was_started_by_hand(self, job):
+    def is_false(self, name, event):
+        alarm = isinstance(event, events.Faulted | events.LimitPassed | events.CountDoubted)
+        return alarm or (isinstance(event, events.Held) and not event.by)
+
+    def broke_as_it_was_started_by_hand(self, campaign_id, job):
         """Before a poll could see it turn, which is just how a person handling it looks."""
-        truth = job and self.lab.lot.taken.get(job.specimen.number)
+        truth = job and self.lab.lot.shelf.get((campaign_id - 1, job.specimen.number))
         return NO_DRIVE in self.devices and truth and truth.broken and truth.cycles - job.cycles_at_start <= 15
 
 

@@ -8,6 +8,8 @@ from simulators.quirks import Quirks
 from tests.rig.calm_days import CalmDay, CrowdedDay
 from tests.rig.lab import in_lab
 from tests.rig.rough_day import RoughDay
+from tests.rig.served_days import CalmServedDay, RoughServedDay
+from tests.rig.served_lab import ServedLab
 from tests.samples import bending, pressure
 
 
@@ -23,23 +25,41 @@ def live_a_day(folder, seed):
     text = (bending if is_bending else pressure)(steps, specimens=specimens)
     longest = sum(cycles for _, cycles in steps)
     lives = [chance.randint(1, longest) if chance.random() < 0.7 else math.inf for _ in range(specimens)]
+    devices, layout = draw_bench(chance, is_bending, stations, may_lack_a_drive=not is_crowded)
+    day = kind(chance, devices, is_bending, specimens)
+    return lived(day, folder, text, lives, stations=stations, **layout)
+
+
+def live_a_served_day(folder, seed):
+    """The same under rig serve, while campaigns come and go."""
+    chance, is_bending = random.Random(f"served {seed}"), bool(seed % 2)
+    kind = (RoughServedDay, CalmServedDay)[seed // 2 % 2]
+    step = 150 if is_bending else 3
+    lives = [math.inf, *(chance.randint(1, 3 * step) if chance.random() < 0.7 else math.inf for _ in range(20))]
+    devices, layout = draw_bench(chance, is_bending, 2)
+    day = kind(chance, devices, is_bending, step)
+    return lived(day, folder, day.text([(400, step)], 1), lives, stations=day.bench_size, kind=ServedLab, **layout)
+
+
+def lived(day, folder, text, lives, **layout):
+    quirks = vars(layout["quirks"])
+    day.happened.update([type(day).__name__, *(name for name in quirks if quirks[name] != vars(Quirks())[name])])
+    in_lab(folder, text, lives, edit_bench=as_wired, devices=day.devices, **layout)(day.live)
+    return day
+
+
+def draw_bench(chance, is_bending, stations_per_line, may_lack_a_drive=True):
     extras = ["waveshare-digital", "waveshare-analog", *([] if is_bending else ["keller-30", "alicat"])]
-    makes = [[*DRIVES, *[NO_DRIVE] * (not is_crowded)], [*COUNTERS]] if is_bending else [[*PLCS]]
+    makes = [[*DRIVES, *[NO_DRIVE] * may_lack_a_drive], [*COUNTERS]] if is_bending else [[*PLCS]]
     devices = (*map(chance.choice, makes), *(each for each in extras if chance.random() < 0.3))
     framing = chance.choice(["rtu", "rtu", "ascii", "tcp", "tcp"])
-    layout = {
+    return devices, {
         "by_hand": NO_DRIVE in devices or chance.random() < 0.5,
         "shared_cabinet": chance.random() < 0.5,
         "framing": framing,
-        "quirks": (quirks := draw_quirks(chance, is_bending, NO_DRIVE not in devices, framing)),
-        "stations_per_line": stations,
+        "quirks": draw_quirks(chance, is_bending, NO_DRIVE not in devices, framing),
+        "stations_per_line": stations_per_line,
     }
-    day = kind(chance, devices, is_bending, specimens)
-    day.happened.update(
-        [kind.__name__, *(name for name, value in vars(quirks).items() if value != vars(Quirks())[name])]
-    )
-    in_lab(folder, text, lives, stations=stations, edit_bench=as_wired, devices=devices, **layout)(day.live)
-    return day
 
 
 def draw_quirks(chance, is_bending, has_drive, framing):

@@ -17,6 +17,8 @@ MOVES = 70
 
 
 class RoughDay:
+    ends_within_s = 400
+
     def __init__(self, chance, devices, is_bending, specimens):
         self.chance, self.devices, self.is_bending, self.specimens = chance, devices, is_bending, specimens
         self.unsound, self.longest_unread_s = set(), defaultdict(float)  # by station
@@ -45,14 +47,21 @@ class RoughDay:
             line.chance, line.late_s = self.chance, self.chance.choice([0.6, 1.2, 2.5])
             line.noise = 0.02 * self.noisy
             line.echo = line.framing != "tcp" and self.chance.random() < 0.2
-        moves = {self.command: 70, self.rig_fault: 10, self.line_fault: 6, self.counter_fault: 12, self.crash: 6}
+        moves = self.moves()
         for _ in range(MOVES):
             await asyncio.sleep(self.chance.choice([0.003, 0.02, 0.3, 1.0, 2.0]))
             if lab.killed:
                 await self.outage()
             elif not lab.task.done() and lab.controller.workers:
                 (move,) = self.chance.choices(list(moves), list(moves.values()))
-                await move(self.chance.choice(lab.names))
+                await move(self.chance.choice(self.stations()))
+
+    def moves(self):
+        return {self.command: 70, self.rig_fault: 10, self.line_fault: 6, self.counter_fault: 12, self.crash: 6}
+
+    def stations(self):
+        """Those that things may happen to."""
+        return self.lab.names
 
     def watch(self, name):
         """Hooks on the simulated machine itself, so that they take nothing on the controller's word."""
@@ -253,7 +262,7 @@ class RoughDay:
         lab = self.lab
         if self.chance.random() < 0.8:
             lab.writes_left = self.chance.choice([1, 2, 3, 4, self.chance.randint(1, 40)])
-            self.attend(self.chance.choice(lab.names))  # which brings on writes that matter
+            self.attend(self.chance.choice(self.stations()))  # which brings on writes that matter
             return
         self.happened["shutdown"] += 1
         lab.writes_left, self.stops_awaited = 0, self.stops_awaited + 1
@@ -268,7 +277,7 @@ class RoughDay:
         lab, away_s = self.lab, self.chance.choice([0.1, 2, 4, 8, 30])
         self.happened["crash"] += lab.killed
         self.stops_awaited = 0
-        for name in lab.names:
+        for name in self.stations():
             if self.is_bending and self.chance.random() < 0.3:
                 self.meddle_unwatched(name)
         await asyncio.sleep(away_s)
@@ -297,14 +306,17 @@ class RoughDay:
             await self.outage()
         for line in lab.bench.lines.values():
             line.noise = 0
-        deadline = asyncio.get_running_loop().time() + 400
-        while not lab.task.done():
+        deadline = asyncio.get_running_loop().time() + self.ends_within_s
+        while not self.is_over():
             assert asyncio.get_running_loop().time() < deadline, "the campaign never ended"
             for name in lab.controller.workers if not lab.controller.desk.closed else ():
                 self.attend(name)
                 self.press_start_again(name)
             await asyncio.sleep(0.3)
         lab.task.result()
+
+    def is_over(self):
+        return self.lab.task.done()
 
     def press_start_again(self, name):
         """A machine's own switch does nothing if it is pressed during a knock. The simulated hands press only once."""
@@ -319,14 +331,18 @@ class RoughDay:
         outcomes = [event for event in self.journal if isinstance(event, events.Outcome)]
         assert sorted(outcome.number for outcome in outcomes) == list(range(1, self.specimens + 1)), "not each once"
         for outcome in outcomes:
-            truth = lab.lot.taken.get(outcome.number)
-            certain, uncounted = (sum(getattr(s, part) for s in outcome.steps) for part in ("cycles", "uncounted"))
-            assert certain <= (truth.cycles if truth else 0) <= certain + uncounted, f"wrong life: {outcome}, {truth}"
-            assert (
-                not uncounted
-                or id(truth) in self.miscounted | self.started_at_keypad | self.untimed | self.switch_played
-            ), f"needless interval: {outcome}, {truth}"
-            assert outcome.failed == bool(truth and truth.broken), f"wrong outcome: {outcome}, {truth}"
-            self.happened["interval" if uncounted else "exact"] += 1
-        assert not any(lab.machine(name).running for name in lab.names), "left running"
+            self.check_life(outcome, lab.lot.taken.get(outcome.number))
+        self.check_nothing_is_left()
+
+    def check_life(self, outcome, truth):
+        certain, uncounted = (sum(getattr(s, part) for s in outcome.steps) for part in ("cycles", "uncounted"))
+        assert certain <= (truth.cycles if truth else 0) <= certain + uncounted, f"wrong life: {outcome}, {truth}"
+        assert (
+            not uncounted or id(truth) in self.miscounted | self.started_at_keypad | self.untimed | self.switch_played
+        ), f"needless interval: {outcome}, {truth}"
+        assert outcome.failed == bool(truth and truth.broken), f"wrong outcome: {outcome}, {truth}"
+        self.happened["interval" if uncounted else "exact"] += 1
+
+    def check_nothing_is_left(self):
+        assert not any(self.lab.machine(name).running for name in self.lab.names), "left running"
         assert not any(station.job for station in self.journalled().values()), "left mounted"

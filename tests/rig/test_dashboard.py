@@ -6,22 +6,27 @@ import time
 from dataclasses import replace
 
 import pytest
+from textual.widgets import Input
 
 from rig import events
 from rig.dashboard import app as dashboard
 from rig.dashboard import frame
 from rig.dashboard.form import Form
-from rig.files.campaign import parse_campaign
+from rig.files.campaign import parse_campaign, read_campaign
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.mailbox import NotCarriedOut
 from rig.orders import Orders
 from rig.simulation.bench import Layout
+from rig.simulation.lots import lot_for
 from rig.simulation.offline import run_offline
 from rig.views import watch
+from rig.views.lives import read_lives
+from rig.views.staircase import recorded_staircase
 from simulators.specimens import Lot
 from tests.rig.lab import in_lab
-from tests.samples import DATA, bending, plan, pressure
+from tests.rig.served_lab import named
+from tests.samples import CONFIG, DATA, bending, plan, pressure, written
 from tests.served import controlling, until
 
 
@@ -85,10 +90,12 @@ def test_a_shift(database):
         @at_the_screen(database)
         async def _(technician):
             await technician.sees("RB1 Mount specimen 1 and hang 2.162 kg", ">RB1 WAITING")
-            await technician.fills_in("c", "[b]A7", "5,98", "2,61", "")
+            await technician.fills_in("c", "[b]A7", "5,98", "")
+            await technician.sees("specimen [b]A7 (5.98 mm) and hang 2.141 kg", "Mass really hung", form=True)
+            await technician.press(*"2,61", "enter", "enter", "enter")
             await technician.sees("NOT DONE RB1: that gives 304.79 MPa", "It is right", form=True)
             assert not machine.running
-            await technician.press("tab", "tab", "ctrl+u", *"2,16", "enter", "enter", "enter")
+            await technician.press("ctrl+u", *"2,16", "enter", "enter", "enter")
             await technician.sees("DONE RB1: running at 252.24 MPa", "[b]A7", form=False)
 
             await technician.sees("step 2 of 2: hang 2.141 kg")
@@ -313,3 +320,73 @@ def test_a_key_never_asks_to_start_a_station_that_is_not_the_chosen_one(database
             await technician.sees("PC2 is, and is now chosen: press r again", ">PC2", form=False)
             await technician.press("r")
             await technician.sees("Resume PC2", form=True)
+
+
+@pytest.mark.slow
+def test_the_queue_and_the_orders_under_more(database, tmp_path):
+    text = pressure([(6, 10**6)], hold_s=0.1, vent_s=0.1).replace("kPa", "bar")
+    routine, urgent, spare = (
+        written(tmp_path / f"{name}.toml", named(text, name)) for name in ("routine", "urgent", "spare")
+    )
+    with controlling(database, text, serves=True) as bench:
+
+        @at_the_screen(database)
+        async def _(technician):
+            async def orders(key, *fields):
+                await technician.press("m")
+                await technician.sees("Press a letter", form=False)
+                await technician.press(key)
+                await technician.sees("Your name", form=True)
+                for field, typed in zip(technician.app.screen.query(Input), fields, strict=False):
+                    field.value = str(typed)
+                await technician.press(*["enter"] * (len(technician.app.screen.query(Input)) if fields else 0), "enter")
+
+            await technician.sees("0 campaigns on the bench", ">PC1 idle", "Nothing needs you")
+            await orders("j", routine)
+            await technician.sees("PC1 WAITING routine", form=False)
+            await technician.press("c")
+            await technician.sees("Shut the cabinet first", "It is shut: start PC1", form=True)
+            await technician.press("enter", "enter", "enter")
+            await technician.sees("PC1 running", form=False)
+            await technician.press("3")
+            await technician.sees("Peak, bar")
+            for job in (spare, urgent):
+                await orders("j", job)
+                await technician.sees(f"'{job.stem}' is submitted", form=False)
+            await technician.press("5", "up")
+            await technician.sees("> urgent queued", "PC1 is", "'routine'")
+            await orders("v")
+            await technician.sees("The order is now: urgent, routine, spare", form=False)
+            await orders("a", "an urgent job")
+            await technician.sees("specimen 1 is set aside", "> urgent running", "routine has set aside: 1", form=False)
+
+            written(routine, routine.read_text(encoding="utf-8").replace("specimens = 1", "specimens = 6"))
+            await orders("w", routine, "five more")
+            await technician.sees("profile[1].specimens: 1 -> 6", "[Amend it]", form=True)
+            await technician.press("enter")
+            await technician.sees("0 of 6", form=False)
+            await orders("z", "withdrawn")
+            await technician.sees("'urgent' has ended", "Mount specimen 1 again", form=False)
+            await orders("o", "a leak")
+            await technician.press("1")
+            await technician.sees("PC1 out of service", form=False)
+            await technician.press("6")
+            await technician.sees("Since", "AMENDED by tester: five more")
+            assert not bench.machines["PC1"].running
+
+
+@pytest.mark.slow
+def test_a_staircase_has_its_chart_and_estimate_and_the_log_breaks_between_words(database):
+    file = read_campaign(CONFIG / "steel-staircase.toml")
+    run_offline(database, file, file.campaign.queue, lot_for(file, 0), Layout(1))
+    words = [f"word{number}" for number in range(40)]
+    Orders(database).note(" ".join(words))
+    mean = recorded_staircase(read_lives(database.location, None)).mean
+
+    @at_the_screen(database)
+    async def _(technician):
+        await technician.press("2")
+        await technician.sees(f"Mean fatigue strength so far: {mean:.4g} MPa", "x failed, o survived, ─ the mean")
+        await technician.press("4")
+        await technician.sees("word39")
+        assert set(words) <= set(technician.screen.split())

@@ -7,13 +7,19 @@ import pytest
 from drivers.owed import OwedReplies
 from drivers.turns import Turns
 from drivers.watchdog import WatchdogRule
-from rig import events, record
+from rig import amendments, events, record
+from rig.control import campaigns
+from rig.control.scheduler import Scheduler
 from rig.control.wiring import Wiring
 from rig.station import breaks, counting, glitches, turn
+from rig.station.messages import EndCampaign
+from rig.station.state import Job
 from rig.station.tally import Tally
-from tests.rig.random_days import live_a_day
+from tests.rig.random_days import live_a_day, live_a_served_day
 
 SEEDS, QUICK_SEEDS = 200, 8
+SERVED_SEEDS, QUICK_SERVED_SEEDS = 60, 4
+RARE_SERVED_DAYS = ()
 RARE_DAYS = (
     1092,  # a wild sample as a lower step starts
     1860,  # a wild sample as a bottle bursts, in the first reading of its step
@@ -31,6 +37,18 @@ RARE_DAYS = (
 def test_a_day(tmp_path, seed):
     day = live_a_day(tmp_path, seed)
     assert day.happened["exact"] + day.happened["interval"] == day.specimens
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(seed, marks=[pytest.mark.slow] * (seed >= QUICK_SERVED_SEEDS))
+        for seed in (*range(SERVED_SEEDS), *RARE_SERVED_DAYS)
+    ],
+)
+def test_a_served_day(tmp_path, seed):
+    day = live_a_served_day(tmp_path, seed)
+    assert any(isinstance(event, events.CampaignEnded) for event in day.journal)
 
 
 def test_a_seed_repeats_exactly(tmp_path_factory):
@@ -117,3 +135,47 @@ def test_a_planted_fault_is_caught(tmp_path_factory, monkeypatch, plant):
     with pytest.raises(AssertionError):
         for seed in (PLANTED[plant], *range(SEEDS)):
             live_a_day(tmp_path_factory.mktemp("day"), seed)
+
+
+def forget_the_count_of_one_set_aside(monkeypatch):
+    monkeypatch.setattr(Job, "steps_at", Job.since_mounting)
+
+
+def lend_behind_anothers_door(monkeypatch):
+    lend = campaigns.lend
+    monkeypatch.setattr(campaigns, "lend", lambda claims, free, cabinets: lend(claims, free, {}))
+
+
+def close_every_campaign(monkeypatch):
+    end = Scheduler._end_early
+
+    def end_all(scheduler, reason):
+        end(scheduler, reason)
+        for worker in scheduler._workers[:1]:
+            for other in worker.on_change.__self__.workers.values():
+                other.tell(EndCampaign(reason))
+
+    monkeypatch.setattr(Scheduler, "_end_early", end_all)
+
+
+def rewrite_what_was_run(monkeypatch):
+    monkeypatch.setattr(Job, "steps_kept", lambda job, planned, cycles: planned + job.specimen.steps[len(planned) :])
+    monkeypatch.setattr(amendments, "_refuse_to_rewrite", lambda *_: None)
+
+
+PLANTED_IN_THE_SERVICE = {
+    forget_the_count_of_one_set_aside: 0,
+    lend_behind_anothers_door: 0,
+    close_every_campaign: 0,
+    rewrite_what_was_run: 0,
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plant", PLANTED_IN_THE_SERVICE)
+def test_a_fault_planted_in_the_service_is_caught(tmp_path_factory, monkeypatch, plant):
+    live_a_served_day(tmp_path_factory.mktemp("day"), PLANTED_IN_THE_SERVICE[plant])
+    plant(monkeypatch)
+    with pytest.raises(AssertionError):
+        for seed in (PLANTED_IN_THE_SERVICE[plant], *range(SEEDS)):
+            live_a_served_day(tmp_path_factory.mktemp("day"), seed)
