@@ -7,7 +7,7 @@ shape, and keep time by the wall clock.
 import logging
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
@@ -24,6 +24,7 @@ _GATEWAY_GOT_NO_REPLY = (10, 11)
 _ACCEPTED, _DEVICE_BUSY = 5, 6
 _ASCII_FRAME = re.compile(rb":(?:[0-9A-Fa-f]{2}){4,}\r\n")
 _TCP_GATEWAY_GOT_NO_REPLY = re.compile(rb"..\0\0\0\x03.[\x81-\x90][\x0a\x0b]", re.DOTALL)
+_TCP_FRAMER, _TCP_HEADER_BYTES = FramerSocket(DecodePDU(is_server=False)), 7
 _EXCEPTION_BYTES = 2
 _RTU_WRAPPING_BYTES = 3  # the unit, and the CRC
 
@@ -36,8 +37,6 @@ class Query:
     Both run from the function code to the end of the data.
     """
 
-    __slots__ = ("answer_bytes", "answer_start", "body", "exception_start", "is_read", "mirrored", "pdu", "unit")
-
     def __init__(self, pdu: ModbusPDU) -> None:
         function = pdu.function_code
         self.pdu, self.unit, self.is_read, self.mirrored = pdu, pdu.dev_id, function <= 4, function in (5, 6)
@@ -47,6 +46,15 @@ class Query:
             self.answer_start, self.answer_bytes = bytes([function, data_bytes]), 2 + data_bytes
         else:  # it repeats the address, and the value or the count
             self.answer_start, self.answer_bytes = self.body[:5], 5
+
+    @cached_property
+    def on_tcp(self) -> tuple[bytes, bytes]:
+        """The request and the start of a good answer, each without its transaction's number."""
+        request, answer = (
+            _TCP_FRAMER.encode(body, self.unit, 0)[2:]
+            for body in (self.body, self.answer_start.ljust(self.answer_bytes))
+        )
+        return request, answer[: _TCP_HEADER_BYTES - 2 + len(self.answer_start)]
 
 
 class Modbus:
@@ -81,8 +89,9 @@ class Modbus:
     def _request(self, query: Query) -> Request[bytes]:
         if self.framing == "tcp":  # replies are told apart by their number, and need no markers
             self._transaction = self._transaction % 0xFFFF + 1
-            frame = self._framer.encode(query.body, query.unit, self._transaction)
-            return Request(query.unit, frame, partial(self._find_tcp_reply, query, frame[:4]), query.mirrored)
+            number = self._transaction.to_bytes(2)
+            finder = partial(self._find_tcp_reply, query, number)
+            return Request(query.unit, number + query.on_tcp[0], finder, query.mirrored)
         return Request(
             query.unit,
             self._framer.encode(query.body, query.unit, 0),
@@ -99,8 +108,10 @@ class Modbus:
             if count > 0:
                 yield self._request(Query(type(read)(address=read.address, count=count, dev_id=read.dev_id)))
 
-    def _find_tcp_reply(self, query: Query, transaction_and_protocol: bytes, received: bytes) -> bytes | None:
-        at = received.find(transaction_and_protocol)
+    def _find_tcp_reply(self, query: Query, number: bytes, received: bytes) -> bytes | None:
+        if len(received) == _TCP_HEADER_BYTES + query.answer_bytes and received.startswith(number + query.on_tcp[1]):
+            return received[_TCP_HEADER_BYTES:]
+        at = received.find(number + b"\0\0")
         if at and _TCP_GATEWAY_GOT_NO_REPLY.match(received):  # to an earlier request
             self._line.gateway_is_late = True
         return self._reply_in(query, received[at:]) if at >= 0 else None
