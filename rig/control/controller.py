@@ -228,7 +228,7 @@ class Controller:
 
     def _campaign_ended(self, campaign_id: int) -> None:
         if self._campaigns.serves:
-            self._spawn(self._intake.look_again_at(campaign_id))
+            self._intake.let_go_of(campaign_id)
         elif all(scheduler.record.ended for scheduler in self.schedulers.values()):
             self._over.set()
 

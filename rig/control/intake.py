@@ -31,6 +31,7 @@ class Intake:
     take_in: Callable[[Entry], None]
     last_id: int  # of the events that have been looked through
     _to_read: set[int] = field(default_factory=set)  # campaigns that may have joined the queue, changed or left it
+    _ending: set[int] = field(default_factory=set)
     _asking: list[asyncio.Future[None]] = field(default_factory=list)
 
     @property
@@ -62,10 +63,16 @@ class Intake:
         await asyncio.wait([asker], timeout=None if self.campaigns.stations.clock.virtual else _CATCH_UP_WITHIN_S)
         await self.campaigns.stations.clock.tick()
 
-    async def look_again_at(self, campaign_id: int) -> None:
-        """One that has just ended here may have been given more to test meanwhile."""
+    def let_go_of(self, campaign_id: int) -> None:
+        """It has just ended here. Until the journal has that, it would read as a campaign to take up."""
+        self._ending.add(campaign_id)
+        self.campaigns.stations.spawn(self._look_again_at(campaign_id))
+
+    async def _look_again_at(self, campaign_id: int) -> None:
+        """It may have been given more to test meanwhile."""
         while not await self.campaigns.stations.recorder.commit():
             await self.campaigns.stations.clock.tick()
+        self._ending.remove(campaign_id)
         self._to_read.add(campaign_id)
 
     def _unfinished(self) -> list[int]:
@@ -98,7 +105,7 @@ class Intake:
     async def _read_the_queue(self) -> None:
         campaigns = self.campaigns
         for campaign_id in sorted(self._to_read):
-            if campaign_id not in campaigns.running:
+            if campaign_id not in campaigns.running and campaign_id not in self._ending:
                 found = await campaigns.stations.clock.offload(partial(self._read, campaign_id))
                 campaigns.queued.pop(campaign_id, None)
                 if found:

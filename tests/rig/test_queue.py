@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from rig import events
 from rig.control import intake
 from rig.control.lending import Claim, in_order, lend
+from rig.control.recorder import Recorder
 from rig.journal.errors import JournalError
 from rig.station.messages import Hold, Refused
 from rig.views.status import read_status
@@ -336,6 +337,26 @@ def test_a_claim_whose_answer_was_lost_is_run_once(tmp_path, monkeypatch):
         lab.submit(SHORT)
         await lab.work("bottles")
         assert intake.Intake._read is read and len(lab.events_of("bottles", events.Mounted)) == 2
+
+
+def test_a_campaign_whose_ending_is_not_yet_in_the_journal_is_not_begun_again(tmp_path, monkeypatch):
+    write = Recorder._write
+
+    async def write_results_slowly(recorder, last):
+        await asyncio.sleep(8 * any(isinstance(entry.event, events.Outcome) for entry in recorder.batch.entries))
+        return await write(recorder, last)
+
+    monkeypatch.setattr(Recorder, "_write", write_results_slowly)
+
+    @served(tmp_path, LONG)
+    async def _(lab):
+        lab.submit(pressure([(600, 10)], specimens=1))
+        await lab.confirm()
+        await lab.until(lambda: not lab.controller.schedulers)
+        lab.desk.reorder("bottles", priority=1)
+        await asyncio.sleep(30)
+        assert len(lab.events_of("bottles", events.ControllerStarted)) == 1
+        assert lab.ends("bottles") == [("run-out", (600, 10))]
 
 
 def test_serve_takes_up_what_rig_run_left_even_where_two_were_dealt_one_station(tmp_path):

@@ -19,7 +19,7 @@ from tests.rig.random_days import live_a_day, live_a_served_day
 
 SEEDS, QUICK_SEEDS = 200, 8
 SERVED_SEEDS, QUICK_SERVED_SEEDS = 60, 4
-RARE_SERVED_DAYS = ()
+RARE_SERVED_DAYS = (167,)  # a campaign ends as its closing is heard
 RARE_DAYS = (
     1092,  # a wild sample as a lower step starts
     1860,  # a wild sample as a bottle bursts, in the first reading of its step
@@ -165,9 +165,9 @@ def rewrite_what_was_run(monkeypatch):
 
 PLANTED_IN_THE_SERVICE = {
     forget_the_count_of_one_set_aside: 0,
-    lend_behind_anothers_door: 0,
-    close_every_campaign: 0,
-    rewrite_what_was_run: 0,
+    lend_behind_anothers_door: 2,
+    close_every_campaign: 2,
+    rewrite_what_was_run: 9,
 }
 
 
