@@ -22,7 +22,9 @@ _FROM_COMMAND_LINE = (
     (r"remove it with --broken", "remove it as broken"),
     (r"\bwith rig measure\b", "with c"),
     (r"\bwith rig remove\b", "with the remove key"),
-    (r"\bwith rig (correct|choose|amend)\b", "under m"),
+    (r"\bwith rig choose\b", "(press m, then g)"),
+    (r"\bwith rig amend\b", "(press m, then w)"),
+    (r"\bwith rig correct\b", "under m"),
     (r"--by\b", "your name"),
     (r"(?<![\w-])--(\w+)", r"\1"),
 )

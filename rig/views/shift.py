@@ -73,7 +73,8 @@ def _summed_up(entries: Sequence[Entry], stress_unit: str) -> list[str]:
                 else []
             )
     counts = [
-        f"{len(named)} {what} ({', '.join(named[:_MOST_NAMED])}{', ...' * (len(named) > _MOST_NAMED)})"
+        f"{len(named)} {what} (specimen{'s' * (len(named) > 1)} {', '.join(named[:_MOST_NAMED])}"
+        f"{', ...' * (len(named) > _MOST_NAMED)})"
         for what in ("failed", "ran out", "censored", "mounted")
         if (named := labels[what])
     ]

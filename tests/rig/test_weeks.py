@@ -101,7 +101,7 @@ def test_jobs_come_and_go_with_a_kill_in_the_middle(room, rig):
     assert rig("close", "endurance", *SIGNED, "enough").code == 0
     assert room.lives("--campaign", "endurance") == [(room.truth("cycles")[0], "censored")]
     assert [each["name"] for each in rig("campaigns", "acme", "8620", "--json").json["campaigns"]] == ["steel"]
-    assert "2 failed (2, 3)" in rig("shift").out
+    assert "2 failed (specimens 2, 3)" in rig("shift").out
 
     controller.send_signal(signal.SIGINT)
     assert controller.wait(60) == 128 + signal.SIGINT
