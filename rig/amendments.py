@@ -51,6 +51,7 @@ def draft(old: CampaignFile, new: CampaignFile, record: Record, on_test: OnTest,
             "or, if its label is wrong, use rig correct first."
         )
     used = {*record.outcomes, *(job.specimen.number for job, _ in on_test)}
+    _refuse_to_leave_a_choice_outside(after, record, used)
     slots = _slots(before, after, slots_of(before, record), pairs, used)
     notes = [
         *_check_steps(before, after, slots_of(before, record), slots, record, on_test),
@@ -148,6 +149,8 @@ def _refuse_what_is_fixed(before: Campaign, after: Campaign, keys: Mapping[str, 
     fixed = {"rig": "a campaign is for one kind of machine"}
     if record.specimens:
         fixed["stress_unit"] = "the campaign has begun"
+    elif record.chosen:
+        fixed["stress_unit"] = "a stress has been chosen in it"
     if record.mounts:
         fixed |= dict.fromkeys(_FIXED_BY_A_MOUNTING, "a specimen has been mounted under it")
         if type(before.own_levels) is not type(after.own_levels):
@@ -157,6 +160,15 @@ def _refuse_what_is_fixed(before: Campaign, after: Campaign, keys: Mapping[str, 
     for key in keys:
         if why := fixed.get(key) or fixed.get(key.partition(".")[0]):
             raise InputError(f"{key}: this cannot change, since {why}. {_AFRESH}")
+
+
+def _refuse_to_leave_a_choice_outside(after: Campaign, record: Record, used: set[int]) -> None:
+    for number, stress in record.chosen.items():
+        if (sn := after.sn) and number <= sn.specimens and number not in used and not sn.lowest <= stress <= sn.highest:
+            raise InputError(
+                f"sn: specimen number {number} is to run at {stress:g}, outside the new range. First give it another "
+                f"stress, with rig choose STRESS --specimen {number}."
+            )
 
 
 def _slots(before: Campaign, after: Campaign, slots: Slots, pairs: Mapping[int, int], used: set[int]) -> Slots:

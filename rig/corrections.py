@@ -8,6 +8,7 @@ from analysis.errors import InputError, nearest_hint
 from rig.events import Assigned, Corrected, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
+from rig.station.mounting import listed_otherwise
 from rig.station.state import rescaled
 
 Status = Literal["failed", "censored", "invalid"]
@@ -78,6 +79,8 @@ def reidentification(
         raise InputError(f"{place} has no diameter. Leave out --diameter.")
     if label != was and label in record.labels:
         raise InputError(f"another specimen of '{campaign}' has the label '{label}'. Correct that one first.")
+    if label != was and not diameter_mm and (why := listed_otherwise(record.listed.get(label), was_mm)):
+        raise InputError(f"{place}: {why}")
     if (diameter_mm := None if diameter_mm == was_mm else diameter_mm) is None and label == was:
         raise InputError(f"{place} is already recorded so. Nothing was changed.")
     if diameter_mm and was_mm and abs(diameter_mm / was_mm - 1) > PLAUSIBLE and not force:

@@ -262,6 +262,7 @@ class StopUnconfirmed(Event):
 class Held(Event):
     reason: str
     by: str | None = None
+    door_may_be_open: bool = False
 
 
 @dataclass(frozen=True)
@@ -330,6 +331,10 @@ class Corrected(Event):
     note: str
     was: str | None = None  # its label, if that was wrong
     diameter_mm: float | None = None  # if that was wrong
+
+    @property
+    def is_only_of_its_label(self) -> bool:
+        return self.was is not None and self.diameter_mm is None
 
     @property
     def failed(self) -> bool:

@@ -40,6 +40,7 @@ class Record:
     closed: events.Closed | None = None
     submitted: events.Submitted | None = None
     reordered: events.Reordered | None = None
+    results_corrected: bool = False  # and not only labels
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Record":
@@ -77,6 +78,7 @@ class Record:
             case Corrected(number):
                 self.corrections[number] = event
                 self._reidentify(event.was or event.label, event.label, event.diameter_mm)
+                self.results_corrected |= not event.is_only_of_its_label
                 self._settle(number)
             case Tested():
                 self.tested, self.test_due = event, False
@@ -190,7 +192,8 @@ class Record:
         result = self.result(number)
         # A look at a moment of someone's choosing is not among those for which the risks hold.
         cut_by_closing = self.closed and isinstance(result, Outcome) and result.reason == "campaign ended"
-        self.test_due |= not (cut_by_closing or number in self.retests)
+        only_renamed = isinstance(result, Corrected) and result.is_only_of_its_label
+        self.test_due |= not (cut_by_closing or only_renamed or number in self.retests)
         self._lives.pop(number, None)
         valid = not (isinstance(result, Corrected) and result.status == "invalid")
         if valid and (life := life_of(result.label, result.steps, result.failed)):

@@ -164,7 +164,7 @@ def looks_again(
 def evidence_again(
     plan: Rule, entries: Sequence[Entry], on_test: Mapping[int, Life]
 ) -> Iterator[tuple[Judge, Evidence, Decision, list[Life]]]:
-    """Take each look that the controller took, with the corrected results. If none decides, take one more now."""
+    """Take each look that the controller took, with the corrected results. If none decides, take any that is due."""
     today = Record.of(entries)
     by_number = today.first_lives | dict(on_test)
     numbers = {life.specimen: number for number, life in by_number.items()}
@@ -184,8 +184,18 @@ def evidence_again(
             yield judge, evidence, (decision := judge.weigh(evidence)), [*then.first_lives.values()]
             if decision.verdict != "continue":
                 return
+    if not (is_due := _is_a_look_due(today)) and looks_under_the_plan(entries):
+        return
+    then = then if is_due else Record()
     evidence = judge.evidence(then, [on_test[number] for number in judge.sample(then) if number in on_test], numbers)
     yield judge, evidence, judge.weigh(evidence), [*then.first_lives.values()]
+
+
+def _is_a_look_due(record: Record) -> bool:
+    """Not for the cycles run since the last one. Nor for a closing, unless a specimen that it ended had broken."""
+    if record.closed:
+        return any(each.failed and not record.outcomes[n].failed for n, each in record.corrections.items())
+    return record.test_due or record.tested is None
 
 
 def looks_under_the_plan(entries: Sequence[Entry]) -> list[Tested]:

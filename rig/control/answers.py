@@ -63,11 +63,12 @@ def _standing(command: Command, station: Station, worker: Worker) -> str:
     is_weighed = isinstance(command, Confirm) and command.mass_kg
     off_plan = _off_plan(station, worker) if isinstance(command, Confirm | Reidentify) and not is_weighed else None
     stress = f" at {spell(job.stress)}" if (is_measured or is_weighed or off_plan) and job and job.stress else ""
+    recorded = _load_recorded(station, worker) if isinstance(command, Confirm) and not stress else None
     pause = station.pause if station.state == Phase.PAUSED else None
     notice = station.prompt.in_full if station.prompt else pause or worker.warning()
     if isinstance(command, Remove) and job is None and not notice:
         notice = "it now has no specimen"
-    notices = "".join(f". {each[0].upper()}{each[1:]}" for each in (off_plan, notice) if each)
+    notices = "".join(f". {each[0].upper()}{each[1:]}" for each in (off_plan, recorded, notice) if each)
     return station.state + stress + notices
 
 
@@ -80,6 +81,16 @@ def _off_plan(station: Station, worker: Worker) -> str | None:
         return None
     mass = f", for which {job.diameter_mm:g} mm takes {round(planned.mass_kg, 3):g} kg" if planned.mass_kg else ""
     return f"that is {abs(off):.1%} {'ABOVE' if off > 0 else 'BELOW'} the planned {loading.spell(planned.stress)}{mass}"
+
+
+def _load_recorded(station: Station, worker: Worker) -> str | None:
+    """The prompt may have changed since the person read it, as after an amendment."""
+    job, loading = station.job, worker.setup.loading
+    if not (job and job.stress and loading.by_hand):
+        return None
+    mass_kg = loading.load_for(job.stress, job.diameter_mm).mass_kg
+    mass = f"{round(mass_kg, 3):g} kg, " if mass_kg else ""
+    return f"recorded: specimen {job.specimen.label}, {mass}{loading.spell(job.stress)}"
 
 
 def _given_up(station: Station, worker: Worker) -> str:

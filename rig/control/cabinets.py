@@ -44,7 +44,8 @@ class Cabinets:
             for other in neighbours:
                 job = other.station.job
                 if job and job.mounted and not job.ending and other.station.phase in (Phase.PAUSED, Phase.STOPPING):
-                    other.tell(Hold(None, f"its cabinet may have been left open for {worker.name}"))
+                    why = f"its cabinet may have been left open for {worker.name}"
+                    other.tell(Hold(None, why, door_may_be_open=True))
         for other in neighbours:
             other.tell(CabinetChanged())
 

@@ -158,6 +158,8 @@ class Desk:
             try:
                 if (worker := self._workers.get(name)) and worker.station.job and worker.station.has_break_in_doubt:
                     raise Refused(f"{name}: its specimen may have broken. Look at it, and resume it by itself.")
+                if worker and worker.station.hold and worker.station.door_may_be_open:
+                    raise Refused(f"{name}: its cabinet may be open. Shut that, and resume it by itself.")
                 return True, await self._give_unless_overtaken(resume, name, given_at)
             except Refused as refusal:
                 return False, str(refusal)

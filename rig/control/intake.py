@@ -1,10 +1,14 @@
 """Follows what people write into the journal, and takes campaigns from its queue."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+
+from sqlalchemy.exc import SQLAlchemyError
+from sqlmodel import Session
 
 from rig import events
 from rig.control.campaigns import Campaigns
@@ -17,6 +21,8 @@ from rig.journal.ownership import bench_name, latest_controller
 from rig.journal.queries import Entry
 from rig.journal.remarks import REMARKS
 from rig.journal.tables import BENCH, CampaignRow
+
+log = logging.getLogger(__name__)
 
 _TICKS_PER_LOOK, _TICKS_PER_LOOK_IF_SERVING = 5, 2
 _CATCH_UP_WITHIN_S = 10.0
@@ -144,4 +150,19 @@ class Intake:
                 if row.controller_id is None:
                     row.started_at, row.simulated = self.campaigns.stations.clock.utc(), self._bench.bench.simulated
                 row.controller_id = self.controller_id
-            return Enrolment.of(session, row)
+            return _unless_unreadable(session, row)
+
+
+def _unless_unreadable(session: Session, row: CampaignRow) -> Enrolment | None:
+    """Whatever is wrong with one campaign must not stop the others' machines."""
+    try:
+        found = Enrolment.of(session, row)
+        in_use = found.stations_in_use()
+    except SQLAlchemyError:
+        raise
+    except Exception:
+        log.exception("'%s' is left in the queue, since its record cannot be read.", row.name)
+        return None
+    if in_use:
+        log.error("'%s' is left in the queue, since its record has a specimen on %s.", row.name, min(in_use))
+    return None if in_use else found

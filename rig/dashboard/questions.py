@@ -67,6 +67,8 @@ def confirm(view: StationView) -> Question:
     words = (
         f"Specimen {job.specimen.label} of {campaign.name}: read its label, and measure it. "
         f"The mass comes next.{_AS_SHOWN}"
+        + " Another label from the list brings its own diameter."
+        * bool(view.of.listed_mm)
     )
     return Question(f"{view.name}: measure the specimen", words, fields, ["Next: the mass"], measure, "It is right")
 

@@ -8,7 +8,7 @@ from analysis.errors import InputError
 from analysis.planning.setup import MAX_SPECIMENS
 from analysis.table.numbers import measurement
 from analysis.table.records import Record, delimited
-from analysis.table.words import is_blank, plain, without_unit
+from analysis.table.words import SUMMARY_LABELS, is_blank, plain, without_unit
 from analysis.table.write import unguarded
 from analysis.text import ARCHIVE_MARK, OLD_OFFICE_MARK, decoded, read_bytes
 from rig.events import ListedSpecimen
@@ -23,8 +23,8 @@ _LABELS = (
     rf"(?:specimen|corpo de prova|cp|probe|probeta|eprouvette){_NUMBERED}|label|identifier|identificacao",
     rf"(?:sample|amostra|test ?piece|coupon|serial){_NUMBERED}|id",
 )
-_DIAMETER = r"(?:measured |gauge |gage )?(?:diameter|diametro|diametre|durchmesser|diam|dia|d|ø)(?: medido)?(?: mm)?"
-_MAY_BE_A_DIAMETER = r"diam|durchm|ø|\bdia\b|^d ?\d?(?: |$)"
+_DIAMETER = r"(?:measured |gauge |gage )?(?:diameter|diametro|diametre|durchmesser|diam|dia|d|ø|φ)(?: medido)?(?: mm)?"
+_MAY_BE_A_DIAMETER = r"diam|durchm|ø|φ|\bdia\b|^o?d ?\d?(?: |$)|^(?:measured|medido|gemessen)(?: mm)?$|^mm$"
 
 
 def read_specimen_list(path: Path, sheet: str | None, nominal_mm: float | None) -> tuple[ListedSpecimen, ...]:
@@ -84,6 +84,7 @@ def _diameter_column(header: Record) -> int | None:
     sure = [at for at, each in enumerate(headers) if re.fullmatch(_DIAMETER, plain(each))]
     sure = [at for at in sure if plain(headers[at]) == "diameter mm"] or sure
     doubtful = [at for at, each in enumerate(headers) if re.search(_MAY_BE_A_DIAMETER, without_unit(each))]
+    doubtful += [at for at, each in enumerate(headers) if "⌀" in each]
     if len(sure) > 1 or (doubtful and not sure):
         names = " or ".join(f"'{headers[at]}'" for at in sure or doubtful)
         raise InputError(f"line {header.line}: the diameter may be under {names}. {mend}")
@@ -101,12 +102,15 @@ def _specimens(header: Record, rows: Sequence[Record], nominal_mm: float | None)
     if len({headers[at] for at in own}) < len(own) or len(own) > MAX_FIELDS:
         raise InputError(f"line {header.line}: give each column a header of its own, and keep to {MAX_FIELDS} columns.")
     lines: dict[str, int] = {}
-    specimens = []
+    specimens: list[ListedSpecimen] = []
     for line, cells in rows:
         cells = [*cells, *[""] * (len(headers) - len(cells))]
         if any(cells[max(at for at, each in enumerate(headers) if each) + 1 :]):
             mend = "Give each column a header; and if commas part the cells, put a number such as 5,98 in quotes."
             raise InputError(f"line {line}: it has more cells than the header. {mend}")
+        is_of_units = not (specimens or cells[labels]) and {plain(cell) for cell in cells} == {"", "mm"}
+        if is_of_units or plain(cells[labels]) in SUMMARY_LABELS:
+            continue
         if not 0 < len(label := unguarded(cells[labels])) <= MAX_NAME:
             raise InputError(
                 f"line {line}: give '{headers[labels]}' a label of 1 to {MAX_NAME} characters, or delete the row."

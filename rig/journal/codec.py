@@ -3,8 +3,9 @@
 from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
+from analysis.errors import InputError
 from rig.events import Event
 
 _KINDS = {kind.__name__: kind for kind in Event.__subclasses__()}
@@ -22,3 +23,15 @@ def encode(event: Event) -> dict[str, Any]:
 
 def decode(kind: str, data: str) -> Event:
     return _adapter(kind).validate_json(data)
+
+
+def refuse_if_unreadable(event: Event) -> None:
+    """A script may hand in anything, and one event that cannot be read back would shut everyone out."""
+    kind = type(event).__name__
+    try:
+        decode(kind, _adapter(kind).dump_json(event, warnings=False).decode())
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"{fault['loc'][-1]} {fault['input']!r}: {fault['msg']}. Nothing was changed.") from None
+    except ValueError as error:
+        raise InputError(f"{error}. Give plain numbers and text. Nothing was changed.") from None

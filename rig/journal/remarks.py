@@ -6,7 +6,7 @@ from sqlmodel import Session, insert
 
 from rig import events
 from rig.events import Event
-from rig.journal.codec import encode
+from rig.journal.codec import encode, refuse_if_unreadable
 from rig.journal.tables import EventRow
 
 REMARKS = (
@@ -16,5 +16,6 @@ REMARKS = (
 
 
 def append(session: Session, campaign_id: int, station: str | None, event: Event) -> None:
+    refuse_if_unreadable(event)
     row = {"campaign_id": campaign_id or None, "at": time.time(), "station": station, **encode(event)}
     session.connection().execute(insert(EventRow), row)

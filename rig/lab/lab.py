@@ -89,7 +89,7 @@ class Lab:
         from rig.files.campaign import read_campaign  # these are slow to import
         from rig.lab.queueing import submit
 
-        submitted = Submitted(signature(self.by), priority, on)
+        submitted = Submitted(signature(self.by), _whole("--priority", priority) or 0, on)
         row, risks, warnings = submit(self.database, read_campaign(Path(campaign)), submitted, progress)
         return Submission(self._once_heard(row), risks, tuple(warnings))
 
@@ -108,10 +108,16 @@ class Lab:
 
         by, reason = ("", "") if dry_run else self._signed("an amendment", reason)
         row = self._campaign((file := read_campaign(Path(campaign))).campaign.name)
+        asked = {each.name: each.prompt for each in self.stations() if each.prompt}
         found = amend(self.database, row, file, by, reason, force=force, dry_run=dry_run, progress=progress)
         draft, summary = found.draft, self.campaign(row.name) if dry_run else self._once_heard(row)
+        notes = draft.notes + tuple(
+            f"Tell whoever is at {each.name} that it now asks for something else: {each.prompt}"
+            for each in self.stations()
+            if each.name in summary.stations and each.prompt and asked.get(each.name, each.prompt) != each.prompt
+        )
         return Amendment(
-            summary, draft.changes, draft.notes, draft.changes_plan, found.risks, tuple(found.warnings), not dry_run
+            summary, draft.changes, notes, draft.changes_plan, found.risks, tuple(found.warnings), not dry_run
         )
 
     def close(self, name: str, reason: str) -> CampaignSummary:
@@ -133,6 +139,7 @@ class Lab:
         """Move a campaign in the queue, and give the unfinished ones in their new order. None loses a station."""
         from rig.lab.queueing import reorder
 
+        priority = _whole("--priority", priority)
         reorder(
             self.database, row := self._campaign(name), signature(self.by), priority, before, first=first, last=last
         )
@@ -306,7 +313,8 @@ class Lab:
     ) -> Done:
         """The stress for the next specimens of an [sn] campaign; or again for an unmounted one, by its number."""
         row = specimen_records.campaign_with_levels_to_choose(self.database, campaign)
-        chosen = specimen_records.choose(self.database, row, stress, count, specimen, signature(self.by))
+        count, specimen = _whole("--count", count) or 0, _whole("--specimen", specimen)
+        chosen = specimen_records.choose(self.database, row, float(stress), count, specimen, signature(self.by))
         let_controllers_catch_up(self.database, row)
         return _recorded(chosen, row)
 
@@ -324,6 +332,7 @@ class Lab:
         if status is None and cycles is None:
             raise InputError("say what to correct: one of --invalid, --failed and --censored; or --cycles; or both.")
         (by, reason), (label, row) = self._signed("a correction", reason), self._specimen(specimen, campaign)
+        cycles = _whole("--cycles", cycles)
 
         def worked_out(entries: Sequence[queries.Entry]) -> list[Corrected]:
             return [corrections.correction(entries, row.name, label, status, cycles, by, reason, force=force)]
@@ -407,7 +416,7 @@ class Lab:
 
     def retest(self, specimen: str, stress: float, cycles: int | None = None, *, campaign: str | None = None) -> Done:
         """Mount a run-out again, at a higher stress. By default it runs for as many cycles as before."""
-        label, row = self._specimen(specimen, campaign)
+        (label, row), cycles = self._specimen(specimen, campaign), _whole("--cycles", cycles)
         asked = specimen_records.retest(
             self.database, row, label, _size("--stress", stress, 1e12) or 0, cycles, signature(self.by)
         )
@@ -557,4 +566,11 @@ def _label(label: str | None) -> str | None:
 def _size(option: str, value: float | None, most: float = 1e6) -> float | None:
     if value is not None and not 1e-3 <= value < most:
         raise InputError(f"{option}: {value:g} will not do. Give a number above 0.")
-    return value
+    return None if value is None else float(value)
+
+
+def _whole(option: str, value: float | None) -> int | None:
+    """A notebook's numbers are often NumPy's, or floats."""
+    if value is not None and value % 1 != 0:
+        raise InputError(f"{option} {value}: give a whole number.")
+    return None if value is None else int(value)

@@ -53,7 +53,8 @@ def correct(
             entries, stations = queries.entries(session, row.id), queries.stations(session, row)
         corrections = worked_out(entries)
         record = Record.of(corrected := [*entries, *(Entry(row.id, time.time(), None, each) for each in corrections)])
-        if row.has_plan and not (force or record.decided or record.ended):
+        only_renames = all(each.is_only_of_its_label for each in corrections)
+        if row.has_plan and not (force or only_renames or record.decided or record.ended):
             verdict = retested(row, corrected, stations).verdict
             if verdict != "continue":
                 raise InputError(
@@ -131,7 +132,7 @@ def retest(
         raise InputError(
             f"--stress {stress:g}: {place} ran out at {highest:g} {row.stress_unit}. Give a higher stress."
         )
-    cycles = cycles or sum(step.cycles for step in record.specimens[result.number].steps)
+    cycles = sum(step.cycles for step in record.specimens[result.number].steps) if cycles is None else cycles
     if not 0 < cycles <= _LONGEST_RETEST:
         raise InputError(f"--cycles {cycles}: give a number from 1 to {_LONGEST_RETEST:,}.")
     if bench:

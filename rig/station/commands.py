@@ -55,7 +55,7 @@ def replan(turn: Turn, replan: Replan) -> None:
 
 
 def hold(turn: Turn, hold: Hold) -> None:
-    turn.hold(hold.reason, hold.by)
+    turn.hold(hold.reason, hold.by, door_may_be_open=hold.door_may_be_open)
 
 
 def shut_down(turn: Turn, shut_down: ShutDown) -> None:

@@ -107,6 +107,7 @@ class Confirm:
 class Hold:
     by: str | None
     reason: str
+    door_may_be_open: bool = False
 
 
 @dataclass(frozen=True)

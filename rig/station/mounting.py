@@ -26,7 +26,8 @@ def measure(turn: Turn, measure: Measure) -> None:
     if why := past_limit(turn, job.specimen.steps[job.steps_begun :], diameter_mm):
         raise Refused(f"{why}.")
     _question_the_diameter(turn, measure)
-    turn.log(events.Measured(label, diameter_mm, measure.by))
+    # The list's diameter is not kept as though it had been measured, since the list may be amended.
+    turn.log(events.Measured(label, measure.diameter_mm or turn.typed_mm(label), measure.by))
     carry_on(turn)
 
 
@@ -61,12 +62,24 @@ def reidentify(turn: Turn, order: Reidentify) -> None:
         raise Refused(f"specimen {label} is already recorded so. Nothing was changed.")
     if label != job.specimen.label and label in turn.labels_in_use:
         raise Refused(f"another specimen already has the label '{label}'. Correct that one first.")
+    if not order.diameter_mm and (why := listed_otherwise(turn.setup.listed.get(label), job.diameter_mm)):
+        raise Refused(why)
     if diameter_mm and (why := past_limit(turn, job.specimen.steps[job.steps_begun :], diameter_mm)):
         raise Refused(f"at a later step, {why}. Amend that step, or remove the specimen, and then correct it.")
     _question_the_diameter(turn, order)
     turn.log(events.Reidentified(job.specimen.number, job.specimen.label, label, diameter_mm, order.by, order.reason))
     if turn.station.phase is Phase.WAITING:
         carry_on(turn)
+
+
+def listed_otherwise(listed: events.ListedSpecimen | None, mounted_mm: float | None) -> str | None:
+    """Of a specimen that is to take a label from the list. Its stresses depend on which diameter is right."""
+    if not (listed and listed.diameter_mm and mounted_mm) or listed.diameter_mm == mounted_mm:
+        return None
+    return (
+        f"the list gives {listed.label} {listed.diameter_mm:g} mm, and it was mounted as {mounted_mm:g} mm. "
+        "Give the right one with --diameter too."
+    )
 
 
 def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:

@@ -49,9 +49,11 @@ def carry_on(turn: Turn) -> None:
 
 
 def next_load(turn: Turn) -> Load:
-    step = turn.job.next_step
+    job, step = turn.job, turn.job.next_step
     assert step
-    return turn.setup.loading.load_for(step.stress, turn.measured_mm())
+    # A step that was interrupted goes on at the stress that it really had.
+    stress = job.earlier.runs[-1].stress if job.earlier and job.earlier.into_step and not job.stress else step.stress
+    return turn.setup.loading.load_for(stress, turn.measured_mm())
 
 
 def prepare(turn: Turn) -> None:

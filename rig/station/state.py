@@ -106,8 +106,9 @@ class Job:
     def remeasured(self, diameter_mm: float) -> "Job":
         was_mm = self.diameter_mm or diameter_mm
         earlier = self.earlier and replace(self.earlier, runs=rescaled(self.earlier.runs, was_mm, diameter_mm))
-        *past, present = rescaled(self.since_mounting(self.step_from), was_mm, diameter_mm)
-        return replace(self, diameter_mm=diameter_mm, earlier=earlier, past_steps=tuple(past), stress=present.stress)
+        here = rescaled(self.since_mounting(self.step_from), was_mm, diameter_mm)
+        stress = here[-1].stress if here else None  # a history leaves out the steps of a specimen that has come off
+        return replace(self, diameter_mm=diameter_mm, earlier=earlier, past_steps=here[:-1], stress=stress)
 
 
 def rescaled(runs: tuple[StepRun, ...], was_mm: float, diameter_mm: float) -> tuple[StepRun, ...]:
@@ -169,6 +170,7 @@ class Station:
     claims_cabinet: bool = False
     watchdog_s: float = 0.0  # at the last start
     given_up: bool = False  # by its campaign, once it is empty
+    door_may_be_open: bool = False  # of its cabinet, which is why it was last held
     came_off: events.Outcome | events.SetAside | None = None  # its last specimen, until it is given the next
     # The rest is known only to the running controller, and is not in the events.
     since: float = 0.0  # when the last setting, start or stop was due
@@ -305,7 +307,7 @@ def apply(station: Station, event: Event) -> Station:
             job = job and replace(job, inhibited=job.inhibited + event.inhibited)
             return _at_rest(replace(station, job=job, prompt=None, evidence=None))
         case events.Held(reason):
-            return _interrupted(replace(station, hold=reason))
+            return _interrupted(replace(station, hold=reason, door_may_be_open=event.door_may_be_open))
         case events.Faulted(cause, silence, kind, values):
             fault = Fault(cause, Kind(kind) if kind in {*Kind} else Kind.OTHER, values)
             if job and job.ending and job.ending.reason != "broke" and fault.kind is Kind.BREAK_IN_DOUBT:

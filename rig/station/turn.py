@@ -70,10 +70,12 @@ class Turn:
 
     def measured_mm(self, label: str | None = None) -> float | None:
         """The specimen's own diameter, if it is known; or that of another in the list, which is to take its place."""
-        label = label or self.job.specimen.label
-        listed = self.setup.listed.get(label)
-        own = self.job.diameter_mm if label == self.job.specimen.label or not listed else None
-        return own or (listed.diameter_mm if listed else None)
+        listed = self.setup.listed.get(label := label or self.job.specimen.label)
+        return self.typed_mm(label) or (listed.diameter_mm if listed else None)
+
+    def typed_mm(self, label: str) -> float | None:
+        """What a person gave for it, unless the label is that of another specimen in the list."""
+        return self.job.diameter_mm if label == self.job.specimen.label or label not in self.setup.listed else None
 
     def log(self, event: Event) -> None:
         self.events.append(event)
@@ -105,13 +107,13 @@ class Turn:
             self.action = Stop()
             self.note(stop_sent=False, rest_asked=True)
 
-    def hold(self, reason: str, by: str | None = None) -> None:
+    def hold(self, reason: str, by: str | None = None, *, door_may_be_open: bool = False) -> None:
         if self.station.phase in MAY_BE_MOVING:
             self.stop("held")
         else:
             self.make_sure_of_rest()
         if self.station.hold is None:
-            self.log(events.Held(reason, by))
+            self.log(events.Held(reason, by, door_may_be_open))
 
     def fault(self, cause: str, *, silence: bool = False) -> None:
         """The first cause stands, since later ones usually follow from it."""

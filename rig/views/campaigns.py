@@ -104,7 +104,7 @@ class _Benches:
 
     def summary(self, row: CampaignRow, record: Record, history: Sequence[Entry]) -> CampaignSummary:
         session, keys, lives = self._session, tomllib.loads(record.text or row.text), record.lives.values()
-        held = [] if record.ended else queries.stations(session, row)
+        held = [] if record.ended else [seen for seen in queries.stations(session, row) if self._has(row, seen.name)]
         stations, mounted = tuple(seen.name for seen in held), {seen.number for seen in held if seen.stress}
         controller = queries.controller_of(session, row) if row.controller_id else None
         state: State = "ended" if record.ended else "running" if stations else "queued"
@@ -134,6 +134,11 @@ class _Benches:
             ended_at=times[events.CampaignEnded] if record.ended else None,
             ended_because=record.ended,
         )
+
+    def _has(self, row: CampaignRow, name: str) -> bool:
+        """rig run may have dealt an empty station to another campaign since."""
+        place = self._places.get(name)
+        return bool(row.virtual_clock or not (place and place.campaign) or place.campaign.id == row.id)
 
     def _waits_for(self, keys: dict[str, Any], bench: str | None, row: CampaignRow) -> str:
         if not (serving := [each for each in self._serving if bench in (None, each.bench)]):

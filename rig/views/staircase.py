@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.errors import InputError
+from analysis.lives import Exposure, Life
 from analysis.staircase.estimate import StaircaseResult, staircase
 from rig.files.campaign import parse_campaign
 from rig.views.lives import RecordedLives
@@ -32,7 +33,7 @@ def pooled_staircase(
     ]
     placed = all(each.planned.on_staircase for _, each in specimens)  # a replay's keep the stresses really run
     return staircase(
-        [each.life for _, each in specimens],
+        [_at_one_stress(each.life) if placed else each.life for _, each in specimens],
         step=stairs.step or None,
         step_ratio=stairs.step_ratio,
         run_out=run_out or stairs.cycles,
@@ -40,3 +41,13 @@ def pooled_staircase(
         levels=[each.planned.steps[0].stress for _, each in specimens] if placed else None,
         staircases=[prefix + (each.planned.station or "") for prefix, each in specimens],
     )
+
+
+def _at_one_stress(life: Life) -> Life:
+    """Mounted again with other weights, a specimen may have had its level at two stresses. This is their mean."""
+    if len(life.steps) == 1:
+        return life
+    stress = sum((step.stress or 0) * step.life for step in life.steps) / life.total
+    before = life.total - life.steps[-1].life
+    last_intact = None if life.last_intact is None else before + life.last_intact
+    return Life(life.specimen, (Exposure(stress, life.total),), life.failed, last_intact)

@@ -210,7 +210,9 @@ def _campaign_status(database: Database, session: Session, row: CampaignRow) -> 
 def retested_if_corrected(
     session: Session, row: CampaignRow, record: Record, stations: list[StationRow]
 ) -> "Decision | None":
-    return retested(row, queries.entries(session, row.id), stations) if record.corrections and row.has_plan else None
+    if not (record.results_corrected and row.has_plan):
+        return None
+    return retested(row, queries.entries(session, row.id), stations)
 
 
 def retested(row: CampaignRow, entries: list[queries.Entry], stations: list[StationRow]) -> "Decision":

@@ -1,3 +1,4 @@
+import os
 import sqlite3
 import time
 from contextlib import closing
@@ -78,6 +79,18 @@ def test_a_stored_journal_of_each_format_opens_whole_with_its_campaign_and_bench
     benches = [event["data"]["bench_text"] for event in events if event["kind"] == "ControllerStarted"]
     assert len(events) == stored and parse_bench(benches[0], "bench.toml").bench.stations
     assert rig("report", "--output", "report.html").code == 0
+
+
+def test_an_older_journal_that_may_only_be_read_is_read_whole_and_left_as_it_is(rig, monkeypatch):
+    with closing(sqlite3.connect("backup.db")) as connection:
+        connection.executescript((DATA / "journal-0002.sql").read_text(encoding="utf-8"))
+    monkeypatch.setattr(os, "access", lambda path, _: Path(path).name != "backup.db")  # root may write anything
+    assert rig("export", "--db", "backup.db").out == (DATA / "journal-0002.csv").read_text(encoding="utf-8")
+    assert (
+        "backup.db" in rig("correct", "A1", "--label", "A", "--by", "ana", "--reason", "x", "--db", "backup.db").refusal
+    )
+    with closing(sqlite3.connect("backup.db")) as connection:
+        assert connection.execute("SELECT version_num FROM journal_version").fetchall() == [("0002",)]
 
 
 def test_a_later_format_is_refused(journal, location):

@@ -13,7 +13,7 @@ from rig import events
 from rig.control import intake
 from rig.control.lending import Claim, in_order, lend
 from rig.control.recorder import Recorder
-from rig.journal.errors import JournalError
+from rig.journal.errors import JournalError, NotCarriedOut
 from rig.station.messages import Hold, Refused
 from rig.views.status import read_status
 from tests.rig.lab import Lab, in_lab
@@ -134,6 +134,37 @@ def test_a_job_is_not_put_behind_anothers_door_unless_it_names_the_station(tmp_p
         await lab.until_holders("first", None, None)
         lab.submit(on("PC3"), "third")
         await lab.until_holders("first", None, "third")
+
+
+def test_a_cabinet_that_may_be_open_is_not_resumed_with_the_rest(tmp_path):
+    @served(tmp_path, LONG, stations=2, shared_cabinet=True)
+    async def _(lab):
+        lab.submit(on("PC1"), "first")
+        await lab.confirm()
+        lab.submit(on("PC2"), "second")
+        await lab.confirm("PC2")  # to vent
+        await lab.until(lambda: lab.station("PC2").prompt and lab.station("PC2").prompt.job == "mount")
+        lab.desk.close("second", "a slip")
+        await lab.until_phase("held")
+        await asyncio.sleep(2)
+        lab.kill()
+        lab.start()
+        await asyncio.sleep(5)
+        with pytest.raises(Refused, match="PC1: its cabinet may be open"):
+            await lab.order("resume")
+        assert "running" in await lab.order("resume", "PC1")
+
+
+def test_a_campaign_that_cannot_be_read_stops_no_other(tmp_path, caplog):
+    @served(tmp_path, LONG, stations=2)
+    async def _(lab):
+        lab.submit(on("PC1"), "sound")
+        await lab.confirm()
+        lab.submit(on("PC2"), "damaged")
+        with lab.database.transaction() as connection:
+            connection.exec_driver_sql("UPDATE campaign SET text = 'name = 1' WHERE name = 'damaged'")
+        await asyncio.sleep(10)
+        assert lab.machine().running and not lab.task.done() and "'damaged' is left in the queue" in caplog.text
 
 
 def test_closing_censors_its_own_specimens_takes_no_look_and_leaves_its_neighbour_running(tmp_path):
@@ -357,6 +388,25 @@ def test_a_campaign_whose_ending_is_not_yet_in_the_journal_is_not_begun_again(tm
         await asyncio.sleep(30)
         assert len(lab.events_of("bottles", events.ControllerStarted)) == 1
         assert lab.ends("bottles") == [("run-out", (600, 10))]
+
+
+def test_a_station_taken_out_of_service_with_no_controller_is_not_lent_by_the_next(tmp_path):
+    @served(tmp_path, LONG, stations=2)
+    async def _(lab):
+        first, second = lab.names
+        lab.submit(on(first))
+        await lab.confirm()
+        lab.controller.interrupt("going home")
+        await lab.task
+        with pytest.raises(NotCarriedOut, match="a specimen of 'bottles' is on it"):
+            lab.desk.take_out_of_service(first, "a leak")
+        lab.desk.take_out_of_service(second, "a leak")
+        lab.submit(on(second), "next")
+        lab.start()
+        await asyncio.sleep(20)
+        assert lab.holder(first) == "bottles" and second not in lab.controller.workers
+        await lab.order("in-service", second)
+        await lab.until(lambda: lab.holder(second) == "next", 60)
 
 
 def test_serve_takes_up_what_rig_run_left_even_where_two_were_dealt_one_station(tmp_path):

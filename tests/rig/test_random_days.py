@@ -67,7 +67,9 @@ def drop_cycles_run_unseen(monkeypatch):
 def go_on_after_a_restart(monkeypatch):
     hold = turn.Turn.hold
     monkeypatch.setattr(
-        turn.Turn, "hold", lambda self, reason, by=None: "controller" in reason or hold(self, reason, by)
+        turn.Turn,
+        "hold",
+        lambda self, reason, by=None, **more: "controller" in reason or hold(self, reason, by, **more),
     )
 
 

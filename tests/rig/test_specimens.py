@@ -5,7 +5,9 @@ import base64
 import csv
 import io
 import re
+from pathlib import Path
 
+import numpy as np
 import pytest
 from openpyxl import Workbook
 
@@ -28,6 +30,7 @@ PNG = base64.b64decode(
 HEAD = bending().partition("[[profile]]")[0]
 LISTED = bending([(300, 500)], specimens=3).replace("6.0", '6.0\nlist = "list.csv"')
 LIST = "Specimen;Diameter (mm);Heat;pH\nA1;5,85;41;7,2\nA2;6,02;41;=1+1\nA3;;42;\n"
+STAIRS = HEAD + "[staircase]\nspecimens = 3\nstart = 300\nstep = 10\nlowest = 250\nhighest = 350\ncycles = 500\n"
 SN = HEAD + "[sn]\nspecimens = 4\nlowest = 200\nhighest = 400\ncycles = 1000\n"
 
 
@@ -85,6 +88,7 @@ def test_a_list_reaches_the_prompts_the_export_and_the_report(tmp_path, rig):
         ("specimen,diameter_mm,bar\nA1,5.85,é\n", "utf-8-sig"),
         ('Lot 7\nSpecimen:,hourglass\n\nSpecimen ID,"Diameter [mm]",bar\r\nA1,"5,85",é\r\n,,\r\n', "cp1252"),
         ("sep=;\nCorpo de prova;Diâmetro (mm);bar;;\nA1;5,85 mm;é;;\n", "utf-8"),
+        ("specimen,φ mm,bar\n,mm,\nA1,5.85,é\nMean,5.85,\nTotal,,1\n", "utf-8"),
         ("bar\tID\tØ\né\t A1 \t5.850\n", "utf-16"),
     ],
 )
@@ -113,6 +117,8 @@ def test_a_list_in_a_workbook(tmp_path):
         ("specimen,diameter\nA,5,85\n", "line 2: it has more cells"),
         ("specimen,diameter\nA,58.5\n", "line 2: '58.5' is not a diameter"),
         ("specimen,diameter (in)\nA,0.236\n", r"may be under 'diameter \(in\)'"),
+        ("specimen,OD\nA,5.9\n", "may be under 'OD'"),
+        ("specimen,Measured (mm)\nA,5.9\n", "may be under 'Measured"),
         ("specimen,d1,d2\nA,5.9,6\n", "may be under 'd1' or 'd2'"),
         ("specimen\nA\nB\nA\n", "line 4: the label 'A' is on line 2 too"),
         ("specimen,heat\n,4\n", "line 2: give 'specimen' a label"),
@@ -245,11 +251,9 @@ def test_what_was_seen_on_a_failure_is_kept_with_it(rig, tmp_path):
 
 
 def test_a_run_out_is_retested_as_the_same_specimen_and_the_staircase_keeps_its_run_out(tmp_path):
-    text = HEAD + "[staircase]\nspecimens = 3\nstart = 300\nstep = 10\nlowest = 250\nhighest = 350\ncycles = 500\n"
-
-    @served(tmp_path, text, [800, 100, 10**6])
+    @served(tmp_path, STAIRS, [800, 100, 10**6])
     async def _(lab):
-        lab.submit(text)
+        lab.submit(STAIRS)
         await lab.work("steel")
         stairs, first = recorded_staircase(read_lives(lab.database.location, None)), lab.desk.lives()[0]
         assert f"{stairs.mean:.4g} MPa" in lab.desk.so_far().words
@@ -324,3 +328,120 @@ def test_an_sn_campaign_is_checked_rehearsed_and_reported(rig):
     )
     assert [row.split(",")[1] for row in rig("export").out.splitlines()[1:]] == ["400", "333.3", "266.7", "200"]
     assert "takes no" in rig("retest", 1, "--stress", 500).refusal
+
+
+def test_a_diameter_corrected_on_test_is_still_read_once_its_station_has_gone(tmp_path):
+    text = bending([(300, 500)])
+
+    @served(tmp_path, text, [10**6])
+    async def _(lab):
+        lab.submit(text)
+        await lab.confirm()
+        await lab.give(Reidentify("tester", "measured again", "1", None, 5.95))
+        await lab.work("steel")
+        lab.desk.retest("1", 340)
+        await lab.work("steel")
+        (life,) = lab.desk.lives()
+        assert [step.stress for step in life.steps] == pytest.approx([300 * (6 / 5.95) ** 3, 340], 1e-5)
+
+
+def test_a_notebooks_numbers_are_taken_and_what_could_not_be_read_back_is_refused(rig):
+    text = bending([(300, 500)])
+
+    @served(Path.cwd(), text, [10**6])
+    async def _(lab):
+        for wrong in ({"priority": 1.5}, {"priority": np.nan}, {"on": 5}):
+            with pytest.raises(InputError):
+                lab.submit(text, **wrong)
+        assert lab.submit(text, priority=np.float64(2)).campaign.priority == 2
+        await lab.work("steel")
+        for wrong in (
+            lambda: lab.desk.retest("1", 340, 2.5),
+            lambda: lab.desk.correct("1", "why", cycles=500.5),
+            lambda: lab.desk.correct("1", "why", status="broken"),
+            lambda: lab.desk.acknowledge(up_to=1.5),
+        ):
+            with pytest.raises(InputError):
+                wrong()
+        assert "750 cycles at 340" in lab.desk.retest("1", np.int64(340), np.int64(500) * 1.5).words
+        await lab.work("steel")
+        assert lab.desk.events()
+
+
+def test_a_label_brings_no_look_and_a_closed_campaigns_corrections_none_at_its_closing(tmp_path):
+    text = pressure([(600, 10**5)], specimens=3) + plan(50, 20)
+
+    @served(tmp_path, text, [10, 10**6])
+    async def _(lab):
+        lab.submit(text)
+        await lab.confirm()
+        await lab.until(lambda: lab.journal(events.Tested))
+        await lab.confirm()
+        await lab.until(lambda: lab.station().tally.cycles > 150)  # a look now would accept
+        lab.desk.reidentify("1", "misread", label="1a")
+        await asyncio.sleep(5)
+        assert len(lab.journal(events.Tested)) == 1
+        with pytest.raises(InputError, match="that would accept"):
+            lab.desk.correct("1a", "miscounted", cycles=11)
+        lab.desk.close("bottles", "withdrawn")
+        await lab.work("bottles")
+        assert lab.desk.status().campaigns[0].retested is None
+        lab.desk.correct("1a", "miscounted", cycles=11)
+        assert lab.desk.status().campaigns[0].retested.verdict == "continue"
+        lab.desk.correct("2", "it had burst", status="failed")
+        assert lab.desk.status().campaigns[0].retested.verdict == "accept", "a failure is a look"
+
+
+def test_an_amendment_never_changes_what_a_chosen_stress_means(tmp_path, rig):
+    @served(tmp_path, SN)
+    async def _(lab):
+        await lab.until_phase("idle")
+        await lab.order("hold", lab.first, reason="so that it stays queued")
+        lab.submit(SN)
+        lab.desk.choose(390)
+        for change, why in ((('"MPa"', '"ksi"'), "a stress has been chosen"), (("400", "380"), "is to run at 390")):
+            with pytest.raises(InputError, match=why):
+                lab.amend(SN.replace(*change))
+
+    assert "number 1 has been given 390 MPa" in rig("choose", "--db", "lab.db").out
+
+
+def test_a_step_that_was_interrupted_goes_on_at_the_stress_that_it_had(tmp_path):
+    @served(tmp_path, STAIRS, [10**6, 100, 10**6])
+    async def _(lab):
+        lab.submit(STAIRS)
+        await lab.confirm(diameter_mm=5.98)
+        stress = lab.station().job.stress
+        await asyncio.sleep(3)
+        for mass_kg in (None, 2.6):
+            await lab.order("set-aside", lab.first, reason="urgent")
+            await lab.order("resume", lab.first)
+            await lab.until_phase("waiting")
+            assert "hang 2.595 kg" in lab.station().prompt.text
+            await lab.confirm(mass_kg=mass_kg)
+            assert (lab.station().job.stress == stress) == (mass_kg is None)
+            await asyncio.sleep(1)
+        await lab.work("steel")
+        assert len(lab.desk.lives()[0].steps) == 2 and lab.desk.so_far().fatigue_limit == 305
+
+
+def test_a_prompt_follows_an_amended_list_and_the_answer_says_what_was_recorded(tmp_path):
+    written(tmp_path / "list.csv", LIST)
+
+    @served(tmp_path, LISTED)
+    async def _(lab):
+        lab.submit(LISTED)
+        await lab.until_phase("waiting")
+        await lab.give(Measure("tester", "A2"))
+        written(tmp_path / "list.csv", LIST.replace("6,02", "5,7"))
+        lab.amend(LISTED)
+        await lab.until(lambda: "A2 (5.7 mm" in lab.station().prompt.text, 10)
+        assert "Recorded: specimen A2, 2.225 kg, 300 MPa" in await lab.confirm()
+        with pytest.raises(Refused, match=r"gives A1 5.85 mm, and it was mounted as 5.7"):
+            await lab.give(Reidentify("tester", "misread", "A2", "A1"))
+        await lab.until(lambda: lab.journal(events.Outcome))
+        await asyncio.sleep(2)
+        with pytest.raises(InputError, match=r"gives A1 5.85 mm, and it was mounted as 5.7"):
+            lab.desk.reidentify("A2", "misread", label="A1")
+        lab.desk.reidentify("A2", "misread", label="A1", diameter_mm=5.7)
+        assert [(life.specimen, life.steps[0].stress) for life in lab.desk.lives()] == [("A1", 300)]
