@@ -84,9 +84,8 @@ def _off_plan(station: Station, worker: Worker) -> str | None:
 
 
 def _load_recorded(station: Station, worker: Worker) -> str | None:
-    """The prompt may have changed since the person read it, as after an amendment."""
     job, loading = station.job, worker.setup.loading
-    if not (job and job.stress and loading.by_hand):
+    if not (job and job.stress and loading.by_hand and worker.setup.prompts_may_change):
         return None
     mass_kg = loading.load_for(job.stress, job.diameter_mm).mass_kg
     mass = f"{round(mass_kg, 3):g} kg, " if mass_kg else ""

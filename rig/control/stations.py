@@ -96,7 +96,12 @@ class Stations:
         if worker.setup.loading.campaign.cycle != campaign.cycle:
             worker.machine = self.wiring.machine(worker.name, campaign.cycle)
         lot = campaign_id - 1 if self.wiring.file.bench.simulated else None
-        worker.setup = replace(self.wiring.setup(worker.name, campaign), listed=record.listed, simulated_lot=lot)
+        worker.setup = replace(
+            self.wiring.setup(worker.name, campaign),
+            listed=record.listed,
+            simulated_lot=lot,
+            prompts_may_change=bool(record.amendments or campaign.sn),
+        )
         worker.campaign_id, worker.labels_in_use = campaign_id, record.labels
 
     def lend(self, worker: Worker, campaign_id: int, campaign: Campaign, record: Record) -> None:

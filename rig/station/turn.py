@@ -35,6 +35,7 @@ class Setup:
     timeout_s: float = 0.5  # for one reply
     listed: Mapping[str, ListedSpecimen] = field(default_factory=dict, hash=False)  # by label
     simulated_lot: int | None = None  # by which a simulator tells this campaign's specimens from another's
+    prompts_may_change: bool = False  # by another person's doing, as in an amendment
 
     @property
     def top_rate(self) -> float:

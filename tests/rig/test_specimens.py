@@ -133,7 +133,7 @@ def test_a_doubtful_list_is_refused_with_its_place(rig, text, why):
 @pytest.mark.parametrize(
     "text", [bending([(250, 500), (300, 3000)]), pressure([(500, 10), (600, 60)])], ids=["bending", "plc"]
 )
-@pytest.mark.parametrize("breaks", [True, False])
+@pytest.mark.parametrize("breaks", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_specimen_is_set_aside_for_an_urgent_job_and_comes_back_with_its_count_exact(tmp_path, text, breaks):
     is_bending = "bending" in text
     life, when = (2500, 1200) if is_bending else (50, 25)
@@ -182,6 +182,7 @@ def test_a_station_that_was_given_up_waits_for_another_job_or_for_resume(tmp_pat
         assert lab.ends("bottles") == [("campaign ended", (600, lab.machine().specimen.cycles))]
 
 
+@pytest.mark.slow
 def test_one_that_is_set_aside_still_counts_as_a_survivor_in_the_test(tmp_path):
     text = pressure(specimens=5) + plan(100, 90)
 
@@ -317,6 +318,7 @@ def test_the_engineer_chooses_each_stress_and_sees_the_curve_so_far(tmp_path):
         assert lab.desk.so_far().curve[0] == pytest.approx((220, fitted.at(220).quantile(0.5)))
 
 
+@pytest.mark.slow
 def test_an_sn_campaign_is_checked_rehearsed_and_reported(rig):
     written("c.toml", SN + simulation(500))
     assert "The engineer chooses each stress, from 200 to 400 MPa" in rig("check", "c.toml").out
@@ -392,6 +394,7 @@ def test_a_label_brings_no_look_and_a_closed_campaigns_corrections_none_at_its_c
         assert lab.desk.status().campaigns[0].retested.verdict == "accept", "a failure is a look"
 
 
+@pytest.mark.slow
 def test_an_amendment_never_changes_what_a_chosen_stress_means(tmp_path, rig):
     @served(tmp_path, SN)
     async def _(lab):
