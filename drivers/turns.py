@@ -30,7 +30,7 @@ class Standing:
 _ANSWERING = Standing()
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True)
 class _Waiter:
     turn: asyncio.Future[None]
     unit: Standing
@@ -92,14 +92,21 @@ class Turns:
         pass
 
     def __exit__(self, *_: object) -> None:
-        for each in self._waiters:
+        self._busy = False
+        if not (waiters := self._waiters):
+            return
+        if waiters[0].turn.done():  # mostly the holder's own
+            waiters.popleft()
+        for each in waiters:
             if each.urgent or each.after_a_miss or each.unit.misses or each.turn.done():
-                self._busy, self._free_since = False, _now()
-                self._pass_on()
+                break
+        else:
+            if waiters:  # all is well, as nearly always, and the first is next
+                self._busy = True
+                waiters[0].turn.set_result(None)
                 return
-        self._busy = bool(self._waiters)
-        if self._busy:  # as nearly always, all is well, and the first in the queue is next
-            self._waiters.popleft().turn.set_result(None)
+        self._free_since = _now()
+        self._pass_on()
 
     def _pass_on(self) -> None:
         if self._timer:
@@ -118,7 +125,6 @@ class Turns:
                 self._timer = asyncio.get_running_loop().call_at(due, self._pass_on)
         if chosen := chosen or next(iter(answering), None):
             self._busy = True
-            waiters.remove(chosen)
             chosen.turn.set_result(None)
 
     def _due(self, retry: _Waiter, *, crowded: bool) -> float:
