@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, digamma
+from scipy.special import chdtrc
 
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
 from analysis.fitting.model import Model
+from analysis.fitting.small_samples import shortfall
 from analysis.fitting.uncertainty import exp
 from analysis.frozen import Frozen
 from analysis.lives import SAME_LEVEL
@@ -20,7 +21,7 @@ from analysis.sample import Indices, Sample
 MOST_LEVELS = 30
 _FEWEST_FAILURES = 3
 _NEIGHBOURS = 1.01
-_SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,10 @@ class Level:
 
 @dataclass(frozen=True)
 class EqualShape:
-    """`common` is the one shape, or sigma, that fits best. `statistic` is corrected for small samples."""
+    """`common` is the one shape, or sigma, that fits best, with `log_likelihood`.
+
+    `statistic` is corrected for small samples.
+    """
 
     levels: tuple[Level, ...]
     common: float
@@ -43,10 +47,11 @@ class EqualShape:
     degrees_of_freedom: int
     p_value: float
     warnings: tuple[str, ...]
+    log_likelihood: float = math.nan
 
     @property
     def differs(self) -> bool:
-        return self.p_value < _SIGNIFICANCE
+        return self.p_value < SIGNIFICANCE
 
 
 def levels_of(stress: Floats) -> tuple[Floats, Indices]:
@@ -106,7 +111,8 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
     statistic = ratio * freedom / _expected_ratio([level.failures for level in levels])
     warnings = [f"Left out, for too few different failures: the levels at {', '.join(left_out)}."] if left_out else []
     p_value = float(chdtrc(freedom, statistic))
-    return EqualShape(tuple(levels), family.spread(common.natural[1]), statistic, freedom, p_value, tuple(warnings))
+    spread = family.spread(common.natural[1])
+    return EqualShape(tuple(levels), spread, statistic, freedom, p_value, tuple(warnings), common.value)
 
 
 def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
@@ -132,8 +138,5 @@ def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
 
 def _expected_ratio(failures: list[int]) -> float:
     """The statistic's mean for complete normal samples of these sizes. Dividing by it is Bartlett's correction."""
-
-    def shortfall(n: int, means: int) -> float:
-        return -n * (float(digamma((n - means) / 2)) + math.log(2 / n))
 
     return sum(shortfall(n, 1) for n in failures) - shortfall(sum(failures), len(failures))

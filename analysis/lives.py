@@ -9,11 +9,15 @@ SAME_LEVEL = 1.05
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
-    """Cycles, or time, spent at one stress. The stress is None where it was not recorded."""
+    """Cycles, or time, spent at one stress. The stress is None where it was not recorded.
+
+    Beside a `mean_stress`, the stress is the amplitude.
+    """
 
     stress: float | None
     life: float
     second_stress: float | None = None
+    mean_stress: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -31,6 +31,7 @@ class Sample:
     last_intact: Floats | None = None  # NaN where the life is exact
     starts: Indices | None = None  # each specimen's first step; None when all have one step
     count: Floats | None = None
+    mean_stress: Floats | None = None
 
     @classmethod
     def of_arrays(
@@ -41,6 +42,7 @@ class Sample:
         second_stress: ArrayLike | None = None,
         last_intact: ArrayLike | None = None,
         count: ArrayLike | None = None,
+        mean_stress: ArrayLike | None = None,
     ) -> Self:
         lives = _positive("life", _numbers("life", life))
         outcomes = _outcomes(failed, len(lives))
@@ -48,9 +50,10 @@ class Sample:
             lives,
             outcomes,
             None if stress is None else _positive("stress", _numbers("stress", stress, len(lives))),
-            None if second_stress is None else _finite(_numbers("second_stress", second_stress, len(lives))),
+            None if second_stress is None else _finite("second_stress", second_stress, len(lives)),
             None if last_intact is None else _last_intact(last_intact, lives, outcomes),
             count=None if count is None else _counts(_numbers("count", count, len(lives))),
+            mean_stress=None if mean_stress is None else _finite("mean_stress", mean_stress, len(lives)),
         )
 
     @classmethod
@@ -61,7 +64,8 @@ class Sample:
             raise InputError("a specimen has no steps. Leave it out.")
         steps = [step for life in lives for step in life.steps]
         stresses, seconds = [step.stress for step in steps], [step.second_stress for step in steps]
-        by_step = cls.of_arrays([step.life for step in steps], None, _if_any(stresses), _if_any(seconds))
+        means = _if_any([step.mean_stress for step in steps])
+        by_step = cls.of_arrays([step.life for step in steps], None, _if_any(stresses), _if_any(seconds), mean_stress=means)
         sizes = np.array([len(life.steps) for life in lives])
         ends = np.cumsum(sizes)
         failed = np.array([life.failed for life in lives], dtype=bool)
@@ -100,7 +104,7 @@ class Sample:
 
     @property
     def last_steps(self) -> Indices:
-        return np.cumsum(self.sizes) - 1
+        return np.arange(self.rows) if self.starts is None else np.cumsum(self.sizes) - 1
 
     def steps_of(self, specimens: Indices) -> tuple[Indices, Indices]:
         """The steps of these specimens, and where each specimen starts among them."""
@@ -126,6 +130,17 @@ class Sample:
         count = None if self.count is None else self.count[specimens]
         return Sample(self.life[specimens], self.failed[specimens], last_intact=intact, count=count)
 
+    def with_steps(self, kept: Bools) -> "Sample":
+        """Only these steps, with their stresses, and only the specimens that have any of them."""
+        sizes = np.bincount(np.repeat(np.arange(self.rows), self.sizes)[kept], minlength=self.rows)
+        left, sizes = sizes > 0, sizes[sizes > 0]
+        stress, second, mean = (
+            None if each is None else each[kept] for each in (self.stress, self.second_stress, self.mean_stress)
+        )
+        intact, count = (None if each is None else each[left] for each in (self.last_intact, self.count))
+        starts = None if (sizes == 1).all() else np.cumsum(sizes) - sizes
+        return Sample(self.life[kept], self.failed[left], stress, second, intact, starts, count, mean)
+
     def as_one_level(self) -> tuple["Sample", list[str]]:
         """The lives without their stresses, which must be one level's. With warnings."""
         if self.stress is None and self.starts is None:
@@ -143,6 +158,11 @@ class Sample:
         if self.second_stress is None or np.ptp(self.second_stress) == 0:
             return []
         return ["The second stress varies, and is ignored. Only --law eyring takes it."]
+
+    def unused_mean_stress(self) -> list[str]:
+        if self.mean_stress is None or not self.mean_stress.any():
+            return []
+        return ["The mean stresses are ignored. --mean-stress corrects for them."]
 
     def midpoints(self) -> tuple[Floats, list[str]]:
         """One number for each life of a sample with no steps, for methods that know no intervals. With warnings."""
@@ -165,7 +185,7 @@ class Sample:
 
 
 def _if_any(values: list[float | None]) -> Floats | None:
-    return None if all(value is None for value in values) else np.array(values, dtype=np.float64)
+    return None if values.count(None) == len(values) else np.array(values, dtype=np.float64)
 
 
 def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
@@ -194,8 +214,9 @@ def _positive(name: str, values: Floats) -> Floats:
     return _require(name, values, (values >= SMALLEST) & (values <= LARGEST), GIVE_A_POSITIVE)
 
 
-def _finite(values: Floats) -> Floats:
-    return _require("second_stress", values, np.abs(values) <= LARGEST, "Give a number.")
+def _finite(name: str, given: ArrayLike, size: int) -> Floats:
+    values = _numbers(name, given, size)
+    return _require(name, values, np.abs(values) <= LARGEST, "Give a number.")
 
 
 def _counts(values: Floats) -> Floats:

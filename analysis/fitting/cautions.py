@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis.errors import NoEstimate
-from analysis.fitting.prediction import Fitted
-from analysis.levels import equal_shape, levels_of
+from analysis.curves.fitted import FittedCurve
+from analysis.fitting.prediction import Fitted, StrengthAtLife
 
 FEW_FAILURES = 10
 _NEGATIVE_SHARE = 0.01
 # A percentile is out of the sample's reach when fewer specimens than this are expected to fail before it.
 _FEWEST_EXPECTED = 0.1
+_FAR_PAST = 2.0  # times the longest life
 
 
-def of_the_fit(fitted: Fitted) -> list[str]:
+def of_the_fit(fitted: Fitted | FittedCurve) -> list[str]:
     model, sample = fitted.model, fitted.sample
-    warnings = list(fitted.estimate.warnings)
+    warnings = list(fitted.estimate.warnings) if isinstance(fitted, Fitted) else []
     if sample.failures < FEW_FAILURES:
         count = "is only 1 failure" if sample.failures == 1 else f"are only {sample.failures} failures"
         wald = model.method == "mle" and model.intervals == "wald"
@@ -24,35 +24,10 @@ def of_the_fit(fitted: Fitted) -> list[str]:
         warnings.append(f"There {count}, so the estimates are rough, and the scatter is likely understated.{advice}")
     if not model.family.of_logs and (share := 1 - float(fitted.at().reliability(0.0))) > _NEGATIVE_SHARE:
         warnings.append(f"This normal gives {share:.0%} of specimens a life below 0. Try lognormal or weibull.")
-    return warnings + _of_the_law(fitted)
-
-
-def _of_the_law(fitted: Fitted) -> list[str]:
-    law, sample = fitted.law, fitted.sample
-    if law is None or sample.stress is None:
-        return []
-    warnings = law.warnings(fitted.estimate.coefficients[1:], float(sample.stress.min()), float(sample.stress.max()))
-    if not law.has_second_stress:
-        warnings += sample.unused_second_stress()
-    failing = sample.stress[sample.failed if sample.starts is None else sample.last_steps[sample.failed]]
-    if sample.starts is None and len(levels_of(failing)[0]) == 1:
-        warnings.append("All the failures are at one stress level, so the slope rests on little. Test at another.")
-    if fitted.model.known_shape is None:
-        try:
-            test = equal_shape(sample, fitted.model.distribution)
-        except NoEstimate:  # steps, or too few failures at a level: the test cannot be made, and the fit stands
-            return warnings
-        if test.differs:
-            name = fitted.model.family.spread_name
-            spreads = [level.parameters[name] for level in test.levels]
-            warnings.append(
-                f"The {name} differs between stress levels (from {min(spreads):.3g} to {max(spreads):.3g}, "
-                f"p = {test.p_value:.2g}), and the law assumes one. See rig analyze levels."
-            )
     return warnings
 
 
-def of_stresses(fitted: Fitted, stresses: Sequence[float | None], seconds: Sequence[float | None]) -> list[str]:
+def of_stresses(fitted: Fitted | FittedCurve, stresses: Sequence[float | None], seconds: Sequence[float | None]) -> list[str]:
     """Stresses outside those that the failed specimens ran at."""
     sample, warnings = fitted.sample, []
     of_failures = np.repeat(sample.failed, sample.sizes)
@@ -70,7 +45,7 @@ def of_stresses(fitted: Fitted, stresses: Sequence[float | None], seconds: Seque
     return warnings
 
 
-def of_probabilities(fitted: Fitted, probabilities: Sequence[float]) -> list[str]:
+def of_probabilities(fitted: Fitted | FittedCurve, probabilities: Sequence[float]) -> list[str]:
     """Percentiles in a tail that no specimen reached."""
     if not probabilities:
         return []
@@ -82,13 +57,30 @@ def of_probabilities(fitted: Fitted, probabilities: Sequence[float]) -> list[str
 
 
 def of_lives(
-    fitted: Fitted, lives: Sequence[float], stresses: Sequence[float | None], second_stress: float | None
+    fitted: Fitted | FittedCurve, lives: Sequence[float], stresses: Sequence[float | None], second_stress: float | None
 ) -> list[str]:
-    if not lives:
+    if not (lives and stresses):
         return []
-    longest = min(fitted.sample_at(stress, second_stress).life.max() for stress in stresses)
+    if isinstance(fitted, Fitted):
+        longest = min(fitted.sample_at(stress, second_stress).life.max() for stress in stresses)
+    else:  # near a limit, lives cannot be carried from one stress to another
+        longest = fitted.sample.carried().life.max()
     outside = sorted({life for life in lives if life > longest})
     return [_beyond_the_lives(f"a life of {_listed(outside)}")] if outside else []
+
+
+def of_strengths(fitted: Fitted | FittedCurve, strengths: Sequence[StrengthAtLife]) -> list[str]:
+    """Lives far from any that a specimen ran."""
+    if not strengths:
+        return []
+    lives = fitted.sample.carried().life
+    shortest, longest = lives.min(), lives.max()
+    outside = sorted({each.life for each in strengths if not shortest / _FAR_PAST <= each.life <= _FAR_PAST * longest})
+    warning = (
+        f"Extrapolation: the strength at a life of {_listed(outside)} is far outside the lives seen ({shortest:g} to "
+        f"{longest:g}). It rests on the choice of curve, and its interval does not allow for that."
+    )
+    return [warning] * bool(outside)
 
 
 def _beyond_the_lives(what: str) -> str:

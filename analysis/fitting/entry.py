@@ -8,21 +8,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.curves.entry import fit_curve
+from analysis.curves.parameters import parameters_of_curve
+from analysis.curves.random_limit import RandomLimit
+from analysis.curves.review import lack_of_fit_of_curve, limit_test, warnings_of_curve
 from analysis.distributions import Distribution
 from analysis.errors import InputError, NoEstimate
 from analysis.fitting import cautions
 from analysis.fitting.estimate import AroundMaximum, Estimate, with_fixed_location
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.law import Law
+from analysis.fitting.law_review import review_of_law
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
-from analysis.fitting.model import Model
+from analysis.fitting.model import LIMIT_DISTRIBUTIONS, Model
 from analysis.fitting.parameters import parameters_of
 from analysis.fitting.prediction import Fitted
 from analysis.fitting.ranks import by_ranks
 from analysis.fitting.result import Fit
 from analysis.fitting.uncertainty import exp, normal_deviate
 from analysis.lives import Life
+from analysis.mean_stress import equivalent
 from analysis.sample import Sample
 
 _LARGEST_LOG_SCALE = 690  # a scale of about 1e300
@@ -38,17 +44,19 @@ def fit(
     last_intact: ArrayLike | None = None,
     second_stress: ArrayLike | None = None,
     count: ArrayLike | None = None,
+    mean_stress: ArrayLike | None = None,
     **choices: Any,
 ) -> Fit:
     """Fit a distribution, and under a `law` its dependence on stress.
 
     `life` holds a number for each specimen, or a life table's `Life`s, which may have steps. `failed` is false for a
     run-out, and `count` says how many specimens each life stands for.
-    `choices` are `Model`'s other fields: method, ranks, location, shape, power, intervals and confidence.
+    `choices` are `Model`'s other fields: method, ranks, location, shape, power, intervals, confidence,
+    scatter, slope, limit_distribution, mean_stress_rule, tensile_strength and walker_exponent.
     Raises `InputError`, or its `NoEstimate` where the lives are sound and do not determine the model.
     """
     model = Model(distribution, law, **choices)
-    return fit_sample(_sample_of(life, failed, stress, second_stress, last_intact, count), model)
+    return fit_sample(_sample_of(life, failed, stress, second_stress, last_intact, count, mean_stress), model)
 
 
 def _sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
@@ -59,15 +67,75 @@ def _sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
     return Sample.of_lives(life)
 
 
-def fit_sample(sample: Sample, model: Model) -> Fit:
-    law, warnings = None, list[str]()
+def as_fitted(sample: Sample, model: Model) -> tuple[Sample, list[str]]:
+    """The sample as the model takes it: as one level, or at its equivalent amplitudes. With warnings."""
+    warnings = [] if model.mean_stress_rule else sample.unused_mean_stress()
     if model.law is None:
-        sample, warnings = sample.as_one_level()
-    else:
-        second = sample.second_stress
-        law = Law(model.law, model.power, model.law == "eyring" and second is not None and bool(np.ptp(second)))
+        sample, of_level = sample.as_one_level()
+        warnings += of_level
     if not sample.failures:
         raise NoEstimate(_no_failures(sample, model))
+    if model.law and sample.stress is None:
+        raise InputError(
+            "a law needs each specimen's stress, and these lives have none. "
+            "Add a 'stress' column, name it with --column stress=HEADER, or leave out --law."
+        )
+    if model.mean_stress_rule:
+        return equivalent(sample, model.mean_stress_rule, model.tensile_strength, model.walker_exponent)
+    return sample, warnings
+
+
+def fit_sample(sample: Sample, model: Model) -> Fit:
+    sample, warnings = as_fitted(sample, model)
+    return (_of_curve if model.is_curve else _of_line)(sample, model, warnings)
+
+
+def _of_curve(sample: Sample, model: Model, warnings: list[str]) -> Fit:
+    fitted = fit_curve(sample, model)
+    with np.errstate(all="ignore"):
+        parameters, test = parameters_of_curve(fitted), lack_of_fit_of_curve(fitted)
+    warnings += cautions.of_the_fit(fitted) + warnings_of_curve(fitted)
+    warnings += test.warnings("rig analyze compare --curves tries others.") if test else []
+    if not 0 <= parameters.values.get("walker_exponent", 0) <= 1:
+        warnings.append("Walker's exponent is outside 0 to 1, which no material has. Check the mean stresses.")
+    summit = fitted.summit
+    return Fit(
+        *_heading(fitted.sample, model),
+        *parameters,
+        confidence=model.confidence,
+        interval_method=model.intervals,
+        log_likelihood=summit.best.value,
+        aicc=_aicc(summit.best.value, summit.surface.estimated, sample.n),
+        r_squared=None,
+        fitted=fitted,
+        warnings=tuple(warnings),
+        lack_of_fit=test,
+        limit_test=limit_test(fitted),
+        on_boundary=tuple(edge.parameter for edge in summit.edges.values()),
+        scatter=model.scatter,
+        limit_distribution=model.limit_distribution or (LIMIT_DISTRIBUTIONS[0] if model.law == RandomLimit.name else None),
+        mean_stress_rule=model.mean_stress_rule,
+    )
+
+
+def _heading(sample: Sample, model: Model) -> tuple[str, str | None, str, int, int]:
+    return model.distribution, model.law, model.method, sample.n, sample.failures
+
+
+def _aicc(log_likelihood: float, estimated: int, n: int) -> float | None:
+    spare = n - estimated - 1
+    return 2 * estimated * n / spare - 2 * log_likelihood if spare > 0 else None
+
+
+def law_of(sample: Sample, model: Model) -> Law | None:
+    """The straight law, with a second stress if it takes one and the sample's varies."""
+    second = sample.second_stress
+    has_second = model.law == "eyring" and second is not None and bool(np.ptp(second))
+    return None if model.law is None else Law(model.law, model.power, has_second, model.slope)
+
+
+def _of_line(sample: Sample, model: Model, warnings: list[str]) -> Fit:
+    law = law_of(sample, model)
     with np.errstate(all="ignore"):  # trial steps overflow, and are then refused
         estimate = _under_law(sample, model, law) if law else _without_law(sample, model)
         if law is None and model.family.has_shape and abs(estimate.coefficients[0]) > _LARGEST_LOG_SCALE:
@@ -77,23 +145,22 @@ def fit_sample(sample: Sample, model: Model) -> Fit:
         if log_likelihood is None:
             log_likelihood = _log_likelihood(fitted.at(), sample)
         parameters = parameters_of(model, law, estimate, sample)
-        warnings += cautions.of_the_fit(fitted)
+        test, of_law = review_of_law(fitted) if law else (None, [])
+        warnings += cautions.of_the_fit(fitted) + of_law
     estimated = len(estimate.coefficients) + (model.known_shape is None) + model.has_location
-    by_likelihood, spare = model.method == "mle", sample.n - estimated - 1
+    by_likelihood = model.method == "mle"
     return Fit(
-        model.distribution,
-        model.law,
-        model.method,
-        sample.n,
-        sample.failures,
+        *_heading(sample, model),
         *parameters,
         confidence=model.confidence,
         interval_method=model.intervals if by_likelihood else None,
         log_likelihood=log_likelihood,
-        aicc=2 * estimated * sample.n / spare - 2 * log_likelihood if by_likelihood and spare > 0 else None,
+        aicc=_aicc(log_likelihood, estimated, sample.n) if by_likelihood else None,
         r_squared=estimate.r_squared,
         fitted=fitted,
         warnings=tuple(warnings),
+        lack_of_fit=test,
+        mean_stress_rule=model.mean_stress_rule,
     )
 
 
@@ -114,18 +181,16 @@ def _without_law(sample: Sample, model: Model) -> Estimate:
 
 
 def _under_law(sample: Sample, model: Model, law: Law) -> Estimate:
-    if sample.stress is None:
-        raise InputError(
-            "a law needs each specimen's stress, and these lives have none. "
-            "Add a 'stress' column, name it with --column stress=HEADER, or leave out --law."
-        )
+    assert sample.stress is not None
     x = law.x(sample.stress, sample.second_stress)
     ranges = np.ptp(x, axis=1, keepdims=True)
-    if ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
+    if law.slope is None and ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
         raise NoEstimate(
             f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. Leave out --law."
         )
-    if len(x) > 1 and np.linalg.matrix_rank((x - x.mean(axis=1, keepdims=True)) / ranges, tol=1e-8) < len(x):
+    if not ranges.all() or (
+        len(x) > 1 and np.linalg.matrix_rank((x - x.mean(axis=1, keepdims=True)) / ranges, tol=1e-8) < len(x)
+    ):
         raise NoEstimate(
             f"the stresses tested cannot tell {' and '.join(law.slope_names)} apart. An estimated power needs three "
             "temperatures, and a second stress must vary at one of them. Give a known --power, or test more levels."

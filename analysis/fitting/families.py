@@ -39,6 +39,10 @@ class Standard(ABC):
     def quantile(self, probability: ArrayLike) -> Floats: ...
 
     @abstractmethod
+    def beyond(self, probability: Floats) -> Floats:
+        """The z that this share is above."""
+
+    @abstractmethod
     def balancing_shift(self, z: Floats, failures: Floats) -> float:
         """What to take from every z for a first guess that leaves none far up an exponential tail."""
 
@@ -70,6 +74,9 @@ class _SmallestExtreme(Standard):
     def quantile(self, probability: ArrayLike) -> Floats:
         return np.asarray(np.log(-np.log1p(np.negative(probability))))
 
+    def beyond(self, probability: Floats) -> Floats:
+        return np.asarray(np.log(-np.log(probability)))
+
     def balancing_shift(self, z: Floats, failures: Floats) -> float:
         return _log_sum_exp(z) - math.log(len(failures))
 
@@ -96,6 +103,9 @@ class _LargestExtreme(Standard):
     def quantile(self, probability: ArrayLike) -> Floats:
         return np.asarray(-np.log(-np.log(probability)))
 
+    def beyond(self, probability: Floats) -> Floats:
+        return np.asarray(-np.log(-np.log1p(-probability)))
+
     def balancing_shift(self, z: Floats, failures: Floats) -> float:
         return math.log(len(failures)) - _log_sum_exp(-failures)
 
@@ -116,6 +126,9 @@ class _Gaussian(Standard):
 
     def quantile(self, probability: ArrayLike) -> Floats:
         return np.asarray(ndtri(np.asarray(probability, dtype=np.float64)))
+
+    def beyond(self, probability: Floats) -> Floats:
+        return np.asarray(-ndtri(probability))
 
     def balancing_shift(self, z: Floats, failures: Floats) -> float:
         return float(z.mean())

@@ -20,10 +20,17 @@ class Law:
     name: str
     power: float | None = EYRING_POWER
     has_second_stress: bool = False
+    slope: float | None = None  # if it is known
+
+    def __post_init__(self) -> None:
+        if self.name not in LAW_NAMES:
+            raise InputError(f"this takes a straight law, and '{self.name}' is not one. Use {', '.join(LAW_NAMES)}.")
 
     @property
     def slope_names(self) -> tuple[str, ...]:
-        return ("slope", *["power"] * self._has_free_power, *["second_slope"] * self.has_second_stress)
+        """Of those that are estimated."""
+        estimated = {"slope": self.slope is None, "power": self._has_free_power, "second_slope": self.has_second_stress}
+        return tuple(name for name, is_estimated in estimated.items() if is_estimated)
 
     @property
     def known_power(self) -> float | None:
@@ -33,9 +40,15 @@ class Law:
     def _has_free_power(self) -> bool:
         return self.name == "eyring" and self.power is None
 
+    def of_stress(self, stress: Floats) -> Floats:
+        """What the slope multiplies."""
+        if self.name == "inverse-power":
+            return np.log(stress)
+        of_one = LAWS["arrhenius" if self.name == "eyring" else self.name]
+        return np.fromiter(map(of_one, stress.tolist()), np.float64, len(stress))
+
     def x(self, stress: Floats, second_stress: Floats | None = None) -> Floats:
-        of_stress = LAWS["arrhenius" if self.name == "eyring" else self.name]
-        rows = [np.fromiter(map(of_stress, stress.tolist()), np.float64, len(stress))]
+        rows = [self.of_stress(stress)] if self.slope is None else []
         if self._has_free_power:
             rows.append(np.log(stress))
         if self.has_second_stress:
@@ -44,10 +57,13 @@ class Law:
                     "the law was fitted with a second stress. Give it with --second-stress, or in each --step."
                 )
             rows.append(second_stress)
-        return np.array(rows)
+        return np.array(rows).reshape(len(rows), len(stress))
 
     def offset(self, stress: Floats) -> Floats | None:
-        return None if self.known_power is None else self.known_power * np.log(stress)
+        of_power = None if self.known_power is None else self.known_power * np.log(stress)
+        if self.slope is None:
+            return of_power
+        return self.slope * self.of_stress(stress) + (0.0 if of_power is None else of_power)
 
     def log_scales(self, slopes: Floats, stress: Floats, second_stress: Floats | None = None) -> Floats:
         """Without the intercept."""

@@ -52,12 +52,15 @@ class Maximum:
         return by_theta @ self.theta_covariance @ by_theta.T
 
 
-def maximise(likelihood: Likelihood, shape: float | None = None) -> Maximum:
-    free = _free(likelihood, shape)
-    if likelihood.stepped:
+def maximise(likelihood: Likelihood, shape: float | None = None, start: Floats | None = None) -> Maximum:
+    """From a `start`, such as a narrower model's maximum, steps are not searched for other peaks."""
+    free, others = _free(likelihood, shape), list[Climb]()
+    if start is not None:
+        best = climb(likelihood, start, free)
+    elif likelihood.stepped:
         best, *others = _peaks_over_slopes(likelihood, shape)
     else:
-        best, others = climb(likelihood, _first_guess(likelihood, shape), free), []
+        best = climb(likelihood, _first_guess(likelihood, shape), free)
     covariance, inflation = _inverse(best.information)
     if inflation > _DOUBTFUL_INFLATION:
         if likelihood.stepped:
@@ -91,7 +94,7 @@ def _inverse(information: Floats | None) -> tuple[Floats, float]:
 def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
     """Least squares, as if every point were a failure."""
     y, theta = likelihood.design[0], np.ones(likelihood.size)
-    if likelihood.x is not None:
+    if likelihood.size > 2:
         x = likelihood.design[2:] - likelihood.design[2:].mean(axis=1, keepdims=True)
         theta[2:] = -np.linalg.lstsq(x @ x.T, x @ y, rcond=None)[0]
         y = y + theta[2:] @ likelihood.design[2:]
@@ -109,7 +112,8 @@ def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
 
 def _peaks_over_slopes(likelihood: Likelihood, shape: float | None) -> list[Climb]:
     """Highest first. At fixed slopes the problem is concave, so only the slopes need a search."""
-    count = likelihood.size - 2
+    if not (count := likelihood.size - 2):
+        return [climb(likelihood, _best_at(likelihood, np.zeros(0), shape).theta, _free(likelihood, shape))]
     axis = np.sinh(np.linspace(-1, 1, _GRID_POINTS[count]) * math.asinh(_WIDEST_LOG_FACTOR))
     grid = [_best_at(likelihood, np.array(slopes), shape) for slopes in itertools.product(axis, repeat=count)]
     heights = np.array([each.value for each in grid]).reshape([len(axis)] * count)

@@ -2,14 +2,21 @@
 
 from dataclasses import dataclass
 
-from analysis.checks import require_fraction, require_one_of
+from analysis.checks import LARGEST, require_fraction, require_one_of, require_positive
+from analysis.curves.basquin import Basquin
+from analysis.curves.catalogue import CURVES
+from analysis.curves.curve import Form
+from analysis.curves.random_limit import RandomLimit
 from analysis.errors import InputError
 from analysis.fitting.families import FAMILIES, Family
 from analysis.fitting.law import EYRING_POWER, LAW_NAMES
 from analysis.fitting.ranks import POSITIONS
+from analysis.mean_stress import BY_TENSILE_STRENGTH, RULES
 
 METHODS = ("mle", "rank", "cohen", "moments")
 INTERVALS = ("wald", "likelihood")
+SCATTERS = ("constant", "varying")
+LIMIT_DISTRIBUTIONS = ("lognormal", "weibull")
 _CARRY_FIRST = "Fit the law without it, carry the lives to one stress with rig analyze carry, and fit those."
 
 
@@ -22,10 +29,18 @@ class Model:
     location: bool = False
     shape: float | None = None
     power: float | None = EYRING_POWER  # None to estimate it
-    intervals: str = "wald"
+    intervals: str = ""  # wald for a straight law or none, and likelihood for a curve, if it is not told
     confidence: float = 0.95
+    scatter: str = "constant"
+    slope: float | None = None  # if it is known
+    limit_distribution: str | None = None  # lognormal, if the random limit is not told
+    mean_stress_rule: str | None = None
+    tensile_strength: float | None = None
+    walker_exponent: float | None = None  # if it is known
 
     def __post_init__(self) -> None:
+        if not self.intervals:
+            object.__setattr__(self, "intervals", "likelihood" if self.is_curve and self.method == "mle" else "wald")
         require_one_of("a distribution", self.distribution, FAMILIES)
         require_one_of("a method", self.method, METHODS)
         require_one_of("a kind of interval", self.intervals, INTERVALS)
@@ -43,6 +58,8 @@ class Model:
         self._check_shape_and_location()
         if self.law is not None:
             self._check_law(self.law)
+        self._check_curve()
+        self._check_mean_stress()
 
     def _check_shape_and_location(self) -> None:
         if self.shape is not None and not 0.01 <= self.shape <= 1e4:
@@ -56,13 +73,79 @@ class Model:
             )
 
     def _check_law(self, law: str) -> None:
-        require_one_of("a life law", law, LAW_NAMES)
+        require_one_of("a life law", law, dict.fromkeys((*LAW_NAMES, *CURVES)))
         if not self.family.of_logs:
             raise InputError("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal.")
         if self.method != "mle":
             raise InputError(f"a law is fitted by maximum likelihood, not by --method {self.method}. {_CARRY_FIRST}")
         if self.location:
             raise InputError(f"--location cannot be estimated together with a law. {_CARRY_FIRST}")
+
+    def _check_curve(self) -> None:
+        require_one_of("a kind of scatter", self.scatter, SCATTERS)
+        curve = CURVES.get(self.law or "")
+        if self.scatter == "varying":
+            if not (curve and curve.scales_life):
+                laws = ", ".join(name for name, each in CURVES.items() if each.scales_life)
+                own = " This curve's scatter widens at low stress already." * bool(curve)
+                raise InputError(f"--scatter varying is for these laws: {laws}.{own} Name one, or leave it out.")
+            if self.known_shape is not None:
+                raise InputError("a known shape cannot vary. Leave out --scatter, or fit a Weibull with no --shape.")
+        if curve and not curve.takes_shape and self.known_shape is not None:
+            raise InputError(f"the {self.law} curve's lives have no one shape. Fit a Weibull with no --shape.")
+        if self.limit_distribution is not None:
+            require_one_of("a distribution of the limit", self.limit_distribution, LIMIT_DISTRIBUTIONS)
+            if curve is not RandomLimit:
+                raise InputError("--limit-distribution is for --law random-limit. Name that, or leave it out.")
+        if self.slope is None:
+            return
+        if self.law is None:
+            raise InputError("--slope is a law's. Name one with --law, or leave it out.")
+        if curve and not curve.takes_slope:
+            raise InputError(f"the {self.law} curve's slope changes with the stress, so it cannot be given. Drop --slope.")
+        if not abs(self.slope) <= LARGEST or (curve and not -1000 <= self.slope <= -0.01):
+            example = ", from -1,000 to -0.01. A Wöhler exponent k of 5 is a slope of -5" * bool(curve)
+            raise InputError(f"the slope is {self.slope:g}. Give a number{example}.")
+
+    def _check_mean_stress(self) -> None:
+        rule = self.mean_stress_rule
+        if rule is not None:
+            require_one_of("a mean-stress rule", rule, RULES)
+            if self.law not in (*CURVES, "exponential"):
+                raise InputError("--mean-stress needs a law of fatigue. Name one, as in --law inverse-power.")
+        if (rule in BY_TENSILE_STRENGTH) != (self.tensile_strength is not None):
+            raise InputError("--mean-stress goodman and gerber, and no others, take --tensile-strength. Give both.")
+        if self.tensile_strength is not None:
+            require_positive("tensile strength", self.tensile_strength)
+        if self.walker_exponent is not None and not (rule == "walker" and 0 <= self.walker_exponent <= 1):
+            raise InputError("--walker-exponent goes with --mean-stress walker. Give a number from 0 to 1.")
+        if self.fits_walker and self.law not in CURVES:
+            raise InputError(f"Walker's exponent cannot be fitted under the {self.law} law. Give --walker-exponent.")
+
+    @property
+    def fits_walker(self) -> bool:
+        return self.mean_stress_rule == "walker" and self.walker_exponent is None
+
+    @property
+    def is_curve(self) -> bool:
+        """Whether it takes more than a straight line of constant scatter."""
+        return self.law in CURVES and (self.law != Basquin.name or self.scatter == "varying" or self.fits_walker)
+
+    @property
+    def why_no_steps(self) -> str:
+        """Empty if steps have a meaning in this model."""
+        if self.scatter != "varying" and (self.law not in CURVES or CURVES[self.law].scales_life):
+            return ""
+        which = "varying scatter" if self.scatter == "varying" else f"the {self.law} curve"
+        return (
+            f"Miner's sum over steps needs a curve of one form for every specimen, while {which} gives each its own. "
+            "Use inverse-power, quadratic or stromeyer, with constant scatter."
+        )
+
+    @property
+    def form(self) -> Form:
+        of_limit = FAMILIES[self.limit_distribution or LIMIT_DISTRIBUTIONS[0]]
+        return Form(self.family, of_limit, self.scatter == "varying", self.slope, self.known_shape)
 
     @property
     def family(self) -> Family:

@@ -70,6 +70,8 @@ def parameters_of(model: Model, law: Law | None, estimate: Estimate, sample: Sam
         intervals = {name: wald(name) for name in free}
     if law and law.known_power is not None:
         values["power"] = law.known_power
+    if law and law.slope is not None:
+        values = {"intercept": values["intercept"], "slope": law.slope} | values
     order = sorted(values, key=lambda name: name != "shape")
     return Parameters(
         Frozen({name: values[name] for name in order}),

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from analysis.checks import LARGEST, require_fraction, require_positive
 from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
+from analysis.fitting.crossing import falling_root
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.law import Law
 from analysis.fitting.model import Model
@@ -39,6 +40,27 @@ class Reliability:
     lower: float | None
     upper: float | None
     hazard: float
+
+
+@dataclass(frozen=True)
+class StrengthAtLife:
+    """The stress at which this share fails by this life."""
+
+    life: float
+    probability: float
+    stress: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class NeverFailing:
+    """The share of specimens whose fatigue limit is at or above this stress."""
+
+    stress: float
+    share: float
+    lower: float | None
+    upper: float | None
 
 
 @dataclass(frozen=True)
@@ -113,14 +135,39 @@ class Fitted:
         upper, lower = (None, None) if z_bounds is None else np.exp(self._log_surviving(z_bounds)).tolist()
         return Reliability(stress, life, float(lives.reliability(life)), lower, upper, float(lives.hazard(life)))
 
+    def strength(self, life: float, probability: float, second_stress: float | None = None) -> StrengthAtLife:
+        """A likelihood bound is the stress at which the percentile's own bound is this life."""
+        if self.law is None or self.sample.stress is None:
+            raise InputError("a strength needs a life law. Name one with --law, or leave out --strength-at.")
+        require_positive("life", life)
+        require_fraction("percentile", probability)
+        z, estimate = float(self.model.family.standard.quantile(probability)), self.estimate
+        middle = float(np.log(self.sample.stress).mean())
+        self._terms(exp(middle), second_stress)
+
+        def excess(log_stress: float, side: int = 0) -> float:
+            row, offset = self._terms(exp(log_stress), second_stress)
+            if not side:
+                return float(row @ estimate.coefficients) + z * estimate.sigma + offset - math.log(life)
+            return self._uncertainty.one_ratio(lambda region: region.line(row, z, side), side) + offset - math.log(life)
+
+        found = falling_root(excess, middle)
+        if not math.isfinite(found):
+            raise InputError(
+                f"under this law no stress gives a life of {life:g}, or life does not fall as the stress rises. "
+                "Ask nearer the lives seen, and check the slope."
+            )
+        if self._uncertainty.by_ratio:
+            low, high = (falling_root(partial(excess, side=side), found) for side in (-1, 1))
+        else:
+            error = self._uncertainty.standard_error(self._terms(exp(found), second_stress)[0], z, 0.0) or 0.0
+            low, high = self._uncertainty.wald(found, error * 2e-5 / (excess(found - 1e-5) - excess(found + 1e-5)))
+        return StrengthAtLife(life, probability, exp(found), exp(low), exp(high))
+
     def damage(self, profile: Sequence[Exposure], repeat: float) -> Damage:
         if self.law is None:
             raise InputError("damage needs a life law. Name one with --law.")
-        if not profile:
-            raise InputError("the profile has no steps. Give each as --step STRESS:LIFE.")
-        require_positive("number of repeats", repeat)
-        for step in profile:
-            require_positive("life of a step", step.life)
+        require_a_profile(profile, repeat)
         rows, offsets = map(np.array, zip(*(self._terms(s.stress, s.second_stress) for s in profile), strict=True))
         coefficients, sigma = self.estimate.coefficients, self.estimate.sigma
         log_parts = np.log([repeat * step.life for step in profile]) - rows @ coefficients - offsets
@@ -137,7 +184,7 @@ class Fitted:
         row, offset = self._terms(stress, second_stress)
         if self.law is None:
             return self.sample
-        return carried_by(self.sample, float(row[1:] @ self.estimate.coefficients[1:]) + offset - self._log_scales)
+        return carried_by(self.sample, float(row[1:] @ self.estimate.coefficients[1:]) + offset - self.log_scales)
 
     def lives_at_last_stress(self, second_stress: float | None = None) -> Floats:
         """The life that each specimen would have had at its last stress alone."""
@@ -146,7 +193,7 @@ class Fitted:
         last = np.repeat(sample.stress[sample.last_steps], sample.sizes)
         second = None if second_stress is None else np.full(len(last), second_stress)
         wanted = self.law.log_scales(self.estimate.coefficients[1:], last, second)
-        return carried_by(sample, wanted - self._log_scales).midpoints()[0]
+        return carried_by(sample, wanted - self.log_scales).midpoints()[0]
 
     @property
     def usual_second_stress(self) -> float | None:
@@ -158,8 +205,8 @@ class Fitted:
     def residuals(self) -> Floats:
         """Each specimen's z, censored with it. A run-out short of the minimum life has minus infinity."""
         estimate, sample = self.estimate, self.sample
-        middle = 0.0 if self.law is None else float(self._log_scales.mean())
-        life = (sample if self.law is None else carried_by(sample, middle - self._log_scales)).midpoints()[0]
+        middle = 0.0 if self.law is None else float(self.log_scales.mean())
+        life = (sample if self.law is None else carried_by(sample, middle - self.log_scales)).midpoints()[0]
         with np.errstate(divide="ignore"):
             y = self.model.family.y(np.maximum(life - estimate.location, 0.0))
         residuals: Floats = (y - middle - estimate.coefficients[0]) / estimate.sigma
@@ -167,7 +214,8 @@ class Fitted:
         return residuals
 
     @cached_property
-    def _log_scales(self) -> Floats:
+    def log_scales(self) -> Floats:
+        """At each step, without the intercept."""
         assert self.law and self.sample.stress is not None
         return self.law.log_scales(self.estimate.coefficients[1:], self.sample.stress, self.sample.second_stress)
 
@@ -185,9 +233,7 @@ class Fitted:
             if stress is not None:
                 raise InputError("without a law the fit says nothing of other stresses. Add --law, or drop --stress.")
             return np.ones(1), 0.0
-        if stress is None:
-            raise InputError("under a law, life depends on the stress. Give one with --stress.")
-        require_positive("stress", stress)
+        stress = require_a_stress(stress)
         if second_stress is not None and not abs(second_stress) <= LARGEST:
             raise InputError(f"the second stress is {second_stress:g}. Give a number.")
         at = np.array([stress], dtype=np.float64)
@@ -207,6 +253,21 @@ class Fitted:
     def _log_surviving(self, z: Sequence[float]) -> Floats:
         with np.errstate(over="ignore"):
             return self.model.family.standard.log_surviving(np.array(z))
+
+
+def require_a_stress(stress: float | None) -> float:
+    if stress is None:
+        raise InputError("under a law, life depends on the stress. Give one with --stress.")
+    require_positive("stress", stress)
+    return stress
+
+
+def require_a_profile(profile: Sequence[Exposure], repeat: float) -> None:
+    if not profile:
+        raise InputError("the profile has no steps. Give each as --step STRESS:LIFE.")
+    require_positive("number of repeats", repeat)
+    for step in profile:
+        require_positive("life of a step", step.life)
 
 
 def carried_by(sample: Sample, log_factors: Floats) -> Sample:

@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
+from analysis.curves.fitted import FittedCurve
+from analysis.curves.review import LimitTest
 from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
 from analysis.fitting import cautions
+from analysis.fitting.lack_of_fit import LackOfFit
 from analysis.fitting.parameters import Interval
-from analysis.fitting.prediction import Damage, Fitted, Percentile, Reliability
+from analysis.fitting.prediction import Damage, Fitted, NeverFailing, Percentile, Reliability, StrengthAtLife, require_a_stress
 from analysis.levels import levels_of
 from analysis.lives import Exposure, Life
 
@@ -40,11 +43,19 @@ class Fit:
     log_likelihood: float
     aicc: float | None
     r_squared: float | None
-    fitted: Fitted = field(repr=False, compare=False)
+    fitted: Fitted | FittedCurve = field(repr=False, compare=False)
     percentiles: tuple[Percentile, ...] = ()
     reliabilities: tuple[Reliability, ...] = ()
     mean_lives: tuple[MeanLife, ...] = ()
     warnings: tuple[str, ...] = ()
+    strengths: tuple[StrengthAtLife, ...] = ()
+    never_failing: tuple[NeverFailing, ...] = ()
+    lack_of_fit: LackOfFit | None = None
+    limit_test: LimitTest | None = None
+    on_boundary: tuple[str, ...] = ()  # the parameters that are at an end of their range
+    scatter: str = "constant"
+    limit_distribution: str | None = None
+    mean_stress_rule: str | None = None
 
     def predict(
         self,
@@ -52,42 +63,59 @@ class Fit:
         lives: Sequence[float] = (),
         stresses: Sequence[float] = (),
         second_stress: float | None = None,
+        strength_at: Sequence[float] = (),
     ) -> "Fit":
         """This fit with its percentiles, reliabilities and mean lives at each stress, and any extrapolation warned of.
 
-        Under a law, the stresses are the levels tested unless others are given.
+        Under a law, the stresses are the levels tested unless others are given. `strength_at` are lives at which the
+        strength is wanted, for each percentile or else for the median.
         """
         fitted, probabilities, lives = self.fitted, [*map(float, percentiles)], [*map(float, lives)]
-        at: Sequence[float | None] = [*map(float, stresses)] or self._usual_stresses(bool(probabilities or lives))
-        if len(at) * (len(probabilities) + len(lives)) > MOST_PREDICTIONS:
+        asked = [(float(life), p) for life in strength_at for p in probabilities or [0.5]]
+        has_limit = isinstance(fitted, FittedCurve) and fitted.curve.limit_axis is not None
+        at: Sequence[float | None] = [*map(float, stresses)] or self._usual_stresses(
+            wanted=bool(probabilities or lives or has_limit), needed=bool(lives or (probabilities and not asked))
+        )
+        if len(at) * (len(probabilities) + len(lives) + has_limit) + len(asked) > MOST_PREDICTIONS:
             raise InputError(f"that is more than the limit of {MOST_PREDICTIONS:,} predictions. Ask for fewer.")
+        never_failing: tuple[NeverFailing, ...] = ()
+        if isinstance(fitted, FittedCurve):
+            for stress in map(require_a_stress, at):
+                for probability in [*probabilities, *[0.5] * bool(lives or (stresses and not probabilities))]:
+                    fitted.require_falling(stress, probability)
+                never_failing += (fitted.never_failing(stress),) if has_limit else ()
         answered = replace(
             self,
             percentiles=tuple(fitted.percentile(p, stress, second_stress) for stress in at for p in probabilities),
             reliabilities=tuple(fitted.reliability(life, stress, second_stress) for stress in at for life in lives),
             mean_lives=tuple(MeanLife(stress, fitted.at(stress, second_stress).mean_life) for stress in at),
+            strengths=tuple(fitted.strength(life, p, second_stress) for life, p in asked),
+            never_failing=never_failing,
         )
         warnings = [
-            *cautions.of_stresses(fitted, at, [second_stress]),
+            *cautions.of_stresses(fitted, at if stresses or probabilities or lives else [], [second_stress]),
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
+            *cautions.of_strengths(fitted, answered.strengths),
         ]
         return replace(answered, warnings=(*(w for w in self.warnings if not w.startswith("Extrapolation")), *warnings))
 
-    def _usual_stresses(self, needed: bool) -> Sequence[float | None]:
+    def _usual_stresses(self, *, wanted: bool, needed: bool) -> Sequence[float | None]:
         if (tested := self.fitted.sample.stress) is None:
             return [None]
-        levels = levels_of(tested)[0].tolist() if needed else []
-        if len(levels) > _MOST_LEVELS_LISTED:
+        levels = levels_of(tested)[0].tolist() if wanted else []
+        if len(levels) > _MOST_LEVELS_LISTED and needed:
             raise InputError(f"the specimens ran at {len(levels)} stresses. Say which are wanted with --stress.")
-        return levels
+        return levels if len(levels) <= _MOST_LEVELS_LISTED else []
 
     def at(self, stress: float | None = None, second_stress: float | None = None) -> Distribution:
         """The distribution of life, with its mean life, reliability, hazard and quantiles."""
+        if isinstance(self.fitted, FittedCurve):
+            self.fitted.require_falling(require_a_stress(stress), 0.5)
         return self.fitted.at(stress, second_stress)
 
     def damage(self, profile: Sequence[Exposure], repeat: float = 1) -> Damage:
-        """Of a profile run so many times. The bounds are Wald's."""
+        """Of a profile run so many times. Under a straight law the bounds are Wald's."""
         damage = self.fitted.damage(profile, repeat)
         stresses, seconds = [step.stress for step in profile], [step.second_stress for step in profile]
         return replace(damage, warnings=tuple(cautions.of_stresses(self.fitted, stresses, seconds)))

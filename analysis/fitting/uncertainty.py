@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from analysis.distributions import Floats
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.model import Model
+from analysis.fitting.region import Region
 
 
 def exp(value: float) -> float:
@@ -45,8 +46,11 @@ class Uncertainty:
 
     def ratio(self, bound: Callable[..., float]) -> tuple[float, float]:
         """`bound(region, side)` is a quantity's bound at one minimum life."""
+        low, high = (self.one_ratio(partial(bound, side=side), side) for side in (-1, 1))
+        return low, high
+
+    def one_ratio(self, bound: Callable[[Region], float], side: int) -> float:
         over_locations = self._estimate.ratio_bound
         assert over_locations
         with np.errstate(all="ignore"):
-            low, high = (over_locations(self._deviate**2 / 2, side, partial(bound, side=side)) for side in (-1, 1))
-        return low, high
+            return over_locations(self._deviate**2 / 2, side, bound)

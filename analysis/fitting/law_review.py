@@ -1,0 +1,109 @@
+"""Whether a straight law of constant scatter suits the lives that it was fitted to."""
+
+import numpy as np
+
+from analysis.distributions import Floats
+from analysis.errors import NoEstimate
+from analysis.fitting.lack_of_fit import LackOfFit, has_replicates, lack_of_fit
+from analysis.fitting.likelihood import Likelihood
+from analysis.fitting.maximum import maximise
+from analysis.fitting.prediction import Fitted
+from analysis.levels import MOST_LEVELS, EqualShape, equal_shape, levels_of
+from analysis.run_outs import run_outs_of
+from analysis.sample import Indices
+
+_OF_FATIGUE = ("inverse-power", "exponential")
+_MANY_RUN_OUTS = 3
+_TRY_A_CURVE = "rig analyze compare --curves tries other curves."
+
+
+def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
+    """The test of lack of fit, where it can be made, and warnings."""
+    law, sample = fitted.law, fitted.sample
+    assert law and sample.stress is not None
+    warnings = law.warnings(fitted.estimate.coefficients[1:], float(sample.stress.min()), float(sample.stress.max()))
+    if not law.has_second_stress:
+        warnings += sample.unused_second_stress()
+    middles, level = levels_of(sample.stress)
+    failures = np.bincount(level[sample.last_steps], sample.weights * sample.failed, len(middles))
+    if sample.starts is None and law.slope is None and np.count_nonzero(failures) == 1:
+        warnings.append("All the failures are at one stress level, so the slope rests on little. Test at another.")
+    shapes = _equal_shape(fitted) if len(middles) <= MOST_LEVELS else None
+    if shapes and shapes.differs:
+        name = fitted.model.family.spread_name
+        spreads = [each.parameters[name] for each in shapes.levels]
+        warnings.append(
+            f"The {name} differs between stress levels (from {min(spreads):.3g} to {max(spreads):.3g}, "
+            f"p = {shapes.p_value:.2g}), and the law assumes one. See rig analyze levels."
+        )
+    try:
+        test = _lack_of_fit(fitted, middles, level, failures, shapes)
+    except NoEstimate:  # the wider model has no maximum: the test cannot be made, and the fit stands
+        test = None
+    of_fatigue = law.name in _OF_FATIGUE
+    warnings += test.warnings(_TRY_A_CURVE if of_fatigue else "Try another law.") if test else []
+    if of_fatigue and sample.starts is None and len(middles) > 2 and sample.failures < sample.n:
+        warnings += _of_run_outs(fitted, level)
+    return test, warnings
+
+
+def _equal_shape(fitted: Fitted) -> EqualShape | None:
+    try:
+        return equal_shape(fitted.sample, fitted.model.distribution) if fitted.model.known_shape is None else None
+    except NoEstimate:  # steps, or too few failures at a level
+        return None
+
+
+def _lack_of_fit(
+    fitted: Fitted, middles: Floats, level: Indices, failures: Floats, shapes: EqualShape | None
+) -> LackOfFit | None:
+    law, sample, estimate, model = fitted.law, fitted.sample, fitted.estimate, fitted.model
+    assert law and sample.stress is not None and estimate.log_likelihood is not None
+    cell, size = level, len(estimate.coefficients)
+    if law.has_second_stress and sample.second_stress is not None:
+        cell = np.unique([level, sample.second_stress], axis=1, return_inverse=True)[1].ravel()
+        failures = np.bincount(cell[sample.last_steps], sample.weights * sample.failed, cell.max() + 1)
+    if len(failures) <= size:
+        return None
+    if sample.starts is None and has_replicates(failures):
+        is_exact = (middles[level] == sample.stress).all() and sample.second_stress is None
+        if shapes and is_exact and len(shapes.levels) == np.count_nonzero(failures):
+            wider = shapes.log_likelihood  # the test of equal shape has fitted this very model
+        else:
+            wider = _with_free_levels(fitted, cell, failures)
+        return lack_of_fit(wider - estimate.log_likelihood, len(failures) - size, sample.failures, size, "levels")
+    if len(middles) <= size - law.has_second_stress or sample.failures <= size + 1:
+        return None
+    of_stress = law.of_stress(sample.stress)
+    further = (of_stress - of_stress.mean()) ** (size - law.has_second_stress)
+    x = np.vstack([law.x(sample.stress, sample.second_stress), further])
+    likelihood = Likelihood(model.family, sample, x, law.offset(sample.stress))
+    start = likelihood.theta(np.append(estimate.coefficients, 0.0), estimate.sigma)
+    gain = maximise(likelihood, model.known_shape, start).value - estimate.log_likelihood
+    return lack_of_fit(gain, 1, sample.failures, size, "a further term")
+
+
+def _with_free_levels(fitted: Fitted, cell: Indices, failures: Floats) -> float:
+    """Within a level the law still holds, so that stresses a little apart cost the wider model nothing."""
+    kept = failures[cell] > 0
+    marks = np.eye(len(failures))[failures > 0][1:, cell[kept]]
+    likelihood = Likelihood(fitted.model.family, fitted.sample.only(kept), marks, fitted.log_scales[kept])
+    start = likelihood.theta(np.append(fitted.estimate.coefficients[0], np.zeros(len(marks))), fitted.estimate.sigma)
+    return maximise(likelihood, fitted.model.known_shape, start).value
+
+
+def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:
+    """Half or more of the specimens ran out, over some of the lowest levels."""
+    sample = fitted.sample
+    tested = np.bincount(level, sample.weights).cumsum()[:-1]
+
+    def many(chosen: Floats) -> Floats:
+        counts = np.bincount(level, chosen * sample.weights).cumsum()[:-1]
+        return np.asarray(counts[(counts >= _MANY_RUN_OUTS) & (2 * counts >= tested)])
+
+    if not (len(many(1.0 - sample.failed)) and len(counts := many(1.0 * run_outs_of(sample)))):
+        return []
+    return [
+        f"There are {counts[-1]:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line through "
+        f"them can be far out at every stress, even where its test shows no fault. {_TRY_A_CURVE}"
+    ]
