@@ -65,7 +65,9 @@ class Sample:
         steps = [step for life in lives for step in life.steps]
         stresses, seconds = [step.stress for step in steps], [step.second_stress for step in steps]
         means = _if_any([step.mean_stress for step in steps])
-        by_step = cls.of_arrays([step.life for step in steps], None, _if_any(stresses), _if_any(seconds), mean_stress=means)
+        by_step = cls.of_arrays(
+            [step.life for step in steps], None, _if_any(stresses), _if_any(seconds), mean_stress=means
+        )
         sizes = np.array([len(life.steps) for life in lives])
         ends = np.cumsum(sizes)
         failed = np.array([life.failed for life in lives], dtype=bool)

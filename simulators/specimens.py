@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis.distributions import Distribution
 from analysis.laws import Acceleration
@@ -18,6 +18,7 @@ class Specimen:
     exposure: float = 0.0
     cycles: int = 0
     broken: bool = False
+    fatigue_limit: float = 0.0  # its law acts on the stress above this
 
     def cycles_left(self, stress: float) -> float:
         """A whole number, or infinity."""
@@ -33,7 +34,7 @@ class Specimen:
     def _damage_per_cycle(self, stress: float) -> float:
         if self.acceleration is None:
             return 1.0
-        return self.acceleration.factor(stress) if stress > 0 else 0.0
+        return self.acceleration.factor(stress - self.fatigue_limit) if stress > self.fatigue_limit else 0.0
 
 
 @dataclass
@@ -45,14 +46,18 @@ class Lot:
     acceleration: Acceleration | None = None
     seed: int = 0
     taken: dict[int, Specimen] = field(default_factory=dict)
+    fatigue_limit: float = 0.0  # the median; `lives` are of a specimen that has it
+    limit_sigma: float = 0.0  # the sd of ln(limit)
 
     def take(self, number: int) -> Specimen:
         """Specimen `number`, from 1. Its life depends on the seed and its number alone."""
         if 1 <= number <= len(self.scripted):
             specimen = Specimen(self.scripted[number - 1])
         elif self.lives:
-            probability = random.Random(f"{self.seed}/{number}").random()
-            specimen = Specimen(float(self.lives.quantile(probability)), self.acceleration)
+            draws, law = random.Random(f"{self.seed}/{number}"), self.acceleration
+            life = float(self.lives.quantile(draws.random()))
+            law = law and replace(law, reference_stress=law.reference_stress - self.fatigue_limit)
+            specimen = Specimen(life, law, fatigue_limit=self.fatigue_limit * draws.lognormvariate(0, self.limit_sigma))
         else:
             specimen = Specimen(math.inf)
         self.taken[number] = specimen

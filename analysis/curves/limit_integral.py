@@ -15,7 +15,7 @@ from analysis.fitting.families import Standard, Terms
 
 Kind = Literal["density", "failed_by", "surviving"]
 
-_CUTS = ndtr(np.array([-7.5, -5.2, -3.3, -1.6, 0.0, 1.6, 3.3, 5.2, 7.5]))
+_CUTS = ndtr(np.array([-7.5, -4.5, -2.0, 0.0, 2.0, 4.5, 7.5]))
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _FARTHEST_U, _FARTHEST_Z = 36.0, 100.0
 
@@ -41,10 +41,12 @@ class LimitIntegral:
         self._life, self._limit = _terms(kind, life, self._z), limit.density(self._limit_z)
         logs = self._limit[0] + log_weights + log_share - log_tau
         if kind == "surviving":  # the last node stands for all the higher limits, those above the stress too
-            logs[..., -1], self._limit[1][..., -1], self._limit[2][..., -1] = _terms(kind, limit, self._limit_z[..., -1])
+            logs[..., -1], self._limit[1][..., -1], self._limit[2][..., -1] = _terms(
+                kind, limit, self._limit_z[..., -1]
+            )
         logs += self._life[0]
         highest = logs.max(axis=-1, keepdims=True)
-        self._shares = np.exp(np.maximum(logs - highest, -200.0))  # subnormal numbers are slow
+        self._shares = np.exp(np.maximum(logs - highest, -500.0))  # subnormal numbers are slow
         total = self._shares.sum(axis=-1, keepdims=True)
         self._shares /= total
         self.log: Floats = (highest + np.log(total) - (kind == "density") * log_sigma)[..., 0]

@@ -36,7 +36,7 @@ class RandomLimit(Curve):
             self._slope_axis(LOG_FALL),
             Axis("the fatigue limit", -16, 5, _NO_LIMIT),
             self._sigma_axis(Edge(family.spread_name, math.inf if family.has_shape else 0.0, _ALL_FROM_THE_LIMIT)),
-            Axis("the limit's scatter", -10.5, 0, _ONE_LIMIT, _ANY_LIMIT),
+            Axis("the limit's scatter", -10, 0, _ONE_LIMIT, _ANY_LIMIT),
         ]
 
     def parameters(self) -> list[Parameter]:

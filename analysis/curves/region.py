@@ -26,12 +26,16 @@ class Bound(NamedTuple):
     theta: Floats
 
 
+class _Endless(Exception):
+    """Holds a model inside the region at which the quantity is infinite."""
+
+
 class CurveRegion:
     """A `side` is -1 or 1, for lower or upper. `deviate` is 1.96 for two-sided 95% bounds."""
 
     def __init__(self, summit: Summit, deviate: float) -> None:
         self._summit, self._deviate = summit, deviate
-        floor = summit.best.value - deviate**2 / 2
+        self._floor = floor = summit.best.value - deviate**2 / 2
         self._rivals = [each.theta for each in summit.others if each.value > floor]
         self._straight = [summit.straight.theta] if summit.straight and summit.straight.value > floor else []
 
@@ -73,13 +77,28 @@ class CurveRegion:
         return np.asarray(free * ((directions / (np.abs(curvatures) + 0.5)) @ directions.T))
 
     def _farthest(self, formula: Formula, side: int, start: Floats) -> Bound:
+        top = self._summit.best
+        likelihood = _remembering(self._summit.surface.height, top.theta, top.height)
+
+        def quantity(theta: Floats) -> Height | None:
+            height = height_of(lambda each: side * formula(each), theta)
+            is_endless = height is None and side * value_of(formula, theta) == math.inf
+            if is_endless and (here := likelihood(theta)) and here.value > self._floor:
+                raise _Endless(theta)
+            return height
+
+        try:
+            found = self._walk(likelihood, _remembering(quantity), start)
+        except _Endless as reached:
+            return Bound(side * math.inf, reached.args[0])
+        return Bound(side * found.value, found.theta) if found else Bound(value_of(formula, start), start)
+
+    def _walk(self, likelihood: Terrain, quantity: Terrain, start: Floats) -> Bound | None:
         """Walks out along the profile. A spring pulls the quantity towards an aim; wherever the climb then rests is a
         point of the profile, and the spring's pull is the profile's slope there, which sets the next aim."""
         surface, top, wanted = self._summit.surface, self._summit.best, self._deviate
-        likelihood = _remembering(surface.height, top.theta, top.height)
-        quantity = _remembering(partial(height_of, lambda theta: side * formula(theta)))
         if (here := quantity(start)) is None or not here.gradient.any():
-            return Bound(value_of(formula, start), start)
+            return None
         scale = math.sqrt(here.gradient @ self._spread @ here.gradient) or 1.0
         origin = inside = here.value
         outside, theta, within, stalls = math.inf, start, start, 0
@@ -94,13 +113,13 @@ class CurveRegion:
             pull = max(stiffness * (aim - here.value), 1e-9 / scale)
             target = here.value + (wanted - root) * root / pull
             if abs(root - wanted) < _CLOSE and abs(target - here.value) < _CLOSE_ENOUGH * scale:
-                return Bound(side * target, rest.theta)
+                return Bound(target, rest.theta)
             if root > wanted:
                 outside = min(outside, here.value)
             elif here.value > inside + 1e-7 * scale:
                 inside, within = here.value, rest.theta
             elif wanted - root < _CLOSE_ENOUGH:
-                return Bound(side * inside, within)
+                return Bound(inside, within)
             elif (stalls := stalls + 1) > _MOST_STALLS:
                 break
             else:
@@ -115,7 +134,7 @@ class CurveRegion:
                 target = target if inside < target < outside else (inside + outside) / 2
             pull *= min(wanted / root, 3.0)
             theta = rest.theta if root < wanted + 1 else within
-        return Bound(side * max(outside, inside), within)
+        return Bound(outside, within)
 
 
 def _sprung(
@@ -126,7 +145,9 @@ def _sprung(
     pull = stiffness * (aim - held.value)
     # Far from rest the pull is huge, and the quantity's own curvature times that would mislead the step.
     bend = min(max(pull, 0.0), 1.5 * usual_pull) * held.hessian - stiffness * held.gradient[:, None] * held.gradient
-    return Height(height.value - pull**2 / (2 * stiffness), height.gradient + pull * held.gradient, height.hessian + bend)
+    return Height(
+        height.value - pull**2 / (2 * stiffness), height.gradient + pull * held.gradient, height.hessian + bend
+    )
 
 
 def _remembering(terrain: Terrain, theta: Floats | None = None, height: Height | None = None) -> Terrain:

@@ -11,7 +11,7 @@ _TOLERANCE = 1e-13  # tight, since the roots are then differenced
 
 
 def rising_root(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """Where each entry crosses 0 between its `low` and `high`, by the Anderson-Bjorck method. Infinities are allowed."""
+    """Where each entry crosses 0 between its `low` and `high`, by Anderson and Bjorck. Infinities are allowed."""
     kept, latest, at_kept, at_latest = np.broadcast_arrays(low, high, function(low), function(high))
     for _ in range(_MOST_STEPS):
         done = ~(np.abs(at_latest) > _TOLERANCE) | ~(np.abs(latest - kept) > _TOLERANCE * (1 + np.abs(latest)))

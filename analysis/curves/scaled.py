@@ -38,7 +38,9 @@ class Scaled(Curve):
 
     def log_sigma(self, theta: Floats, x: Floats) -> Floats:
         at_middle: Floats = theta[self.centre_size]
-        return at_middle + theta[self.centre_size + 1] * (x / self.units.width - 0.5) if self.form.varying else at_middle
+        return (
+            at_middle + theta[self.centre_size + 1] * (x / self.units.width - 0.5) if self.form.varying else at_middle
+        )
 
     def axes(self) -> list[Axis]:
         return [*self.centre_axes(), self._sigma_axis(), *[Axis("the scatter's slope", -12, 12)] * self.form.varying]

@@ -18,7 +18,7 @@ _MEND = "Try a simpler curve (rig analyze compare --curves), or test more specim
 
 @dataclass(frozen=True, eq=False)
 class Summit:
-    """`straight` is the best of the models with no fatigue limit, if the curve has one. `others` are the lower peaks."""
+    """`straight` is the best of the models with no fatigue limit, if the curve has one. `others` are lower peaks."""
 
     surface: Surface
     best: Peak
@@ -64,14 +64,13 @@ class Summit:
 
 
 def search(surface: Surface) -> Summit:
-    starts, straight = surface.starts(), None
-    if (axis := surface.curve.limit_axis) is not None:
-        straight = _on_the_edge(surface, starts[0], axis)
-        starts += [straight.theta] if straight else []
-    peaks: list[Peak] = []
+    starts, axis, peaks = surface.starts(), surface.curve.limit_axis, list[Peak]()
+    straight = None if axis is None else _on_the_edge(surface, starts[0], axis)
     for start in starts:
         if peak := ascend(surface.height, start, surface.box, known=peaks):
             peaks.append(peak)
+    if straight and all(peak.value < straight.value for peak in peaks):
+        peaks.append(ascend(surface.height, straight.theta, surface.box) or straight)
     if not peaks:
         raise NoEstimate(f"no {surface.curve.name} curve gives these lives any chance. {_MEND}")
     best, *others = sorted(peaks, key=lambda peak: -peak.value)

@@ -40,7 +40,10 @@ def best_shifts(
         if not np.isfinite(second.sum()):
             return None
         weighted, hessian = patterns * weights, np.empty((len(at), len(at)))
-        hessian[:own, :own], hessian[own:, own:] = second[:own, :own] @ weights, weighted * second[own, own] @ patterns.T
+        hessian[:own, :own], hessian[own:, own:] = (
+            second[:own, :own] @ weights,
+            weighted * second[own, own] @ patterns.T,
+        )
         hessian[:own, own:] = second[:own, own] @ weighted.T
         hessian[own:, :own] = hessian[:own, own:].T
         gradient = np.append(first[:own] @ weights, weighted @ first[own])

@@ -1,4 +1,4 @@
-"""Scatter in strength about Stromeyer's curve: ln N = intercept + slope ln(S exp(-strength_sigma e) - fatigue_limit)."""
+"""Stromeyer's with scatter in strength: ln N = intercept + slope ln(S exp(-strength_sigma e) - fatigue_limit)."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,12 @@ class StrengthCurve(Curve):
     takes_shape = False
 
     def axes(self) -> list[Axis]:
-        return [Axis("the strength", -20, 20), self._slope_axis(Axis("the slope", -9, 3)), BEND, Axis("the scatter", -9, 2)]
+        return [
+            Axis("the strength", -20, 20),
+            self._slope_axis(Axis("the slope", -9, 3)),
+            BEND,
+            Axis("the scatter", -9, 2),
+        ]
 
     def parameters(self) -> list[Parameter]:
         units = self.units

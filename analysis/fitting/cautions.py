@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.curves.fitted import FittedCurve
-from analysis.fitting.prediction import Fitted, StrengthAtLife
+from analysis.fitting.prediction import Fitted
 
 FEW_FAILURES = 10
 _NEGATIVE_SHARE = 0.01
@@ -27,7 +27,9 @@ def of_the_fit(fitted: Fitted | FittedCurve) -> list[str]:
     return warnings
 
 
-def of_stresses(fitted: Fitted | FittedCurve, stresses: Sequence[float | None], seconds: Sequence[float | None]) -> list[str]:
+def of_stresses(
+    fitted: Fitted | FittedCurve, stresses: Sequence[float | None], seconds: Sequence[float | None]
+) -> list[str]:
     """Stresses outside those that the failed specimens ran at."""
     sample, warnings = fitted.sample, []
     of_failures = np.repeat(sample.failed, sample.sizes)
@@ -69,13 +71,13 @@ def of_lives(
     return [_beyond_the_lives(f"a life of {_listed(outside)}")] if outside else []
 
 
-def of_strengths(fitted: Fitted | FittedCurve, strengths: Sequence[StrengthAtLife]) -> list[str]:
+def of_strengths(fitted: Fitted | FittedCurve, asked: Sequence[float]) -> list[str]:
     """Lives far from any that a specimen ran."""
-    if not strengths:
+    if not asked:
         return []
     lives = fitted.sample.carried().life
     shortest, longest = lives.min(), lives.max()
-    outside = sorted({each.life for each in strengths if not shortest / _FAR_PAST <= each.life <= _FAR_PAST * longest})
+    outside = sorted({life for life in asked if not shortest / _FAR_PAST <= life <= _FAR_PAST * longest})
     warning = (
         f"Extrapolation: the strength at a life of {_listed(outside)} is far outside the lives seen ({shortest:g} to "
         f"{longest:g}). It rests on the choice of curve, and its interval does not allow for that."

@@ -95,7 +95,7 @@ def _of_curve(sample: Sample, model: Model, warnings: list[str]) -> Fit:
     with np.errstate(all="ignore"):
         parameters, test = parameters_of_curve(fitted), lack_of_fit_of_curve(fitted)
     warnings += cautions.of_the_fit(fitted) + warnings_of_curve(fitted)
-    warnings += test.warnings("rig analyze compare --curves tries others.") if test else []
+    warnings += test.warnings() if test else []
     if not 0 <= parameters.values.get("walker_exponent", 0) <= 1:
         warnings.append("Walker's exponent is outside 0 to 1, which no material has. Check the mean stresses.")
     summit = fitted.summit
@@ -113,7 +113,8 @@ def _of_curve(sample: Sample, model: Model, warnings: list[str]) -> Fit:
         limit_test=limit_test(fitted),
         on_boundary=tuple(edge.parameter for edge in summit.edges.values()),
         scatter=model.scatter,
-        limit_distribution=model.limit_distribution or (LIMIT_DISTRIBUTIONS[0] if model.law == RandomLimit.name else None),
+        limit_distribution=model.limit_distribution
+        or (LIMIT_DISTRIBUTIONS[0] if model.law == RandomLimit.name else None),
         mean_stress_rule=model.mean_stress_rule,
     )
 

@@ -9,6 +9,8 @@ from analysis.distributions import Floats
 from analysis.fitting.small_samples import corrected_p_value, shortfall
 from analysis.levels import MOST_LEVELS, SIGNIFICANCE
 
+TRY_A_CURVE = "rig analyze compare --curves ranks the S-N curves."
+
 
 @dataclass(frozen=True)
 class LackOfFit:
@@ -24,10 +26,10 @@ class LackOfFit:
     def is_significant(self) -> bool:
         return self.corrected_p_value < SIGNIFICANCE
 
-    def warnings(self, mend: str) -> list[str]:
+    def warnings(self) -> list[str]:
         rival = "a free life at each stress level" if self.against == "levels" else "a curve with one more term"
-        words = f"There is lack of fit: {rival} fits better than this law (p = {self.corrected_p_value:.2g}). {mend}"
-        return [words] * self.is_significant
+        words = f"There is lack of fit: {rival} fits better than this law (p = {self.corrected_p_value:.2g})."
+        return [f"{words} {TRY_A_CURVE}"] * self.is_significant
 
 
 def lack_of_fit(gain: float, freedom: int, failures: int, coefficients: int, against: str) -> LackOfFit:
@@ -41,6 +43,6 @@ def lack_of_fit(gain: float, freedom: int, failures: int, coefficients: int, aga
 
 
 def has_replicates(failures: Floats) -> bool:
-    """From the failures at each level: whether a third of them, and at least two, repeat a level."""
+    """From the failures at each level: whether half of them, and at least two, repeat a level."""
     repeats = failures.sum() - np.count_nonzero(failures)
-    return bool(len(failures) <= MOST_LEVELS and repeats >= max(2, failures.sum() / 3))
+    return bool(len(failures) <= MOST_LEVELS and repeats >= max(2, failures.sum() / 2))

@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
-from analysis.fitting.lack_of_fit import LackOfFit, has_replicates, lack_of_fit
+from analysis.fitting.lack_of_fit import TRY_A_CURVE, LackOfFit, has_replicates, lack_of_fit
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
 from analysis.fitting.prediction import Fitted
@@ -14,7 +14,6 @@ from analysis.sample import Indices
 
 _OF_FATIGUE = ("inverse-power", "exponential")
 _MANY_RUN_OUTS = 3
-_TRY_A_CURVE = "rig analyze compare --curves tries other curves."
 
 
 def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
@@ -40,9 +39,8 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
         test = _lack_of_fit(fitted, middles, level, failures, shapes)
     except NoEstimate:  # the wider model has no maximum: the test cannot be made, and the fit stands
         test = None
-    of_fatigue = law.name in _OF_FATIGUE
-    warnings += test.warnings(_TRY_A_CURVE if of_fatigue else "Try another law.") if test else []
-    if of_fatigue and sample.starts is None and len(middles) > 2 and sample.failures < sample.n:
+    warnings += test.warnings() if test else []
+    if law.name in _OF_FATIGUE and sample.starts is None and len(middles) > 2 and sample.failures < sample.n:
         warnings += _of_run_outs(fitted, level)
     return test, warnings
 
@@ -104,6 +102,6 @@ def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:
     if not (len(many(1.0 - sample.failed)) and len(counts := many(1.0 * run_outs_of(sample)))):
         return []
     return [
-        f"There are {counts[-1]:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line through "
-        f"them can be far out at every stress, even where its test shows no fault. {_TRY_A_CURVE}"
+        f"There are {counts[-1]:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line "
+        f"through them can be far out at every stress, even where its test shows no fault. {TRY_A_CURVE}"
     ]

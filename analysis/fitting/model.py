@@ -102,7 +102,9 @@ class Model:
         if self.law is None:
             raise InputError("--slope is a law's. Name one with --law, or leave it out.")
         if curve and not curve.takes_slope:
-            raise InputError(f"the {self.law} curve's slope changes with the stress, so it cannot be given. Drop --slope.")
+            raise InputError(
+                f"the {self.law} curve's slope changes with the stress, so it cannot be given. Drop --slope."
+            )
         if not abs(self.slope) <= LARGEST or (curve and not -1000 <= self.slope <= -0.01):
             example = ", from -1,000 to -0.01. A Wöhler exponent k of 5 is a slope of -5" * bool(curve)
             raise InputError(f"the slope is {self.slope:g}. Give a number{example}.")

@@ -11,7 +11,15 @@ from analysis.errors import InputError
 from analysis.fitting import cautions
 from analysis.fitting.lack_of_fit import LackOfFit
 from analysis.fitting.parameters import Interval
-from analysis.fitting.prediction import Damage, Fitted, NeverFailing, Percentile, Reliability, StrengthAtLife, require_a_stress
+from analysis.fitting.prediction import (
+    Damage,
+    Fitted,
+    NeverFailing,
+    Percentile,
+    Reliability,
+    StrengthAtLife,
+    require_a_stress,
+)
 from analysis.levels import levels_of
 from analysis.lives import Exposure, Life
 
@@ -57,6 +65,12 @@ class Fit:
     limit_distribution: str | None = None
     mean_stress_rule: str | None = None
 
+    @property
+    def in_words(self) -> str:
+        """The model's name."""
+        parts = [self.distribution, self.law and f"{self.law} law", "varying scatter" * (self.scatter == "varying")]
+        return ", ".join(filter(None, [*parts, self.mean_stress_rule and f"{self.mean_stress_rule} mean stress"]))
+
     def predict(
         self,
         percentiles: Sequence[float] = (),
@@ -96,7 +110,7 @@ class Fit:
             *cautions.of_stresses(fitted, at if stresses or probabilities or lives else [], [second_stress]),
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
-            *cautions.of_strengths(fitted, answered.strengths),
+            *cautions.of_strengths(fitted, strength_at),
         ]
         return replace(answered, warnings=(*(w for w in self.warnings if not w.startswith("Extrapolation")), *warnings))
 

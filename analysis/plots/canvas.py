@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -78,9 +79,9 @@ def four_figures(value: float) -> str:
 
 
 def described(fit: Fit) -> str:
-    law = f", {fit.law} law" if fit.law else ""
-    parameters = ", ".join(f"{name} {four_figures(value)}" for name, value in fit.parameters.items())
-    return f"{fit.distribution}{law} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
+    named = (f"{name}\xa0{four_figures(value)}" for name, value in fit.parameters.items())
+    parameters = textwrap.fill(", ".join(named), _LONGEST_LABEL + 15).replace("\xa0", " ")
+    return f"{fit.in_words} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
 
 
 def key_to_bounds(axes: Axes, fit: Fit) -> None:

@@ -1,9 +1,12 @@
 """Probability paper, on which the fitted distribution is a straight line; and residuals on the same paper."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.curves.fitted import FittedCurve
 from analysis.distributions import Floats
 from analysis.fitting.families import Standard
 from analysis.fitting.ranks import plotting_positions
@@ -31,9 +34,9 @@ def probability_plot(fit: Fit, labels: Labels | None = None) -> Figure:
         colour = COLOURS[index]
         curve = [fitted.percentile(p, stress, second) for p in probabilities]
         axes.plot(*canvas.thinned(life, family.standard.quantile(shares)), MARKERS[index], c=colour, ms=5, label=name)
-        axes.plot([each.life for each in curve], z, c=colour, label="Fit" if len(series) == 1 else None)
+        axes.plot([min(each.life, 1e150) for each in curve], z, c=colour, label="Fit" if len(series) == 1 else None)
         if fit.interval_method:
-            lower, upper = np.array([(each.lower, each.upper) for each in curve]).clip(-1e150, 1e150).T
+            lower, upper = np.array([(each.lower, each.upper) for each in curve], dtype=float).clip(-1e150, 1e150).T
             axes.fill_betweenx(z, lower, upper, color=colour, alpha=0.14 if len(series) <= 3 else 0.07, lw=0)
         (ended,) = canvas.thinned(np.unique(part.life[~part.failed]))
         along_the_top = np.full(len(ended), 0.975 - 0.025 * index)
@@ -42,6 +45,8 @@ def probability_plot(fit: Fit, labels: Labels | None = None) -> Figure:
     if fit.failures < fit.n:
         axes.plot([], [], ">", c="0.3", mfc="none", label="Censored")
     canvas.key_to_bounds(axes, fit)
+    if isinstance(fitted, FittedCurve):  # near a limit, the higher percentiles run away
+        seen = np.minimum(seen, 3 * max(part.life.max() for *_, part in series)).tolist()
     _life_axis(axes, np.array(seen), family.of_logs)
     canvas.name_axes(axes, labels.life, "Failed (%)")
     canvas.legend_below(figure, axes)
@@ -78,9 +83,15 @@ def _series(fit: Fit) -> list[tuple[str, float | None, float | None, Sample]]:
         return [("Failed", None, None, sample)]
     middles, level = levels_of(sample.stress)
     second = fitted.usual_second_stress
+    is_curve = isinstance(fitted, FittedCurve)  # whose lives cannot be carried to a stress below its limit
     if sample.starts is None and second is None and len(middles) <= len(COLOURS):
-        return [(f"At {s:g}", s, None, fitted.sample_at(s).only(level == i)) for i, s in enumerate(middles.tolist())]
-    stress = float(middles[len(middles) // 2])
+        return [
+            (f"At {s:g}", s, None, (sample if is_curve else fitted.sample_at(s)).only(level == i))
+            for i, s in enumerate(middles.tolist())
+        ]
+    stress = float(middles[-1 if is_curve else len(middles) // 2])
+    if is_curve:
+        fitted = replace(fitted, sample=sample.with_steps(np.repeat(np.isfinite(fit.residuals), sample.sizes)))
     name = f"Failed, carried to {stress:g}" + ("" if second is None else f" and {second:g}")
     return [(name, stress, second, fitted.sample_at(stress, second))]
 

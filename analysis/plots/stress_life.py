@@ -1,77 +1,185 @@
-"""S-N-P curves: the life by which a share has failed, against stress."""
+"""S-N diagrams: the specimens, with percentile curves, a design curve, or the Wöhler line."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import astuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.interpolate import PchipInterpolator
 
+from analysis.curves.fitted import FittedCurve
+from analysis.design import Design
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
-from analysis.levels import levels_of
 from analysis.plots import canvas
 from analysis.plots.canvas import COLOURS, Labels
+from analysis.plots.specimens import mark_specimens
+from analysis.sample import Bools, Sample
+from analysis.woehler import Woehler
 
 _USUAL_PROBABILITIES = (0.1, 0.5, 0.9)
-_CURVE_POINTS = 21
+_LINE_POINTS, _CURVE_POINTS, _BOUND_POINTS = 21, 120, 13
+_BAND = {"alpha": 0.14, "lw": 0}
 
 
-def stress_life_plot(fit: Fit, labels: Labels | None = None, second_stress: float | None = None) -> Figure:
-    """For the probabilities and out to the stresses of the fit's predictions, if it has any.
+def stress_life_plot(
+    fit: Fit, labels: Labels | None = None, second_stress: float | None = None, run_outs: Bools | None = None
+) -> Figure:
+    """For the probabilities, and out to the stresses and lives, of the fit's predictions, if it has any.
 
-    A specimen that ran steps is drawn at its last stress, with the life that it would have had there.
+    A specimen that ran steps is drawn at its last stress, with the life that it would have had there. `run_outs` says
+    which specimens lasted to the end of their test; without it, that is told from the lives.
     """
-    labels, fitted, sample = labels or Labels(), fit.fitted, fit.fitted.sample
-    if sample.stress is None:
+    fitted = fit.fitted
+    if fitted.sample.stress is None:
         raise InputError("S-N-P curves need a life law. Name one with --law.")
-    probabilities = sorted({each.probability for each in fit.percentiles}) or list(_USUAL_PROBABILITIES)
+    probabilities = sorted({each.probability for each in fit.percentiles} | {e.probability for e in fit.strengths})
+    probabilities = probabilities or list(_USUAL_PROBABILITIES)
     if len(probabilities) > len(COLOURS):
         raise InputError(f"a plot has room for {len(COLOURS)} curves. Ask for fewer percentiles.")
     second = fitted.usual_second_stress if second_stress is None else second_stress
-    figure, (axes,) = canvas.new_figure(labels, canvas.described(fit))
-    reach = np.log([sample.stress.min(), sample.stress.max(), *(each.stress or 0.0 for each in fit.mean_lives)])
-    margin = 0.06 * np.ptp(reach)
-    stresses = np.exp(np.linspace(reach.min() - margin, reach.max() + margin, _CURVE_POINTS))
-
-    stress, life = sample.stress[sample.last_steps], fitted.lives_at_last_stress(second)
-    seen = [life.min(), life.max()]
+    asked = [each.stress or 0.0 for each in fit.mean_lives] + [each.stress for each in fit.strengths]
+    diagram = _Diagram.of(fit, labels, canvas.described(fit), second, asked)
+    if isinstance(fitted, FittedCurve):
+        diagram.reach([each.life for each in (*fit.percentiles, *fit.strengths)])
+        diagram.reach(fitted.at(diagram.stresses.max()).quantile(probabilities[:1]).tolist())
+    # A curve's bands swell near its limit, and several would hide one another.
+    banded = min(probabilities, key=lambda each: abs(each - 0.5))
     for probability, colour in zip(probabilities, COLOURS, strict=False):
-        curve = [fitted.percentile(probability, each, second) for each in stresses.tolist()]
-        middle, lower, upper = np.array([(each.life, each.lower, each.upper) for each in curve]).clip(1e-120, 1e120).T
-        axes.plot(middle, stresses, c=colour, label=f"{100 * probability:g}% failed")
-        axes.fill_betweenx(stresses, lower, upper, color=colour, alpha=0.14, lw=0)
-        seen += [middle.min(), middle.max()]
-    canvas.key_to_bounds(axes, fit)
-    order = np.argsort(life)
-    failures, run_outs = order[sample.failed[order]], order[~sample.failed[order]]
-    axes.plot(*canvas.thinned(life[failures], stress[failures]), "o", c="0.15", ms=4, label="Failed")
-    if len(run_outs):
-        near = (max(seen) / min(seen)) ** 0.01
-        x, y, counts = canvas.thinned(*_gathered(life[run_outs], stress[run_outs], sample.weights[run_outs], near))
-        axes.plot(x, y, "o", c="0.15", mfc="white", ms=5, label="Run-out")
-        axes.quiver(x, y, np.ones(len(x)), np.zeros(len(x)), color="0.15", scale=28, width=0.003, headwidth=5)
-        if len(x) <= 40:
-            for at_life, at_stress, count in zip(x[counts > 1], y[counts > 1], counts[counts > 1], strict=True):
-                axes.annotate(f"{count:,.0f}", (at_life, at_stress), (20, 0), textcoords="offset points", va="center")
-
-    room = (max(seen) / min(seen)) ** 0.05
-    axes.set(xlim=(min(seen) / room, max(seen) * room**2), ylim=stresses[[0, -1]])
-    axes.set(xscale="log", yscale="log" if fit.law == "inverse-power" else "linear")
-    canvas.plain_ticks(axes.xaxis)
-    canvas.plain_ticks(axes.yaxis)
-    notes = [] if sample.starts is None else ["steps carried to the last stress"]
-    notes += [] if second is None else [f"at a second stress of {second:g}"]
-    canvas.name_axes(axes, ", ".join([labels.life, *notes]), labels.stress)
-    canvas.legend_below(figure, axes)
-    return figure
+        name = f"{100 * probability:g}% failed"
+        if isinstance(fitted, FittedCurve):
+            diagram.curve(fitted, probability, name, colour, banded=probability == banded)
+        else:
+            curve = [fitted.percentile(probability, each, second) for each in diagram.stresses.tolist()]
+            diagram.line(np.array([(each.life, each.lower, each.upper) for each in curve]).T, name, colour)
+    canvas.key_to_bounds(diagram.axes, fit)
+    return diagram.finished(run_outs)
 
 
-def _gathered(lives: Floats, stresses: Floats, counts: Floats, near: float) -> Floats:
-    """Lives, stresses and counts. Of sorted lives, those within a ratio of `near` would hide each other."""
-    marks: list[list[float]] = []
-    latest: dict[int, list[float]] = {}
-    columns = (each.tolist() for each in (lives, stresses, counts, levels_of(stresses)[1]))
-    for life, stress, count, level in zip(*columns, strict=True):
-        if level not in latest or life > near * latest[level][0]:
-            latest[level] = [life, stress, 0]
-            marks.append(latest[level])
-        latest[level][2] += count
-    return np.array(marks).T
+def design_plot(design: Design, labels: Labels | None = None, run_outs: Bools | None = None) -> Figure:
+    """The median curve with its band, and the design curve."""
+    fit, curve = design.fit, design.curve
+    title = f"{fit.in_words}, by {design.method}, {fit.failures:,} of {fit.n:,} failed"
+    asked = [each.stress for each in design.lives] + [e.design for e in design.strengths if e.design]
+    diagram, dashed = _Diagram.of(fit, labels, title, None, asked), {"c": COLOURS[1], "ls": "--", "lw": 2}
+    diagram.reach([each.design for each in design.lives] + [each.life for each in design.strengths])
+    if isinstance(fit.fitted, FittedCurve):
+        diagram.curve(fit.fitted, 0.5, "Median", COLOURS[0], banded=True)
+        lives, (bound,) = diagram.through_knots(lambda life: (curve.strength(life).design,), 1)
+        diagram.include(bound)
+        diagram.axes.plot(lives, bound, label=design.name, **dashed)
+    else:
+        rows = np.array([(e.median, e.lower, e.upper, e.design) for e in map(curve.life, diagram.stresses.tolist())]).T
+        diagram.line(rows[:3], "Median", COLOURS[0])
+        diagram.axes.plot(rows[3].clip(1e-120, 1e120), diagram.stresses, label=design.name, **dashed)
+    diagram.axes.fill_between([], [], color=COLOURS[0], label=f"{100 * design.confidence:g}% band", **_BAND)
+    return diagram.finished(run_outs)
+
+
+def woehler_plot(
+    result: Woehler, sample: Sample, labels: Labels | None = None, run_outs: Bools | None = None
+) -> Figure:
+    """The median line with its knee, and the lines for 10% and 90% failed."""
+    if result.SD is None or result.ND is None:
+        raise InputError("with no run-out the Wöhler line has no knee to draw. Use rig analyze design --plot.")
+    names = ("k", "SD", "ND", "TN", "TS")
+    title = (
+        f"Wöhler line ({result.method})\n{', '.join(f'{n} {canvas.four_figures(getattr(result, n))}' for n in names)}"
+    )
+    spread = math.sqrt(result.TS)
+    diagram = _Diagram(sample, sample.carried().midpoints()[0], labels, title, [result.SD / spread, result.SD * spread])
+    diagram.reach([3 * result.ND])
+    top = diagram.stresses[-1]
+    for power, name, colour in zip((-0.5, 0, 0.5), ("10%", "50%", "90%"), COLOURS, strict=False):
+        stresses = np.array([top, *[result.SD * result.TS**power] * 2])
+        lives = result.ND * result.TN**power * (stresses / result.SD) ** -result.k
+        diagram.reach(lives[:1].tolist())
+        diagram.axes.plot([*lives[:2], 1e120], stresses, c=colour, label=f"{name} failed")
+    return diagram.finished(run_outs)
+
+
+class _Diagram:
+    """Axes that grow to hold what is drawn, and the specimens on them."""
+
+    def __init__(self, sample: Sample, life: Floats, labels: Labels | None, title: str, asked: list[float]) -> None:
+        assert sample.stress is not None
+        self._sample, self._life, self._labels = sample, life, labels or Labels()
+        self._lives, self._tested = [float(life.min()), float(life.max())], sample.stress
+        self._notes = [] if sample.starts is None else ["steps carried to the last stress"]
+        self._is_log, self._of_stress = True, ""
+        self._figure, (axes,) = canvas.new_figure(self._labels, title)
+        self.axes: Axes = axes
+        self.stresses = _spanning([sample.stress.min(), sample.stress.max(), *asked])
+
+    @classmethod
+    def of(cls, fit: Fit, labels: Labels | None, title: str, second: float | None, asked: list[float]) -> "_Diagram":
+        diagram = cls(fit.fitted.sample, fit.fitted.lives_at_last_stress(second), labels, title, asked)
+        diagram._notes += [] if second is None else [f"at a second stress of {second:g}"]
+        diagram._is_log = fit.law == "inverse-power" or isinstance(fit.fitted, FittedCurve)
+        diagram._of_stress = f", fully reversed by {fit.mean_stress_rule}" if fit.mean_stress_rule else ""
+        return diagram
+
+    def reach(self, lives: list[float]) -> None:
+        """Near a limit a life can be vast, and would squeeze the specimens into a corner."""
+        self._lives += [each for each in lives if self._life.min() / 1e4 < each < self._life.max() * 1e3]
+
+    def include(self, stresses: Floats) -> None:
+        """A curve that levels off just below the specimens."""
+        near = stresses[(stresses < self.stresses[0]) & (stresses > 0.7 * self._tested.min())]
+        if len(near):
+            self.stresses = np.append(near.min() * (self.stresses[0] / self.stresses[-1]) ** 0.04, self.stresses)
+
+    def line(self, lives: Floats, name: str, colour: str) -> None:
+        """The lives at `stresses`, and their lower and upper bounds."""
+        middle, lower, upper = lives.clip(1e-120, 1e120)
+        self.axes.plot(middle, self.stresses, c=colour, label=name)
+        self.axes.fill_betweenx(self.stresses, lower, upper, color=colour, **_BAND)
+        self._lives += [middle.min(), middle.max()]
+
+    def curve(self, fitted: FittedCurve, probability: float, name: str, colour: str, *, banded: bool) -> None:
+        """As strengths at lives, which stay finite where the curve levels off."""
+        lives = np.geomspace(*self._life_limits, _CURVE_POINTS)
+        self.include(strengths := fitted.strengths(lives, probability))
+        self.axes.plot(lives, strengths, c=colour, label=name)
+        if banded:
+            lives, bounds = self.through_knots(lambda life: astuple(fitted.strength(life, probability))[-2:], 2)
+            self.axes.fill_between(lives, *bounds, color=colour, **_BAND)
+
+    def through_knots(self, at: Callable[[float], tuple[float, ...]], count: int) -> tuple[Floats, Floats]:
+        """Lives, and `count` smooth rows of stresses, from a few lives. A bound is slow to find."""
+        knots, rows = np.geomspace(*self._life_limits, _BOUND_POINTS), np.full((count, _BOUND_POINTS), np.nan)
+        for index, life in enumerate(knots.tolist()):
+            with suppress(InputError):  # the curve has turned back
+                rows[:, index] = at(life)
+        known = ~np.isnan(rows).any(axis=0)
+        if known.sum() < 2:
+            return knots, rows
+        lives = np.geomspace(*knots[known][[0, -1]], _CURVE_POINTS)
+        logs = np.log(rows[:, known].clip(self.stresses[0] / 2, self.stresses[-1] * 2))
+        return lives, np.exp(PchipInterpolator(np.log(knots[known]), logs, axis=1)(np.log(lives)))
+
+    @property
+    def _life_limits(self) -> tuple[float, float]:
+        room = (max(self._lives) / min(self._lives)) ** 0.05
+        return min(self._lives) / room, max(self._lives) * room**2
+
+    def finished(self, run_outs: Bools | None) -> Figure:
+        axes, labels = self.axes, self._labels
+        mark_specimens(axes, self._sample, self._life, run_outs, (max(self._lives) / min(self._lives)) ** 0.01)
+        axes.set(xlim=self._life_limits, ylim=self.stresses[[0, -1]])
+        axes.set(xscale="log", yscale="log" if self._is_log else "linear")
+        canvas.plain_ticks(axes.xaxis)
+        canvas.plain_ticks(axes.yaxis)
+        canvas.name_axes(axes, ", ".join([labels.life, *self._notes]), labels.stress + self._of_stress)
+        canvas.legend_below(self._figure, axes)
+        return self._figure
+
+
+def _spanning(stresses: list[float]) -> Floats:
+    low, high = np.log([min(stresses), max(stresses)])
+    margin = 0.06 * (high - low) or 0.1
+    return np.exp(np.linspace(low - margin, high + margin, _LINE_POINTS))

@@ -20,6 +20,7 @@ from analysis.staircase.probit import Strength, fit_strength
 _MOST_SPECIMENS = 200_000
 _USUAL_SPECIMENS = 15
 _MOST_NAMED = 5
+_NARROW = 0.3 - 1e-9
 _MARK_OR_LOWER = "If nothing marks the run-outs, give --run-out; otherwise test at lower stresses."
 
 
@@ -95,8 +96,7 @@ def staircase(
     of_failures = broke.sum() <= (~broke).sum()
     rarer, step = (ladder.heights if ladder.logarithmic else level)[broke == of_failures], rounded(ladder.step)
     spread = float(rarer.var()) / step**2  # their D
-    narrow = spread < 0.3 - 1e-9
-    sd = 0.53 * step if narrow else 1.62 * step * (spread + 0.029)
+    narrow, sd = spread < _NARROW, step * float(dixon_mood_sd(np.array(spread)))
     mean = ladder.stress(float(rarer.mean()) + (-step if of_failures else step) / 2)
     warnings = [*_of_lives(lives, outcomes, run_out), *_of_order(treads, ladder)]
     if strays := [f"{lives[index].specimen} at {stresses[index]:g}" for index in np.array(kept)[~ladder.on]]:
@@ -128,6 +128,11 @@ def staircase(
         rounded(math.exp(ladder.step)) if ladder.logarithmic else None,
         sd / math.log(10) if ladder.logarithmic else None,
     )
+
+
+def dixon_mood_sd(spread: Floats) -> Floats:
+    """In steps, from the variance of the rarer outcome's levels."""
+    return np.where(spread < _NARROW, 0.53, 1.62 * (spread + 0.029))
 
 
 def _likeliest(

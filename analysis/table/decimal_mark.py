@@ -12,7 +12,11 @@ def decimal_mark(grid: Grid) -> DecimalMark:
     """The table's decimal mark. Where the table does not show it and it matters, ask."""
     shown: dict[DecimalMark, tuple[Row, str]] = {}
     unclear: list[tuple[Row, str]] = []
-    columns = [each for each in (*_LIFE_COLUMNS, "stress", "second_stress", "count") if each in grid.headers]
+    columns = [
+        each
+        for each in (*_LIFE_COLUMNS, "stress", "second_stress", "mean_stress", "stress_ratio", "count")
+        if each in grid.headers
+    ]
     seen = {""}
     for row in grid.rows:
         for column in columns:

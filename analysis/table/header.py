@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from analysis.errors import InputError, nearest_hint
-from analysis.table import likely, words
+from analysis.table import likely, mean_stress, words
 from analysis.table.units import check_life_header
 from analysis.table.unread import check_unread as check_unread
 from analysis.table.words import OUTCOMES as OUTCOMES
@@ -18,13 +18,14 @@ class Naming:
     """`columns` gives a header, or a number from 1, for any of the table's columns. `ignored` are left unread.
 
     With `needs_stress`, a lone column such as temperature or voltage is taken as the stress. `where` gives, by
-    header, the values whose rows are kept.
+    header, the values whose rows are kept. With `needs_mean_stress`, a column of mean stresses or of ratios is read.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     ignored: Collection[str] = ()
     needs_stress: bool = False
     where: Mapping[str, Collection[str]] = field(default_factory=dict)
+    needs_mean_stress: bool = False
 
     def __post_init__(self) -> None:
         for column in self.columns:
@@ -45,6 +46,9 @@ class Naming:
         """Without the headers that are only likely to be the life's."""
         taken = {*self.columns, *(OUTCOMES if self.columns.keys() & OUTCOMES else ())}
         names = [None if name in taken else name for name in map(words.column_named, header)]
+        if self.needs_mean_stress and not taken & set(mean_stress.COLUMNS):
+            for column, index in mean_stress.found_in(header):
+                names[index] = column
         for column, wanted in (*(("", each) for each in self.ignored), *self.columns.items()):
             for index in _matches(wanted, header):
                 names[index] = column

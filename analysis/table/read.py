@@ -10,7 +10,7 @@ from analysis.checks import LARGEST, SMALLEST, require_positive
 from analysis.counted import MAX_COUNT, CountedLives
 from analysis.errors import InputError
 from analysis.lives import Exposure, Life
-from analysis.table import likely, units, words
+from analysis.table import likely, mean_stress, units, words
 from analysis.table.decimal_mark import decimal_mark
 from analysis.table.grid import Grid, Row, text_grid, workbook_grid
 from analysis.table.header import Naming
@@ -49,6 +49,7 @@ class LifeTable:
     columns: tuple[ColumnRole, ...] = ()
     phrases: tuple[Phrase, ...] = ()
     if_no_estimate: str = ""
+    groups: tuple[str, ...] = ()  # for each specimen or counted row, if a column was named as the group
 
 
 @contextmanager
@@ -79,12 +80,13 @@ def read_life_table(
     life_unit: str | float | None = None,
     meanings: Mapping[str, str] | None = None,
     weighted: bool = False,
+    needs_mean_stress: bool = False,
 ) -> LifeTable:
     """The specimens of a text file or a workbook, in the order they first appear.
 
-    `Naming` explains `columns`, `ignored`, `needs_stress` and `where`. `needs_cycles` refuses a unit such as
-    kilocycles, unless `life_unit` converts it. A life of `run_out` or more is censored if no cell gives its outcome,
-    and `meanings` gives the outcomes of the lab's own words. The lives are a tuple; but counted rows stay
+    `Naming` explains `columns`, `ignored`, `needs_stress`, `needs_mean_stress` and `where`. `needs_cycles` refuses a
+    unit such as kilocycles, unless `life_unit` converts it. A life of `run_out` or more is censored if no cell gives
+    its outcome, and `meanings` gives the outcomes of the lab's own words. The lives are a tuple; but counted rows stay
     `CountedLives` if `weighted`, or if they are too many to write out.
     """
     data = read_bytes(Path(path), MAX_MEGABYTES)
@@ -95,7 +97,7 @@ def read_life_table(
         if run_out is not None:
             require_positive("run-out", run_out)
         wanted = {header: [each] if isinstance(each, str) else each for header, each in (where or {}).items()}
-        naming = Naming(columns or {}, ignored, needs_stress, wanted)
+        naming = Naming(columns or {}, ignored, needs_stress, wanted, needs_mean_stress)
         if text is None:
             from analysis.table.workbook import sheets
 
@@ -107,7 +109,11 @@ def read_life_table(
             grid = text_grid(text, naming)
         grid = without_marks(_with_open_ends(_with_units(grid, naming, life_unit, needs_cycles)))
         table = _table(grid, decimal, life_unit, run_out, meanings or {})
-        return table if weighted else replace(table, lives=_one_by_one(table.lives))
+        if weighted or not isinstance(table.lives, CountedLives):
+            return table
+        lives, counts = _one_by_one(table.lives), table.lives.counts
+        groups = (group for group, count in zip(table.groups, counts, strict=False) for _ in range(count))
+        return replace(table, lives=lives, groups=table.groups if lives is table.lives else tuple(groups))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
@@ -126,10 +132,8 @@ def _with_units(grid: Grid, naming: Naming, life_unit: str | float | None, needs
     return replace(grid, warnings=grid.warnings + warnings)
 
 
-def _one_by_one(lives: Sequence[Life]) -> Sequence[Life]:
+def _one_by_one(lives: CountedLives) -> Sequence[Life]:
     """A caller that has not asked for weights may walk through every specimen."""
-    if not isinstance(lives, CountedLives):
-        return lives
     if sum(len(life.steps) * count for life, count in zip(lives.rows, lives.counts, strict=True)) > MAX_STEPS:
         raise InputError(
             f"its counts pass the limit of {MAX_SPECIMENS:,} specimens that are written out, and of {MAX_STEPS:,} "
@@ -166,7 +170,7 @@ def _table(
     columns = [ColumnRole(c.number, c.header, roles[c.number]) for c in grid.columns if c.header or c.values]
     statuses, of_run_outs = with_run_out(grid, stated, written, run_out)
     steps, stress_header, of_stresses = _steps(grid, written, numbers.decimal)
-    lives = _lives(grid, statuses, steps, numbers)
+    lives, groups = _lives(grid, statuses, steps, numbers)
     warnings += [*of_outcomes, *of_run_outs, *of_stresses, *_unnamed_end(grid, statuses)]
     if not (run_out or of_run_outs or any(stated)):
         labels = [c.cells for c in grid.columns if roles[c.number] in ("specimen", "identifier")]
@@ -177,7 +181,7 @@ def _table(
         warnings += _part_cycles(grid, written)
     life_header = grid.headers["life"] if unit is None or (numbers.converted and numbers.converted(1) == 1) else "life"
     wordings, hint = phrases(grid, stated), reversal_hint(grid, stated, written)
-    return LifeTable(lives, tuple(warnings), life_header, stress_header, tuple(columns), wordings, hint)
+    return LifeTable(lives, tuple(warnings), life_header, stress_header, tuple(columns), wordings, hint, groups)
 
 
 def _require_one_column_of_lives(grid: Grid) -> None:
@@ -246,20 +250,49 @@ def _steps(grid: Grid, lives: Sequence[float], decimal: DecimalMark) -> tuple[di
     header, warnings = grid.headers.get("stress", ""), list[str]()
     if first:
         first, header, warnings = units.stresses_as_analysed(header, first)
+    means, of_means = _mean_stresses(grid, first, decimal)
     return (
         {
             row.line: Exposure(
-                _positive(row, "stress", first[n]) if first else None, lives[n], second[n] if second else None
+                _positive(row, "stress", first[n]) if first else None,
+                lives[n],
+                second[n] if second else None,
+                means[n] if means else None,
             )
             for n, row in enumerate(grid.rows)
         },
         header,
-        warnings,
+        warnings + of_means,
     )
 
 
-def _lives(grid: Grid, statuses: dict[int, str], steps: dict[int, Exposure], numbers: _Numbers) -> Sequence[Life]:
-    lives, counts = [], []
+def _mean_stresses(grid: Grid, amplitudes: Sequence[float], decimal: DecimalMark) -> tuple[list[float], list[str]]:
+    """By row, with warnings."""
+    column = next((each for each in mean_stress.COLUMNS if each in grid.headers), None)
+    if column is None or not amplitudes:
+        return [], []
+    values = [_number(row, column, decimal) for row in grid.rows]
+    if column == "stress_ratio":
+        values = [
+            mean_stress.of_ratio(ratio, amplitude, row.place)
+            for ratio, amplitude, row in zip(values, amplitudes, grid.rows, strict=True)
+        ]
+    return values, mean_stress.doubts(grid.headers["stress"])
+
+
+def _group(grid: Grid, rows: list[Row]) -> str:
+    names = {row["group"] for row in rows if not words.is_blank(row["group"])}
+    if len(names) != 1:
+        fault = "changes between its steps" if names else "is empty"
+        raise InputError(f"{rows[-1].place}: '{grid.headers['group']}' {fault}. Put each specimen in one group.")
+    return names.pop()
+
+
+def _lives(
+    grid: Grid, statuses: dict[int, str], steps: dict[int, Exposure], numbers: _Numbers
+) -> tuple[Sequence[Life], tuple[str, ...]]:
+    """With each one's group, if the table has them."""
+    lives, counts, groups = [], [], []
     for rows in _rows_by_specimen(grid, statuses):
         own, failed = tuple([steps[row.line] for row in rows]), _failed(grid, rows, statuses)
         status, last_intact = statuses[rows[-1].line], None
@@ -270,10 +303,12 @@ def _lives(grid: Grid, statuses: dict[int, str], steps: dict[int, Exposure], num
             label = unguarded(rows[0]["specimen"])
             lives.append(Life(label, own, failed, last_intact))
             counts.append(count)
+            if "group" in grid.headers:
+                groups.append(_group(grid, rows))
     if not lives:
         raise InputError("every count is 0, so there are no specimens. Check the 'count' column.")
     counted = CountedLives(tuple(lives), tuple(counts), frozenset(row["specimen"] for row in grid.rows))
-    return counted if len(counted) > len(lives) else tuple(counted)
+    return counted if len(counted) > len(lives) else tuple(counted), tuple(groups)
 
 
 def _count(rows: list[Row], decimal: DecimalMark) -> int:

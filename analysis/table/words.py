@@ -50,6 +50,10 @@ HEADERS = {
     "second_stress": ("second stress", "stress 2", "stress2", "segunda tensao"),
     "count": ("count", "quantity", "qty", "number in state", "quantidade", "qtd", "qtde"),
     "last_intact": ("last intact", "last inspected", "ultima inspecao"),
+    # Read only when they are asked for. Otherwise they part groups, and are warned of as such.
+    "mean_stress": (),
+    "stress_ratio": (),
+    "group": (),
 }
 STATUSES = {
     "failed": (

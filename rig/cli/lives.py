@@ -117,6 +117,7 @@ class GivenLives:
     campaigns: Sequence[RecordedLives] = ()
     phrases: Sequence[Phrase] = ()
     if_no_estimate: str = ""
+    groups: Sequence[str] = ()  # of each specimen or counted row, where they were asked for
 
     def listed(self) -> "GivenLives":
         """With counted rows written out as specimens, unless they are too many."""
@@ -132,16 +133,28 @@ class GivenLives:
         return listed
 
 
-def given_lives(file: str, source: Source, *, needs_stress: bool = False, needs_cycles: bool = True) -> GivenLives:
-    """`needs_cycles` unless the results are in the table's own unit, whatever that is."""
+def given_lives(
+    file: str,
+    source: Source,
+    *,
+    needs_stress: bool = False,
+    needs_cycles: bool = True,
+    needs_mean_stress: bool = False,
+    by: str | None = None,
+) -> GivenLives:
+    """`needs_cycles` unless the results are in the table's own unit, whatever that is.
+
+    `by` is the header of the groups' column; or for a journal, 'campaign' or 'station'.
+    """
     if is_journal(file):
-        return _of_journal(file, source)
+        given = _of_journal(file, source)
+        return given if by is None else replace(given, groups=_groups_of_journal(file, given.campaigns, by))
     table = read_life_table(
         file,
         decimal_mark(source.decimal),
         sheet=source.sheet,
         encoding=source.encoding,
-        columns=source.columns(),
+        columns=source.columns() | ({"group": by} if by else {}),
         ignored=source.ignore_column or (),
         needs_stress=needs_stress,
         needs_cycles=needs_cycles,
@@ -150,6 +163,7 @@ def given_lives(file: str, source: Source, *, needs_stress: bool = False, needs_
         life_unit=source.life_unit,
         meanings=source.meanings(),
         weighted=True,
+        needs_mean_stress=needs_mean_stress,
     )
     unused = [f"{file} is a table, which has no campaigns to choose from. --where picks rows."] * bool(source.name)
     return GivenLives(
@@ -161,7 +175,16 @@ def given_lives(file: str, source: Source, *, needs_stress: bool = False, needs_
         table.columns,
         phrases=table.phrases,
         if_no_estimate=table.if_no_estimate,
+        groups=table.groups,
     )
+
+
+def _groups_of_journal(file: str, campaigns: Sequence[RecordedLives], by: str) -> list[str]:
+    if by not in ("campaign", "station"):
+        raise InputError(f"{file}: a journal has no column '{by}'. Give --by campaign or --by station.")
+    if by == "campaign" and len(campaigns) < 2:
+        raise InputError(f"{file}: name the campaigns to compare, each with a --campaign of its own.")
+    return [each.station if by == "station" else one.campaign.name for one in campaigns for each in one.specimens]
 
 
 def _of_journal(file: str, source: Source) -> GivenLives:

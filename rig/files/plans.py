@@ -248,9 +248,29 @@ def key_of(table: PlanTable) -> str:
 
 
 class Simulation(Table):
+    """With a `fatigue_limit`, the law acts on the stress above it. `limit_sigma` is the sd of its logarithm."""
+
     distribution: str
     acceleration: AccelerationTable | None = None
     life: dict[str, Number]
+    fatigue_limit: Positive | None = None
+    limit_sigma: Annotated[Number, Field(ge=0, le=1)] = 0.0
+
+    @model_validator(mode="after")
+    def _has_a_curve_for_its_limit(self) -> Self:
+        if self.fatigue_limit is None:
+            if self.limit_sigma:
+                raise ValueError("limit_sigma is the scatter of a fatigue limit. Add fatigue_limit, or take it out.")
+        elif self.acceleration is None or self.acceleration.law != "inverse-power":
+            raise ValueError(
+                'a fatigue_limit bends the inverse power law. Add acceleration, with law = "inverse-power".'
+            )
+        elif self.fatigue_limit >= self.acceleration.reference_stress:
+            raise ValueError(
+                f"no specimen fails at a reference_stress of {self.acceleration.reference_stress:g}, which is not "
+                "above the fatigue_limit. Give the life at a higher stress."
+            )
+        return self
 
     @field_validator("distribution")
     @classmethod

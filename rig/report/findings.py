@@ -2,14 +2,17 @@
 
 import base64
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from analysis.errors import InputError
 from analysis.fitting.entry import fit
 from analysis.fitting.result import Fit
-from analysis.lives import SAME_LEVEL
+from analysis.levels import SIGNIFICANCE
+from analysis.lives import SAME_LEVEL, Life
 from analysis.plots.canvas import Labels, drawn
 from analysis.plots.probability import probability_plot
 from analysis.plots.sequential import sequential_plot
@@ -57,6 +60,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         if law and not law_asked_for:
             _require_a_slope(fitted)
+            fitted = fitted if campaign.plan else _with_a_limit_if_shown(fitted, lives)
         found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
@@ -65,7 +69,8 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
             )
         found.plots["Probability plot"] = _embedded(probability_plot(fitted, labels))
         if law:
-            found.plots["S-N-P curves"] = _embedded(stress_life_plot(fitted, labels))
+            ran_out = np.array([bool(e.outcome and e.outcome.reason == "run-out") for e in recorded.specimens])
+            found.plots["S-N-P curves"] = _embedded(stress_life_plot(fitted, labels, run_outs=ran_out))
     except InputError as error:
         found.cautions.append(f"No estimate is given: {error}")
     return found
@@ -85,6 +90,15 @@ def _require_a_slope(fitted: Fit) -> None:
     slope = fitted.intervals["slope"]
     if slope is None or not (slope[0] > 0 or slope[1] < 0):
         raise InputError("these lives do not show how life depends on stress: the slope's interval includes 0.")
+
+
+def _with_a_limit_if_shown(straight: Fit, lives: Sequence[Life]) -> Fit:
+    """The strength curve, where it is significantly better than the straight line that it includes."""
+    try:
+        curved = fit(lives, distribution=straight.distribution, law="strength")
+    except InputError:  # steps, or too few levels
+        return straight
+    return curved if curved.limit_test and curved.limit_test.p_value < SIGNIFICANCE else straight
 
 
 def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:

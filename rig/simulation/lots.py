@@ -22,8 +22,17 @@ def lot_for(file: CampaignFile, seed: int, scripted: Sequence[Life] = ()) -> Lot
             'such as distribution = "weibull" and life = { shape = 2, scale = 50000 }.'
         )
     lives = [life.total if life.failed else math.inf for life in scripted]
-    acceleration = model.acceleration.built() if model and model.acceleration else None
-    return Lot(lives, model.lives() if model else None, acceleration, seed)
+    if model is None:
+        return Lot(lives, seed=seed)
+    acceleration = model.acceleration.built() if model.acceleration else None
+    return Lot(
+        lives,
+        model.lives(),
+        acceleration,
+        seed,
+        fatigue_limit=model.fatigue_limit or 0.0,
+        limit_sigma=model.limit_sigma,
+    )
 
 
 def require_cycles(lives: Sequence[Life], source: str) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.text import Text
 
+from analysis.errors import InputError
 from rig.cli.life_data import options
 from rig.cli.life_data.screens import answer, figure, table
 from rig.cli.lives import Input
@@ -20,18 +21,30 @@ def compare(
     law: options.OptionalLaw = None,
     location: Annotated[bool, typer.Option("--location", help="Add the fits with a minimum life.")] = False,
     power: options.Power = None,
+    curves: Annotated[bool, typer.Option("--curves", help="Rank the S-N curves too, in place of one --law.")] = False,
+    distribution: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --curves: whose lives. Repeatable. [default: lognormal and weibull]"),
+    ] = None,
+    curve: options.Curve,
     selection: options.Selection,
     source: Input,
     as_json: Json = False,
 ) -> None:
-    """Rank the distributions by AICc."""
-    from analysis.comparison import rank_distributions
-    from analysis.fitting.model import Model
+    """Rank the distributions, or with --curves the S-N curves, by AICc."""
+    from analysis.comparison import rank_curves, rank_distributions
     from rig.cli.life_data.study import studying
 
-    model = Model(law=law, location=location, power=options.power_of(power))
-    with studying(source, selection, by_stress=law is not None) as study:
-        found = rank_distributions(study.sample, model)
+    if curves and (law or curve.scatter != "constant" or curve.limit_distribution):
+        raise InputError("--curves tries every curve and scatter. Leave out --law, --scatter and --limit-distribution.")
+    if distribution and not curves:
+        raise InputError("every distribution is ranked. Leave out --distribution, or add --curves.")
+    law = "inverse-power" if curves else law
+    model = curve.model("weibull", law, location=location, power=options.power_of(power))
+    with studying(source, selection, by_stress=law is not None, mean_stress=curve.mean_stress) as study:
+        found = (
+            rank_curves(study.sample, model, distribution or ()) if curves else rank_distributions(study.sample, model)
+        )
     fits = [{"name": c.name, "delta": c.delta, "weight": c.weight, **c.fit.as_dict()} for c in found.candidates]
     rows = [
         (c.name, c.fit.log_likelihood, c.fit.aicc, *(x if x is None else round(x, 3) for x in (c.delta, c.weight)))
@@ -41,7 +54,7 @@ def compare(
         as_json,
         {"fits": fits, "not_fitted": dict(found.not_fitted)},
         [*study.given.warnings, *found.warnings],
-        table(("Distribution", "Log-likelihood", "AICc", "Above best", "Weight"), rows),
+        table(("Curve" if curves else "Distribution", "Log-likelihood", "AICc", "Above best", "Weight"), rows),
         *_not_fitted(found),
         reading=study.reading,
     )
@@ -113,4 +126,6 @@ def survival(
 
 
 def _not_fitted(found: "Comparison") -> list[Text]:
-    return [Text(f"Not fitted, {name}: {why}") for name, why in found.not_fitted.items()]
+    reasons = dict.fromkeys(found.not_fitted.values())
+    names = {why: [name for name, own in found.not_fitted.items() if own == why] for why in reasons}
+    return [Text(f"Not fitted, {'; '.join(each)}: {why}") for why, each in names.items()]

@@ -31,14 +31,17 @@ class Choices:
     ] = None
     power: options.Power = None
     intervals: Annotated[
-        str, typer.Option(metavar="KIND", help="wald, or likelihood, which is truer for few failures.")
-    ] = "wald"
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="wald, or likelihood, which is truer for few failures. [default: wald; a curve's are likelihood]",
+        ),
+    ] = None
     confidence: options.Confidence = 0.95
 
-    def model(self) -> "Model":
-        from analysis.fitting.model import Model
-
-        return Model(**{**vars(self), "power": options.power_of(self.power)})
+    def model(self, curve: options.Curve | None = None) -> "Model":
+        choices = {**vars(self), "power": options.power_of(self.power), "intervals": self.intervals or ""}
+        return (curve or options.Curve()).model(**choices)
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,10 @@ class Questions:
         list[float] | None, typer.Option(metavar="P", help="Give the life by which this fraction fails. Repeatable.")
     ] = None
     life: options.Lives = None
-    stress: Annotated[
-        list[float] | None, typer.Option(metavar="S", help="At this stress. Repeatable. [default: those tested]")
-    ] = None
+    stress: options.Stresses = None
     second_stress: options.SecondStress = None
     residuals: Annotated[bool, typer.Option("--residuals", help="List the standardised residuals.")] = False
+    strength_at: options.StrengthAt = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Plots:
 
             format_of(path)
 
-    def draw(self, result: "Fit", study: "Study", second_stress: float | None) -> None:
+    def draw(self, result: "Fit", study: "Study", second_stress: float | None, source: Input) -> None:
         if not any(vars(self).values()):
             return
         from analysis.plots.canvas import save
@@ -81,13 +83,15 @@ class Plots:
         if self.plot:
             save(probability_plot(result, study.labels), self.plot)
         if self.sn_plot:
-            save(stress_life_plot(result, study.labels, second_stress), self.sn_plot)
+            run_outs = study.run_outs(source, result.mean_stress_rule)
+            save(stress_life_plot(result, study.labels, second_stress, run_outs), self.sn_plot)
         if self.residual_plot:
             save(residual_plot(result, study.labels), self.residual_plot)
 
 
 def fit(
     choices: Choices,
+    curve: options.Curve,
     asked: Questions,
     plots: Plots,
     selection: options.Selection,
@@ -96,21 +100,27 @@ def fit(
 ) -> None:
     """Fit a distribution, and with --law its dependence on stress."""
     from analysis.fitting.entry import fit_sample
+    from analysis.mean_stress import damaged
     from rig.cli.life_data.study import studying
 
-    model = choices.model()
+    model = choices.model(curve)
     plots.check(model.law)
-    with studying(source, selection, by_stress=model.law is not None, listing=asked.residuals) as study:
+    with studying(
+        source, selection, by_stress=model.law is not None, listing=asked.residuals, mean_stress=curve.mean_stress
+    ) as study:
         result = fit_sample(study.sample, model)
-        result = result.predict(asked.percentile or (), asked.life or (), asked.stress or (), asked.second_stress)
-    plots.draw(result, study, asked.second_stress)
+        result = result.predict(
+            asked.percentile or (), asked.life or (), asked.stress or (), asked.second_stress, asked.strength_at or ()
+        )
+    plots.draw(result, study, asked.second_stress, source)
     fields, listed = result.as_dict(), None
     if asked.residuals:
         lives, counts = rows_of(study.given.lives)
+        rows = damaged(study.sample, curve.mean_stress).nonzero()[0].tolist()
         fields["residuals"] = [
-            {"specimen": life.specimen, "status": life.status, "residual": residual}
+            {"specimen": lives[row].specimen, "status": lives[row].status, "residual": residual}
             | ({"count": counts[row]} if counts else {})
-            for row, (life, residual) in enumerate(zip(lives, result.residuals.tolist(), strict=True))
+            for row, residual in zip(rows, result.residuals.tolist(), strict=True)
         ]
         headers = [name.capitalize() for name in fields["residuals"][0]]
         listed = table(headers, (list(each.values()) for each in fields["residuals"]))

@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from analysis.errors import InputError
+
+if TYPE_CHECKING:
+    from analysis.fitting.model import Model
 
 _LAWS = "inverse-power, arrhenius, eyring or exponential."
 
 Distribution = Annotated[
     str, typer.Option(metavar="NAME", help="weibull, inverse-weibull, lognormal, normal or exponential.")
 ]
-OptionalLaw = Annotated[str | None, typer.Option(metavar="NAME", help=f"How life depends on stress: {_LAWS}")]
+_CURVES = "An S-N curve: quadratic, stromeyer, strength or random-limit."
+OptionalLaw = Annotated[str | None, typer.Option(metavar="NAME", help=f"How life depends on stress: {_LAWS} {_CURVES}")]
 RequiredLaw = Annotated[str, typer.Option(metavar="NAME", help=f"How life depends on stress: {_LAWS}")]
 Shape = Annotated[float | None, typer.Option(metavar="K", help="A known shape.")]
 Location = Annotated[bool, typer.Option("--location", help="Estimate a minimum life too.")]
@@ -25,6 +29,39 @@ Lives = Annotated[list[float] | None, typer.Option(metavar="T", help="Give the r
 Use = Annotated[float, typer.Option(metavar="S", help="The stress in use.")]
 SecondStress = Annotated[float | None, typer.Option(metavar="V", help="Eyring's second stress, where it is wanted.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
+StrengthAt = Annotated[
+    list[float] | None, typer.Option(metavar="LIFE", help="Give the strength at this life. Repeatable.")
+]
+Stresses = Annotated[
+    list[float] | None, typer.Option(metavar="S", help="At this stress. Repeatable. [default: those tested]")
+]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """What is known of an S-N curve, beside its law."""
+
+    scatter: Annotated[
+        str, typer.Option(metavar="KIND", help="constant, or varying: ln(sigma) is linear in ln(stress).")
+    ] = "constant"
+    slope: Annotated[float | None, typer.Option(metavar="B", help="A known slope, such as -5. [default: fitted]")] = (
+        None
+    )
+    limit_distribution: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a random limit: lognormal or weibull. [default: lognormal]")
+    ] = None
+    mean_stress: Annotated[
+        str | None,
+        typer.Option(metavar="RULE", help="goodman, gerber, swt or walker, from a mean_stress or stress_ratio column."),
+    ] = None
+    tensile_strength: Annotated[float | None, typer.Option(metavar="U", help="For goodman and gerber.")] = None
+    walker_exponent: Annotated[float | None, typer.Option(metavar="G", help="A known one. [default: fitted]")] = None
+
+    def model(self, distribution: str, law: str | None, **choices: Any) -> "Model":
+        from analysis.fitting.model import Model
+
+        own = dict(vars(self))
+        return Model(distribution, law, mean_stress_rule=own.pop("mean_stress"), **own, **choices)
 
 
 @dataclass(frozen=True)

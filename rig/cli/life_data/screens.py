@@ -66,9 +66,8 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Table | Non
 
 
 def heading(fit: "Fit") -> Text:
-    law = f", {fit.law} law" if fit.law else ""
     counts = f"{fit.failures:,} failed, {fit.n - fit.failures:,} censored"
-    return Text.assemble((f"{fit.distribution}{law}", "bold"), f", by {_METHODS[fit.method]}: {counts}.")
+    return Text.assemble((fit.in_words, "bold"), f", by {_METHODS[fit.method]}: {counts}.")
 
 
 def fit_screen(fit: "Fit") -> list[RenderableType | None]:
@@ -77,15 +76,24 @@ def fit_screen(fit: "Fit") -> list[RenderableType | None]:
     if fit.interval_method:
         kind = "Wald" if fit.interval_method == "wald" else "likelihood-ratio"
         notes.append(f"Bounds are {100 * fit.confidence:g}% two-sided {kind}.")
+    if (test := fit.lack_of_fit) and test.against == "levels":
+        notes.append(f"\nLack of fit: {tested(test.statistic, test.degrees_of_freedom, test.corrected_p_value)}.")
+    if fit.limit_test:
+        notes.append(f"\nAgainst no fatigue limit: p = {fit.limit_test.p_value:.2g}.")
     parameters = [
         (name, value, fit.standard_errors[name], *(fit.intervals[name] or (None, None)))
         for name, value in fit.parameters.items()
     ]
+    is_endless = fit.never_failing and all(math.isinf(each.life) for each in fit.mean_lives)
     return [
         heading(fit),
         table(("Parameter", "Estimate", "Std. error", "Lower", "Upper"), parameters),
-        Text(" ".join(notes)),
-        table(("Stress", "Mean life"), ((each.stress, each.life) for each in fit.mean_lives)),
+        Text(" ".join(notes).replace(" \n", "\n")),
+        None if is_endless else table(("Stress", "Mean life"), ((each.stress, each.life) for each in fit.mean_lives)),
+        table(
+            ("Stress", "Never fail (%)", "Lower", "Upper"),
+            ((each.stress, *map(_per_cent, (each.share, each.lower, each.upper))) for each in fit.never_failing),
+        ),
         table(
             ("Stress", "Failed (%)", "Life", "Std. error", "Lower", "Upper"),
             ((p.stress, 100 * p.probability, p.life, p.standard_error, p.lower, p.upper) for p in fit.percentiles),
@@ -94,4 +102,16 @@ def fit_screen(fit: "Fit") -> list[RenderableType | None]:
             ("Stress", "Life", "Reliability", "Lower", "Upper", "Hazard"),
             ((r.stress, r.life, r.reliability, r.lower, r.upper, r.hazard) for r in fit.reliabilities),
         ),
+        table(
+            ("Life", "Failed (%)", "Strength", "Lower", "Upper"),
+            ((s.life, 100 * s.probability, s.stress, s.lower, s.upper) for s in fit.strengths),
+        ),
     ]
+
+
+def tested(statistic: float, freedom: int, p_value: float) -> str:
+    return f"{statistic:.3g} on {freedom} d.f., p = {p_value:.2g}"
+
+
+def _per_cent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 3)

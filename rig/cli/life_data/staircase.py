@@ -1,7 +1,7 @@
 """rig analyze staircase"""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.text import Text
@@ -12,6 +12,9 @@ from rig.cli.life_data.screens import answer, figure, table
 from rig.cli.lives import Input
 from rig.cli.options import Json
 
+if TYPE_CHECKING:
+    from analysis.staircase.tolerance import Tolerance
+
 
 def staircase(
     *,
@@ -21,6 +24,10 @@ def staircase(
     step_ratio: Annotated[
         float | None, typer.Option(metavar="Q", help="Of each level to the one below, for logarithmic steps.")
     ] = None,
+    reliability: Annotated[
+        float | None,
+        typer.Option(metavar="R", help="Give the stress that this share withstands, at a one-sided --confidence."),
+    ] = None,
     confidence: options.Confidence = 0.95,
     plot: options.Plot = None,
     source: Input,
@@ -28,6 +35,7 @@ def staircase(
 ) -> None:
     """Estimate the fatigue limit from an up-and-down test."""
     from analysis.staircase.estimate import staircase as of_lives
+    from analysis.staircase.tolerance import tolerance_limits
     from rig.cli.life_data.study import studying
     from rig.views.staircase import pooled_staircase
 
@@ -40,6 +48,7 @@ def staircase(
         result = result or of_lives(
             given.lives, step=step, step_ratio=step_ratio, run_out=source.run_out_life(), confidence=confidence
         )
+        limits = None if reliability is None else tolerance_limits(result, reliability, confidence)
     if plot:
         from analysis.plots.canvas import save
         from analysis.plots.staircase import staircase_plot
@@ -56,11 +65,31 @@ def staircase(
     of_logs = f"The strength is lognormal: 'mean' is its median, and the sd of its log10 is {result.log10_sd or 0:.3g}."
     answer(
         as_json,
-        asdict(result),
-        [*warnings, *result.warnings],
+        asdict(result) | (_fields(limits) if limits else {}),
+        [*warnings, *result.warnings, *(limits.warnings if limits else ())],
         Text(f"Fatigue strength at a life of {figure(result.run_out)}: {counts}."),
         table(("Method", "", "Estimate", "Lower", "Upper"), rows),
         Text(f"Bounds are {100 * confidence:g}% two-sided likelihood-ratio.") if best else None,
         Text(of_logs) if result.step_ratio else None,
+        _in_words(limits) if limits else None,
         reading=study.reading,
+    )
+
+
+def _fields(limits: "Tolerance") -> dict[str, object]:
+    return {
+        "reliability": limits.reliability,
+        "tolerance_limit": limits.conventional,
+        "tolerance_coverage": limits.coverage,
+        "calibrated_limit": limits.calibrated,
+        "calibrated_sd_range": limits.sd_range,
+    }
+
+
+def _in_words(limits: "Tolerance") -> Text:
+    low, high = limits.sd_range
+    return Text(
+        f"The stress that {100 * limits.reliability:g}% withstand, at {100 * limits.confidence:g}% confidence:\n"
+        f"{figure(limits.conventional)} by the conventional tolerance limit;\n"
+        f"{figure(limits.calibrated)} calibrated by simulation, for a true sd of {low:.3g} to {high:.3g}."
     )

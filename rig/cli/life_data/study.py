@@ -6,10 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from analysis.counted import chosen_rows
 from analysis.errors import InputError, NoEstimate
 from analysis.levels import at_level
-from analysis.sample import Sample
+from analysis.mean_stress import damaged
+from analysis.run_outs import run_outs_of
+from analysis.sample import Bools, Sample
 from rig.cli.life_data.options import Selection
 from rig.cli.lives import GivenLives, Input, given_lives
 from rig.cli.reading import Reading
@@ -34,21 +38,42 @@ class Study:
         life, stress = given.life_header or "life", given.stress_header or "stress"
         return Labels(title, *(header.capitalize() if header.isalpha() else header for header in (life, stress)))
 
+    def run_outs(self, source: Input, mean_stress: str | None = None) -> Bools:
+        """Of the specimens that a fit keeps under this mean-stress rule, the true run-outs. A journal knows them."""
+        run_out, outcomes = source.run_out_life(), [e.outcome for one in self.given.campaigns for e in one.specimens]
+        if outcomes and run_out is None:
+            return np.array([each is not None and each.reason == "run-out" for each in outcomes]) & ~self.sample.failed
+        return run_outs_of(self.sample, run_out)[damaged(self.sample, mean_stress)]
+
 
 @contextmanager
 def studying(
-    source: Input, selection: Selection | None = None, *, by_stress: bool = False, listing: bool = False
+    source: Input,
+    selection: Selection | None = None,
+    *,
+    by_stress: bool = False,
+    listing: bool = False,
+    mean_stress: str | None = None,
+    by: str | None = None,
 ) -> Iterator[Study]:
-    """Reads the file, and names it in any refusal that follows. `listing` is for a command that lists each specimen."""
+    """Reads the file, and names it in any refusal that follows. `listing` is for a command that lists each specimen.
+
+    `mean_stress` is the rule, if there is one, and `by` is what parts the specimens into groups.
+    """
     file, selection = source.location, selection or Selection()
     if by_stress + selection.pool + (selection.level is not None) > 1:
         raise InputError("--law, --level and --pool are three ways to treat several stresses. Choose one.")
-    given = given_lives(file, source, needs_stress=by_stress or selection.level is not None, needs_cycles=False)
+    needs_stress = by_stress or selection.level is not None
+    given = given_lives(
+        file, source, needs_stress=needs_stress, needs_cycles=False, needs_mean_stress=bool(mean_stress), by=by
+    )
     reading, given = Reading.of(given), given.listed() if listing else given
     try:
         sample = Sample.of_lives(given.lives)
         if selection.level is not None:
-            given = replace(given, lives=chosen_rows(given.lives, at_level(sample, selection.level).tolist()))
+            rows = at_level(sample, selection.level).tolist()
+            groups = [given.groups[row] for row in rows] if given.groups else ()
+            given = replace(given, lives=chosen_rows(given.lives, rows), groups=groups)
             sample = Sample.of_lives(given.lives)
         yield Study(file, given, sample.carried() if selection.pool else sample, reading)
     except InputError as error:
