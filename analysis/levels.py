@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
+from analysis.checks import require_one_of
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
+from analysis.fitting.families import FAMILIES
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
-from analysis.fitting.model import Model
 from analysis.fitting.small_samples import shortfall
 from analysis.fitting.uncertainty import exp
 from analysis.frozen import Frozen
@@ -19,7 +20,7 @@ from analysis.lives import SAME_LEVEL
 from analysis.sample import Indices, Sample
 
 MOST_LEVELS = 30
-_FEWEST_FAILURES = 3
+FEWEST_FAILURES = 3
 _NEIGHBOURS = 1.01
 SIGNIFICANCE = 0.05
 
@@ -56,7 +57,8 @@ class EqualShape:
 
 def levels_of(stress: Floats) -> tuple[Floats, Indices]:
     """Each level's middle stress, and each entry's level. A level has gaps up to 1%, and is up to 5% wide."""
-    values = np.unique(stress).tolist()
+    ordered = np.sort(stress)
+    values = [float(ordered[0]), *ordered[1:][ordered[1:] != ordered[:-1]].tolist()]
     groups = [[values[0]]]
     for value in values[1:]:
         if value <= _NEIGHBOURS * groups[-1][-1] and value <= SAME_LEVEL * groups[-1][0]:
@@ -83,7 +85,8 @@ def at_level(sample: Sample, stress: float) -> Indices:
 
 def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
     """The likelihood-ratio test of a shape for each level against one for all, each level having its own scale."""
-    family = Model(distribution).family
+    require_one_of("a distribution", distribution, FAMILIES)
+    family = FAMILIES[distribution]
     if distribution == "exponential":
         raise InputError("the exponential's shape is always 1. Use --distribution weibull.")
     plain, levels, members, left_out = sample.carried(), [], [], []
@@ -91,7 +94,7 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
         for stress, second, specimens in _groups(sample):
             part = plain.only(specimens)
             try:
-                maximum = maximise(Likelihood(family, part)) if part.failures >= _FEWEST_FAILURES else None
+                maximum = maximise(Likelihood(family, part)) if part.failures >= FEWEST_FAILURES else None
             except NoEstimate:
                 maximum = None
             if maximum is None:
@@ -103,8 +106,8 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
             levels.append(Level(stress, second, part.n, part.failures, parameters, maximum.value))
             members.append(specimens)
         if len(levels) < 2:
-            raise NoEstimate(f"the test needs two stress levels with {_FEWEST_FAILURES} different failures each.")
-        marks = np.repeat(np.eye(len(levels))[1:], list(map(len, members)), axis=1)
+            raise NoEstimate(f"the test needs two stress levels with {FEWEST_FAILURES} different failures each.")
+        marks = np.eye(len(levels))[1:].repeat(list(map(len, members)), axis=1)
         common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks))
     ratio = max(2 * (sum(level.log_likelihood for level in levels) - common.value), 0.0)
     freedom = len(levels) - 1
@@ -127,7 +130,7 @@ def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
         if (level != np.repeat(level[sample.starts], sample.sizes)).any():
             raise NoEstimate("specimens that ran steps belong to no one level. Look at the fit's residuals instead.")
         level = level[sample.starts]
-    present = np.unique(level).tolist()
+    present = sorted(set(level.tolist()))
     if len(present) > MOST_LEVELS:
         raise NoEstimate(f"there are {len(present)} stress levels, and the limit is {MOST_LEVELS}. Group them.")
     return [

@@ -14,8 +14,9 @@ def run_outs_of(sample: Sample, run_out: float | None = None) -> Bools:
     same life, and that is the longest at its stress, or at least the median censored life.
     """
     life, censored, near = sample.carried().life, ~sample.failed, 1 - NEAR_RUN_OUT
-    if run_out is not None or not censored.any():
-        return np.asarray(censored & (life >= near * (run_out or 0.0)))
+    to_the_end: Bools = censored & (life >= near * (run_out or life.max()))
+    if run_out is not None or (to_the_end == censored).all():
+        return to_the_end
     order = np.flatnonzero(censored)[np.argsort(life[censored])]
     stops, before = life[order], np.append(0.0, sample.weights[order].cumsum())
     is_shared = before[np.searchsorted(stops, life / near, "right")] - before[np.searchsorted(stops, life * near)] > 1
@@ -23,6 +24,4 @@ def run_outs_of(sample: Sample, run_out: float | None = None) -> Bools:
     longest = np.zeros(level.max() + 1)
     np.maximum.at(longest, level, life)
     usual = stops[np.searchsorted(before[1:], before[-1] / 2, "right")]
-    return np.asarray(
-        censored & ((life >= near * life.max()) | (is_shared & (life >= near * np.minimum(longest[level], usual))))
-    )
+    return np.asarray(to_the_end | (censored & is_shared & (life >= near * np.minimum(longest[level], usual))))

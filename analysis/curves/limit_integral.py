@@ -27,6 +27,7 @@ class LimitIntegral:
     """
 
     def __init__(self, kind: Kind, standards: tuple[Standard, Standard], natural: Floats, y: Floats, x: Floats) -> None:
+        _keep_freed_memory()
         life, limit = standards
         intercept, slope, log_sigma, mu, log_tau = natural[..., None]
         self._kind, self._sigma, self._tau = kind, np.exp(log_sigma), np.exp(log_tau)
@@ -69,6 +70,13 @@ class LimitIntegral:
         scores[4, :, :-1] -= 1
         flat = scores.reshape(5, -1)
         return np.einsum("ijk,jk->ij", scores, self._shares), hessian + (flat * shares.ravel()) @ flat.T
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc gives the integrands' arrays back to the system after each integral, and fetching them again takes twice
+    as long as the sums. Once it has freed one large block, it keeps up to that much."""
+    np.empty(3_000_000)
 
 
 @cache

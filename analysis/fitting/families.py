@@ -116,7 +116,7 @@ class _LargestExtreme(Standard):
 
 class _Gaussian(Standard):
     def density(self, z: Floats) -> Terms:
-        return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, np.full_like(z, -1.0)
+        return -0.5 * z * z - LOG_ROOT_TWO_PI, -z, np.full(z.shape, -1.0)
 
     def log_failed_by(self, z: Floats) -> Floats:
         return log_ndtr(z)
@@ -131,7 +131,7 @@ class _Gaussian(Standard):
         return np.asarray(-ndtri(probability))
 
     def balancing_shift(self, z: Floats, failures: Floats) -> float:
-        return float(z.mean())
+        return float(z.sum()) / len(z)
 
 
 def _log_sum_exp(z: Floats) -> float:

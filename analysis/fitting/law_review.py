@@ -8,7 +8,7 @@ from analysis.fitting.lack_of_fit import TRY_A_CURVE, LackOfFit, has_replicates,
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
 from analysis.fitting.prediction import Fitted
-from analysis.levels import MOST_LEVELS, EqualShape, equal_shape, levels_of
+from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shape, levels_of
 from analysis.run_outs import run_outs_of
 from analysis.sample import Indices
 
@@ -27,7 +27,7 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
     failures = np.bincount(level[sample.last_steps], sample.weights * sample.failed, len(middles))
     if sample.starts is None and law.slope is None and np.count_nonzero(failures) == 1:
         warnings.append("All the failures are at one stress level, so the slope rests on little. Test at another.")
-    shapes = _equal_shape(fitted) if len(middles) <= MOST_LEVELS else None
+    shapes = _equal_shape(fitted) if len(middles) <= MOST_LEVELS and (failures >= FEWEST_FAILURES).sum() > 1 else None
     if shapes and shapes.differs:
         name = fitted.model.family.spread_name
         spreads = [each.parameters[name] for each in shapes.levels]

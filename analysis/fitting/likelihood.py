@@ -61,7 +61,7 @@ class Likelihood:
         self.to_coefficients = np.zeros((self.size - 1, self.size))
         self.to_coefficients[0, :2] = middle, self.unit
         if x is not None:
-            centres, ranges = x.mean(axis=1), np.ptp(x, axis=1)
+            centres, ranges = x.sum(axis=1) / x.shape[1], x.max(axis=1) - x.min(axis=1)
             self.design[2:] = (centres[:, None] - x[:, steps]) / ranges[:, None]
             self.to_coefficients[0, 2:] = -self.unit * centres / ranges
             self.to_coefficients[1:, 2:] = np.diag(self.unit / ranges)

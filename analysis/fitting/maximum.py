@@ -3,8 +3,10 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dgesv, dposv
 
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
@@ -81,26 +83,31 @@ def _free(likelihood: Likelihood, shape: float | None) -> Floats | None:
 def _inverse(information: Floats | None) -> tuple[Floats, float]:
     """The covariance, and the worst variance inflation."""
     if information is not None:
-        try:
-            covariance = np.asarray(np.linalg.inv(information))
-        except np.linalg.LinAlgError:
-            return information, math.inf
+        *_, covariance, is_singular = dgesv(information, _identity(len(information)))
         inflations = (covariance.diagonal() * information.diagonal()).tolist()
-        if all(each > 0 for each in inflations):
+        if not is_singular and all(each > 0 for each in inflations):
             return covariance, max(inflations)
     return np.zeros((0, 0)), math.inf
+
+
+@cache
+def _identity(size: int) -> Floats:
+    return np.eye(size)
 
 
 def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
     """Least squares, as if every point were a failure."""
     y, theta = likelihood.design[0], np.ones(likelihood.size)
     if likelihood.size > 2:
-        x = likelihood.design[2:] - likelihood.design[2:].mean(axis=1, keepdims=True)
-        theta[2:] = -np.linalg.lstsq(x @ x.T, x @ y, rcond=None)[0]
+        x = likelihood.design[2:] - likelihood.design[2:].sum(axis=1, keepdims=True) / len(y)
+        _, slopes, is_singular = dposv(x @ x.T, x @ y)
+        theta[2:] = 0.0 if is_singular else -slopes
         y = y + theta[2:] @ likelihood.design[2:]
     # Run-outs bunch the lives up, and an outlier must not start far up a tail.
     scatter = max(math.sqrt(max(y @ y / len(y) - (y.sum() / len(y)) ** 2, 0.0)), (y.max() - y.min()) / 20, 1e-9)
-    theta *= shape * likelihood.unit if shape else math.sqrt(likelihood.sample.failed.sum() / len(y)) / scatter
+    theta *= (
+        shape * likelihood.unit if shape else math.sqrt(np.count_nonzero(likelihood.sample.failed) / len(y)) / scatter
+    )
     z = theta[0] * y
     failures = z[: likelihood.exact]
     if likelihood.intervals:

@@ -17,6 +17,7 @@ METHODS = ("mle", "rank", "cohen", "moments")
 INTERVALS = ("wald", "likelihood")
 SCATTERS = ("constant", "varying")
 LIMIT_DISTRIBUTIONS = ("lognormal", "weibull")
+_LAWS = dict.fromkeys((*LAW_NAMES, *CURVES))
 _CARRY_FIRST = "Fit the law without it, carry the lives to one stress with rig analyze carry, and fit those."
 
 
@@ -73,7 +74,7 @@ class Model:
             )
 
     def _check_law(self, law: str) -> None:
-        require_one_of("a life law", law, dict.fromkeys((*LAW_NAMES, *CURVES)))
+        require_one_of("a life law", law, _LAWS)
         if not self.family.of_logs:
             raise InputError("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal.")
         if self.method != "mle":
