@@ -222,7 +222,8 @@ def _of_curve(fitted: FittedCurve, group: Indices) -> tuple[dict[str, _Fitted], 
         "common": _Fitted(fitted.summit.best.value, size, _shortfall(model, sample.failures, placing)),
         "shifted": _Fitted(shifted.value, size + others, _shortfall(model, sample.failures, placing + others)),
     }
-    inside = np.flatnonzero(np.abs(shifted.height.gradient) < 0.01)  # the rest press against a boundary
+    low, high = (each[surface.box.low < surface.box.high] for each in surface.box)
+    inside = np.append((low < shifted.theta[:size]) & (shifted.theta[:size] < high), [True] * others)
     covariance = np.linalg.pinv(-shifted.height.hessian[np.ix_(inside, inside)], 1e-9)
     reaches = _deviate(model, models) * np.sqrt(np.abs(covariance.diagonal()[-others:]))
     return models, [(at, at - by, at + by) for at, by in zip(shifted.theta[-others:], reaches, strict=True)]

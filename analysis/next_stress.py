@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -21,13 +21,14 @@ from analysis.levels import levels_of
 from analysis.lives import Life
 from analysis.sample import Sample
 
-FEWEST_FAILURES, FEWEST_LEVELS = 4, 3
+_FEWEST_FAILURES, _FEWEST_LEVELS = 4, 3
 _MODEL = Model("lognormal", "strength")
+_TAIL = 0.1  # docs/analysis-measurements.md has the simulation that sets it
 _CANDIDATES = 41
 _BINS = np.linspace(-4, 4, 33)  # of z: a specimen's outcome is the bin that it fails in, or that it runs out
 _VAGUE = 0.25  # information in each coordinate before any test: an sd of 2
 
-Lack = Literal["too few", "steps", "past the run-out", "no curve"]
+Lack = Literal["too few", "steps", "past the run-out", "no curve", "near the median"]
 
 
 @dataclass(frozen=True)
@@ -50,16 +51,36 @@ def next_stress(
     lives: Sequence[Life],
     *,
     life: float,
-    probability: float = 0.5,
+    probability: float = 0.1,
     run_out: float,
     lowest: float,
     highest: float,
     running: Sequence[float] = (),
 ) -> NextStress:
-    """For the stress at which the share `probability` fails by `life`, under a lognormal `strength` curve.
+    """For the stress at which the share `probability` fails by `life`. It is offered only where it saves specimens.
 
     `lives` have ended, and `running` are the stresses of specimens that are still on test. Only bad arguments raise.
     """
+    found = best_stress(lives, life, probability, run_out, lowest, highest, running)
+    if found.stress is None or not _TAIL < probability < 1 - _TAIL:
+        return found
+    reason = (
+        "For a strength so near the median, a suggestion saves no specimens against a staircase. Run one from about "
+        f"{found.strength:.3g}, or ask for the strength at which {_TAIL:.0%} or fewer fail."
+    )
+    return replace(found, stress=None, reason=reason, lack="near the median", error_after=None)
+
+
+def best_stress(
+    lives: Sequence[Life],
+    life: float,
+    probability: float,
+    run_out: float,
+    lowest: float,
+    highest: float,
+    running: Sequence[float] = (),
+) -> NextStress:
+    """Under a lognormal `strength` curve, whether or not a staircase would do as well."""
     for name, value in (("life", life), ("run-out", run_out), ("lowest stress", lowest), ("highest stress", highest)):
         require_positive(name, value)
     for stress in running:
@@ -76,7 +97,7 @@ def next_stress(
     if sample and sample.starts is not None:
         return NextStress(None, "Some specimens ran steps, which the strength curve cannot take.", "steps")
     if sample is None or not _is_enough(sample):
-        reason = f"A curve takes {FEWEST_FAILURES} failures, on {FEWEST_LEVELS} stress levels."
+        reason = f"A curve takes {_FEWEST_FAILURES} failures, on {_FEWEST_LEVELS} stress levels."
         return NextStress(None, f"{reason} Until then, test at even levels from the highest down.", "too few")
     with np.errstate(all="ignore"):
         try:
@@ -93,7 +114,7 @@ _NO_CURVE = NextStress(
 
 def _is_enough(sample: Sample) -> bool:
     assert sample.stress is not None
-    return sample.failures >= FEWEST_FAILURES and len(levels_of(sample.stress[sample.failed])[0]) >= FEWEST_LEVELS
+    return sample.failures >= _FEWEST_FAILURES and len(levels_of(sample.stress[sample.failed])[0]) >= _FEWEST_LEVELS
 
 
 def _candidates(lowest: float, highest: float) -> Floats:

@@ -26,8 +26,19 @@ def by_evolution(surface, seed):
 
     box = list(zip(surface.box.low.clip(-12), surface.box.high.clip(max=12), strict=True))
     settings = {"strategy": "randtobest1bin", "recombination": 0.95, "popsize": 12, "maxiter": 300, "tol": 0}
-    found = differential_evolution(depth, box, seed=seed, atol=1e-3, vectorized=True, updating="deferred", polish=False, **settings)
+    found = differential_evolution(
+        depth, box, seed=seed, atol=1e-3, vectorized=True, updating="deferred", polish=False, **settings
+    )
     return -found.fun
+
+
+def awkward(random, lot, each):
+    """Half of the lots have uneven stresses, and a third have one life that is far out."""
+    stress = np.repeat(LEVELS, each) if random.random() < 0.5 else random.uniform(275, 450, len(LEVELS) * each)
+    life, failed, stress = lot.tested(random, stress)
+    if random.random() < 1 / 3:
+        life[random.choice(np.flatnonzero(failed))] *= random.choice([0.03, 10])
+    return Sample.of_arrays(life, failed, stress)
 
 
 def main(lots=180):
@@ -35,8 +46,10 @@ def main(lots=180):
     for options in {str(options): options for _, options in LOTS.values()}.values():
         random, gaps, refused, on_edge = np.random.default_rng(1), [], 0, 0
         count = lots // 3 if options["law"] == "random-limit" else lots
-        for seed, lot, each, name in zip(range(count), cycle(KINDS), cycle((3, 3, 4, 6, 8)), cycle(("lognormal", "weibull"))):
-            surface = surface_of(Model(name, **options), Sample.of_arrays(*lot.tested(random, np.repeat(LEVELS, each))))
+        for seed, lot, each, name in zip(
+            range(count), cycle(KINDS), cycle((2, 3, 4, 6, 8)), cycle(("lognormal", "weibull"))
+        ):
+            surface = surface_of(Model(name, **options), awkward(random, lot, each))
             summit = search(surface)
             gaps.append(by_evolution(surface, seed) - summit.best.value)
             try:

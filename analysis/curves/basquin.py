@@ -27,7 +27,7 @@ class Basquin(Scaled):
         ]
 
     def guesses(self, fall: float) -> list[tuple[float, ...]]:
-        return [(fall,)]
+        return [(fall * each,) for each in ((0.6, 1.0, 1.5) if self.form.varying else (1.0,))]
 
     def _slope(self, theta: Floats) -> Floats:
         return np.asarray(self.form.slope or -theta[1] / self.units.width)

@@ -44,6 +44,10 @@ class CurveLives(Distribution):
         with np.errstate(all="ignore"):
             return self.curve.standard.log_surviving(self._z(life))
 
+    def hazard(self, life: ArrayLike) -> Floats:
+        with np.errstate(all="ignore"):
+            return super().hazard(life)
+
     def quantile(self, probability: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):
             y = self.curve.log_life(self.theta, self.curve.standard.quantile(probability), self.x)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.curves.ascent import Peak, ascend
-from analysis.curves.curve import Edge
+from analysis.curves.curve import LEAST_SIGMA, Edge
 from analysis.curves.surface import Surface
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
@@ -55,12 +55,21 @@ class Summit:
         astray = [index for index in free if not axes[index].low < best.theta[index] < axes[index].high]
         curvatures, directions = np.linalg.eigh(-best.height.hessian[np.ix_(free, free)])
         if astray or curvatures[0] < _LEVEL or best.rise_left > 10 * _AS_HIGH:
-            axis = axes[astray[0] if astray else free[int(np.abs(directions[:, 0]).argmax())]]
-            raise NoEstimate(
-                f"the {self.surface.curve.name} curve's likelihood has no peak: it keeps rising, or is level, as "
-                f"{axis.name} runs to the end of its range. These lives do not pin it down. {_MEND}"
-            )
-        return self
+            running = axes[astray[0] if astray else free[int(np.abs(directions[:, 0]).argmax())]].name
+        elif self.edges and self._scatter() < 2 * LEAST_SIGMA:  # of two scatters, either may vanish, but not both
+            running = "the scatter"
+        else:
+            return self
+        raise NoEstimate(
+            f"the {self.surface.curve.name} curve's likelihood has no peak: it keeps rising, or is level, as "
+            f"{running} runs to the end of its range. These lives do not pin it down. {_MEND}"
+        )
+
+    def _scatter(self) -> float:
+        """In ln(life), at the top stress."""
+        curve = self.surface.curve
+        low, high = curve.log_life(self.best.theta, np.array([-1.0, 0.0]), np.array(curve.units.width)).tolist()
+        return float(high - low)
 
 
 def search(surface: Surface) -> Summit:

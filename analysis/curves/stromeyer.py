@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from analysis.curves.bend import BEND, log_excess
-from analysis.curves.curve import LIFE, LOG_FALL, Axis, Parameter
+from analysis.curves.curve import LIFE, LOG_FALL, Axis, Edge, Parameter
 from analysis.curves.scaled import Scaled
 from analysis.distributions import Floats
+
+_AT_A_FAILURE = "a specimen failed there, and the curve bends only to reach it, so trust neither. Try --law strength"
 
 
 class Stromeyer(Scaled):
@@ -24,7 +26,8 @@ class Stromeyer(Scaled):
         return np.asarray(-np.expm1(-theta[2]))
 
     def centre_axes(self) -> list[Axis]:
-        return [LIFE, self._slope_axis(LOG_FALL), BEND]
+        at_lowest = Edge("fatigue_limit", math.exp(self.units.log_stress), _AT_A_FAILURE)
+        return [LIFE, self._slope_axis(LOG_FALL), BEND._replace(high=14.0, at_high=at_lowest)]
 
     def centre_parameters(self) -> list[Parameter]:
         units, lowest = self.units, math.exp(self.units.log_stress)
@@ -40,7 +43,7 @@ class Stromeyer(Scaled):
         ]
 
     def guesses(self, fall: float) -> list[tuple[float, ...]]:
-        return [(math.log(fall), bend) for bend in (1.0, 4.0)]
+        return [(math.log(fall), bend) for bend in (1.0, 4.0, 11.0)]
 
     def _slope(self, theta: Floats) -> Floats:
         return np.asarray(self.form.slope or -np.exp(theta[1]) / (log_excess(self.units.width, theta[2]) + theta[2]))

@@ -15,7 +15,7 @@ from rig.cli.options import Json
 def next_stress(
     *,
     strength_at: Annotated[float, typer.Option(metavar="LIFE", help="The life at which the strength is wanted.")],
-    percentile: Annotated[float, typer.Option(metavar="P", help="The share that fails at that strength.")] = 0.5,
+    percentile: Annotated[float, typer.Option(metavar="P", help="The share that fails at that strength.")] = 0.1,
     lowest: Annotated[float, typer.Option(metavar="S", help="The lowest stress allowed.")],
     highest: Annotated[float, typer.Option(metavar="S", help="The highest stress allowed.")],
     source: Input,
