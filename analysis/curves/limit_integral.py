@@ -32,9 +32,11 @@ class LimitIntegral:
         intercept, slope, log_sigma, mu, log_tau = natural[..., None]
         self._kind, self._sigma, self._tau = kind, np.exp(log_sigma), np.exp(log_tau)
         y, x = np.asarray(y)[..., None], np.asarray(x)[..., None]
-        u, log_weights = _nodes(
-            mu + self._tau * _quantiles(limit) - x, (y - intercept - self._sigma * _quantiles(life)) / slope - x
-        )
+        of_limit = -_log_odds_against(mu + self._tau * _quantiles(limit) - x)
+        of_life = _log_odds_against((y - intercept - self._sigma * _quantiles(life)) / slope - x)
+        if kind == "surviving":  # past the life's last cut every specimen survives, and the last node takes them all
+            of_limit = np.where(np.isfinite(of_life[..., :1]) & (of_limit > of_life[..., :1]), np.inf, of_limit)
+        u, log_weights = _nodes(np.concatenate(np.broadcast_arrays(of_limit, of_life), axis=-1))
         log_share = -np.log1p(np.exp(u))  # of the stress, that is above the limit
         self._log_excess = x + log_share
         self._z = ((y - intercept - slope * self._log_excess) / self._sigma).clip(-_FARTHEST_Z, _FARTHEST_Z)
@@ -84,9 +86,8 @@ def _quantiles(standard: Standard) -> Floats:
     return standard.quantile(_CUTS)
 
 
-def _nodes(log_limits: Floats, log_excesses: Floats) -> tuple[Floats, Floats]:
-    """u and ln(weight), from cuts at ln(g / S) and at ln(1 - g / S). A last node, of no weight, is at the last cut."""
-    cuts = np.concatenate(np.broadcast_arrays(-_log_odds_against(log_limits), _log_odds_against(log_excesses)), axis=-1)
+def _nodes(cuts: Floats) -> tuple[Floats, Floats]:
+    """u and ln(weight), between those of the cuts that are finite. A last node, of no weight, is at the last cut."""
     real = np.isfinite(cuts)
     cuts = cuts.clip(-_FARTHEST_U, _FARTHEST_U)
     first = cuts.min(axis=-1, keepdims=True, where=real, initial=_FARTHEST_U - 1)

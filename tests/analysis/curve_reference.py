@@ -98,7 +98,7 @@ def _over_limits(p, life, stress, distribution, of_limit, density):
             _DENSITY[distribution](z) / sigma / life if density else _BELOW[distribution](z)
         )
 
-    limits = stress - np.exp((math.log(life) - p["intercept"] + sigma * np.array([-4, 0, 4, 20])) / p["slope"])
+    limits = stress - np.exp((math.log(life) - p["intercept"] + sigma * np.array([-8, -4, 0, 4, 8, 30])) / p["slope"])
     marks = [-8, -3, 0, *(np.log(limits[limits > 0]) - p["limit_mu"]) / p["limit_sigma"]]
     marks = [each for each in marks if -35 < each < top]
     return (

@@ -92,6 +92,7 @@ def test_the_random_limit_with_run_outs_and_intervals(of_life, of_limit):
     plain = log_likelihood(fit.parameters, life, failed, stress, intact, distribution=of_life, of_limit=of_limit)
     assert (fit.on_boundary, fit.log_likelihood) == ((), approx(plain, abs=1e-5))
     surface, theta = fit.fitted.summit.surface, fit.fitted.theta.copy()
+    theta[4] = -3.3
     for theta[3] in (-1.0, -5.0):  # where sigma is small, the derivatives are differences of large numbers
         with np.errstate(all="ignore"):
             exact, weights = surface.height(theta), surface.points.weights[:, None]
@@ -232,7 +233,7 @@ def test_a_limit_that_the_lives_do_not_show_is_said_to_be_unproven():
 
 
 def test_a_random_limit_with_no_scatter_is_stromeyers():
-    lives = drawn("stromeyer", 4, 1)
+    lives = drawn("stromeyer", 4, 5)
     fit = fitted("random-limit", lives)
     assert (fit.on_boundary, fit.parameters["limit_sigma"]) == (("limit_sigma",), 0)
     assert fit.log_likelihood == approx(fitted("stromeyer", lives).log_likelihood, abs=1e-3)
