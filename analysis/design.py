@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import fdtrc, fdtri, nctdtrit, ndtri
+from scipy.special import fdtrc, fdtri, nctdtrit, ndtr, ndtri
 
 from analysis.checks import require_fraction, require_positive
 from analysis.curves.fitted import FittedCurve
@@ -19,19 +19,21 @@ from analysis.fitting.lack_of_fit import LackOfFit, has_replicates
 from analysis.fitting.model import Model
 from analysis.fitting.result import Fit
 from analysis.fitting.uncertainty import exp
-from analysis.levels import SIGNIFICANCE, levels_of
+from analysis.levels import SIGNIFICANCE, levels_of, totals
 from analysis.sample import Sample
 from analysis.straight_line import Line, least_squares
 
 STRAIGHT = Model("lognormal", "inverse-power")
 _LN_10 = math.log(10)
 _MOST_LEVELS_LISTED = 12
-_ENOUGH_FAILURES = 100
 
 
 @dataclass(frozen=True)
 class DesignLife:
-    """`lower` and `upper` are the median's band. `factor` is Owen's, for least squares."""
+    """`lower` and `upper` are the median's band. `factor` is Owen's, for least squares.
+
+    By likelihood, `corrected` is the design life with a correction for few failures.
+    """
 
     stress: float
     median: float
@@ -39,6 +41,7 @@ class DesignLife:
     lower: float
     upper: float
     factor: float | None = None
+    corrected: float | None = None
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class DesignStrength:
     life: float
     median: float
     design: float
+    corrected: float | None = None
 
 
 @dataclass(frozen=True)
@@ -99,12 +103,12 @@ class ByLeastSquares:
 
     def linearity(self, levels: Sequence[str] = ()) -> Linearity | None:
         level = np.unique(levels, return_inverse=True)[1] if levels else levels_of(np.exp(self.x))[1]
-        counts = np.bincount(level, self.weights)
+        counts = totals(level, self.weights)
         if len(counts) < 3:
             return None
         fitted, total = self.line.at(self.x), self._squares(self.line.at(self.x))
         if levels or has_replicates(counts):
-            means, of_line = (np.bincount(level, self.weights * each) / counts for each in (self.y, fitted))
+            means, of_line = (totals(level, self.weights * each) / counts for each in (self.y, fitted))
             gain, left = float(counts @ (means - of_line) ** 2), self._squares(means[level])
             freedom, against = len(counts) - 2, "levels"
         else:
@@ -132,18 +136,23 @@ class ByLikelihood:
     """The design curve is the one-sided bound on a percentile. The band is pointwise."""
 
     one_sided: Fit
+    corrected: Fit
     two_sided: Fit
     reliability: float
 
     def life(self, stress: float) -> DesignLife:
         median = self.two_sided.fitted.percentile(0.5, stress)
-        design = self.one_sided.fitted.percentile(1 - self.reliability, stress).lower
+        design, corrected = (
+            e.fitted.percentile(1 - self.reliability, stress).lower for e in (self.one_sided, self.corrected)
+        )
         assert design is not None and median.lower is not None and median.upper is not None
-        return DesignLife(stress, median.life, design, median.lower, median.upper)
+        return DesignLife(stress, median.life, design, median.lower, median.upper, None, corrected)
 
     def strength(self, life: float) -> DesignStrength:
-        median, design = (self.one_sided.fitted.strength(life, each) for each in (0.5, 1 - self.reliability))
-        return DesignStrength(life, median.stress, design.lower or 0.0)
+        design, corrected = (
+            e.fitted.strength(life, 1 - self.reliability).lower for e in (self.one_sided, self.corrected)
+        )
+        return DesignStrength(life, self.two_sided.fitted.strength(life, 0.5).stress, design or 0.0, corrected)
 
 
 @dataclass(frozen=True)
@@ -177,6 +186,22 @@ def tolerance_factor(root_leverage: float, freedom: int, reliability: float, con
     # The noncentral t gives up on very large samples, for which the normal limit is as good.
     normal = deviate + float(ndtri(confidence)) * math.sqrt(root_leverage**2 + deviate**2 / (2 * freedom))
     return factor if math.isfinite(factor) else normal
+
+
+def _confidence_to_ask(fit: Fit, reliability: float, confidence: float) -> float:
+    """The one-sided confidence at which the likelihood bound is Owen's exact limit, for a complete normal sample with
+    as many failures and coefficients, at a stress of average leverage."""
+    if fit.fitted.model.known_shape is not None:  # the shortfall comes of estimating the scatter
+        return confidence
+    size = fit.fitted.placing
+    n, deviate = max(fit.failures, size + 1), float(ndtri(reliability))
+    leverage = size / n
+    below = tolerance_factor(math.sqrt(leverage), n - size, reliability, confidence) * math.sqrt(n / (n - size))
+    # With the percentile held there, 1 / sigma is the root of a quadratic.
+    square, linear = n + below**2 / leverage, below * deviate / leverage
+    steepness = (linear + math.sqrt(linear**2 + 4 * n * square)) / (2 * square)
+    ratio = n * (steepness**2 - 1 - 2 * math.log(steepness)) + (below * steepness - deviate) ** 2 / leverage
+    return min(max(float(ndtr(math.sqrt(max(ratio, 0.0)))), confidence), 1 - 1e-9)
 
 
 def require_a_design(reliability: float, confidence: float) -> None:
@@ -219,13 +244,15 @@ def design_curve(
         method, sd, linearity = "least squares", curve.sd, curve.linearity(levels)
         warnings = _of_least_squares(fit, linearity)
     else:
-        curve = ByLikelihood(fit_sample(sample, replace(model, confidence=2 * confidence - 1)), fit, reliability)
+        asked = confidence, _confidence_to_ask(fit, reliability, confidence)
+        plain, corrected = (fit_sample(sample, replace(model, confidence=2 * each - 1)) for each in asked)
+        curve = ByLikelihood(plain, corrected, fit, reliability)
         method, sd, linearity = "likelihood", parameters.get("sigma", math.nan), fit.lack_of_fit
         warnings = _of_likelihood(fit, stresses, reliability)
     lives, strengths = tuple(map(curve.life, stresses)), tuple(map(curve.strength, strength_at))
     warnings += cautions.of_stresses(fit.fitted, stresses, []) + cautions.of_strengths(fit.fitted, strength_at)
-    line = (parameters["intercept"] / _LN_10, parameters["slope"], sd / _LN_10) if is_line else (None, None, None)
-    return Design(method, reliability, confidence, *line, linearity, lives, strengths, tuple(warnings), fit, curve)
+    a, b, s = (parameters["intercept"] / _LN_10, parameters["slope"], sd / _LN_10) if is_line else (None, None, None)
+    return Design(method, reliability, confidence, a, b, s, linearity, lives, strengths, tuple(warnings), fit, curve)
 
 
 def _some_levels(stress: Floats) -> list[float]:
@@ -251,6 +278,6 @@ def _of_likelihood(fit: Fit, stresses: Sequence[float], reliability: float) -> l
             fit.fitted.require_falling(stress, 1 - reliability)
     approximate = (
         f"This design curve is a likelihood bound, which is approximate. With {fit.failures} failures it holds less "
-        "often than stated, by some points. Ask for a higher --confidence where that matters."
+        "often than stated. The corrected values are nearer their confidence."
     )
-    return [*fit.warnings, *[approximate] * (fit.failures < _ENOUGH_FAILURES)]
+    return [*fit.warnings, approximate]

@@ -113,7 +113,7 @@ def compare_groups(sample: Sample, labels: Sequence[str], model: Model | None = 
         fitted = common.fitted
         models, ratios = _of_curve(fitted, group) if isinstance(fitted, FittedCurve) else _of_line(fitted, group)
     if all(alone):
-        size, placing = models["common"].parameters, _placing(fitted)
+        size, placing = models["common"].parameters, fitted.placing
         of_each = sum(_shortfall(model, each, placing) for each in failures)
         models["separate"] = _Fitted(sum(each.log_likelihood for each in alone if each), len(names) * size, of_each)
     if min(failures) < _FEWEST_FAILURES:
@@ -125,7 +125,7 @@ def compare_groups(sample: Sample, labels: Sequence[str], model: Model | None = 
         warnings.append("The slopes differ, so no one life ratio holds at every stress.")
     ends = [(1.0, None, None), *((exp(ratio), exp(low), exp(high)) for ratio, low, high in ratios)]
     groups = tuple(
-        Group(name, used.how_many(group == index), failures[index], *ends[index], own and own.parameters)
+        Group(name, used.how_many(group == index), failures[index], *ends[index], own.parameters if own else None)
         for index, (name, own) in enumerate(zip(names, alone, strict=True))
     )
     heights = {name: models[name].log_likelihood if name in models else None for name in _MODELS}
@@ -156,13 +156,6 @@ def _each_alone(sample: Sample, model: Model, names: list[str], group: Indices) 
             fits.append(None)
             warnings.append(f"'{name}' has no fit of its own, so the overall test is left out: {error}")
     return fits, warnings
-
-
-def _placing(fitted: Fitted | FittedCurve) -> int:
-    """How many estimated parameters place the median."""
-    if isinstance(fitted, Fitted):
-        return len(fitted.estimate.coefficients)
-    return fitted.curve.centre_size - (fitted.model.slope is not None)
 
 
 def _shortfall(model: Model, failures: int, coefficients: int) -> float:
@@ -214,7 +207,7 @@ def _of_curve(fitted: FittedCurve, group: Indices) -> tuple[dict[str, _Fitted], 
     """A curve has more to it than a slope, so it goes from shifted straight to separate. Its ratios are Wald's."""
     model, sample, others = fitted.model, fitted.sample, int(group.max())
     surface = surface_of(model, sample, group.astype(np.float64))
-    points, size, placing = surface.points, surface.estimated, _placing(fitted)
+    points, size, placing = surface.points, surface.estimated, fitted.placing
     marks = np.eye(others + 1)[1:, group[points.origin[: points.rows]]]
     peaks = (best_shifts(surface.curve, points, each, surface.box, marks) for each in (fitted.theta, *surface.starts()))
     shifted = max(filter(None, peaks), key=lambda peak: peak.value)

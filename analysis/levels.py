@@ -69,6 +69,11 @@ def levels_of(stress: Floats) -> tuple[Floats, Indices]:
     return middles, np.searchsorted([group[-1] for group in groups], stress)
 
 
+def totals(level: Indices, amounts: Floats, levels: int = 0) -> Floats:
+    """The sum of the amounts at each level."""
+    return np.asarray(np.bincount(level, amounts, levels), dtype=np.float64)
+
+
 def at_level(sample: Sample, stress: float) -> Indices:
     """The specimens that ran at this level and no other."""
     if sample.stress is None:

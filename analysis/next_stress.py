@@ -23,12 +23,12 @@ from analysis.sample import Sample
 
 _FEWEST_FAILURES, _FEWEST_LEVELS = 4, 3
 _MODEL = Model("lognormal", "strength")
-_TAIL = 0.1  # docs/analysis-measurements.md has the simulation that sets it
+_HIGHEST_SHARE = 0.25  # docs/analysis-measurements.md has the simulation that sets it
 _CANDIDATES = 41
 _BINS = np.linspace(-4, 4, 33)  # of z: a specimen's outcome is the bin that it fails in, or that it runs out
 _VAGUE = 0.25  # information in each coordinate before any test: an sd of 2
 
-Lack = Literal["too few", "steps", "past the run-out", "no curve", "near the median"]
+Lack = Literal["too few", "steps", "past the run-out", "no curve", "no saving"]
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,13 @@ def next_stress(
     `lives` have ended, and `running` are the stresses of specimens that are still on test. Only bad arguments raise.
     """
     found = best_stress(lives, life, probability, run_out, lowest, highest, running)
-    if found.stress is None or not _TAIL < probability < 1 - _TAIL:
+    if found.stress is None or probability <= _HIGHEST_SHARE:
         return found
     reason = (
-        "For a strength so near the median, a suggestion saves no specimens against a staircase. Run one from about "
-        f"{found.strength:.3g}, or ask for the strength at which {_TAIL:.0%} or fewer fail."
+        f"Suggestions are known to save specimens only for a strength at which {_HIGHEST_SHARE:.0%} or fewer fail. For "
+        f"the median a staircase does as well. This strength is now about {found.strength:.4g}."
     )
-    return replace(found, stress=None, reason=reason, lack="near the median", error_after=None)
+    return replace(found, stress=None, reason=reason, lack="no saving", error_after=None)
 
 
 def best_stress(
@@ -140,8 +140,8 @@ def _best(
     before, *after = np.sqrt(np.linalg.inv(informations) @ wanted.gradient @ wanted.gradient).tolist()
     stress, strength = float(candidates[np.argmin(after)]), exp(wanted.value + units.log_stress)
     reason = (
-        f"A specimen at {stress:g} most narrows the stress at which {100 * probability:g}% fail by {life:g}, now about "
-        f"{strength:.4g}: its standard error would go from about {before:.2%} to {min(after):.2%}."
+        f"A specimen at {stress:g} most narrows the stress at which {100 * probability:g}% fail by {life:,.10g}, "
+        f"now about {strength:.4g}: its standard error would go from about {before:.2%} to {min(after):.2%}."
     )
     return NextStress(stress, reason, None, strength, before, min(after))
 

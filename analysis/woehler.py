@@ -14,7 +14,7 @@ from analysis.fitting.families import FAMILIES
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
 from analysis.fitting.uncertainty import exp
-from analysis.levels import levels_of
+from analysis.levels import levels_of, totals
 from analysis.run_outs import run_outs_of
 from analysis.sample import Bools, Sample
 from analysis.straight_line import Line, least_squares
@@ -81,11 +81,10 @@ def woehler(sample: Sample, method: str = "max-like-full", run_outs: Bools | Non
         lowest = tests.level[tests.failed & ~finite].max(initial=-math.inf)
         line = _falling_line(tests, used := tests.failed & (tests.level >= lowest))
         life_sd = float((tests.y[used] - line.at(tests.x[used])).std())
-    knee = (
-        (None, None) if log_strength is None else (exp(log_strength), exp(line.intercept + line.slope * log_strength))
-    )
+    strength = None if log_strength is None else exp(log_strength)
+    knee = None if log_strength is None else exp(line.intercept + line.slope * log_strength)
     scatters = exp(_TENTH_TO_NINTH * life_sd), exp(_TENTH_TO_NINTH * strength_sd)
-    return Woehler(method, -line.slope, *knee, *scatters, tuple(warnings))
+    return Woehler(method, -line.slope, strength, knee, *scatters, tuple(warnings))
 
 
 def _tests(sample: Sample, run_outs: Bools | None) -> tuple[_Tests, list[str]]:
@@ -139,7 +138,7 @@ def _strength(tests: _Tests, method: str, sd_by_slope: float) -> tuple[float, fl
                 sd_by_slope,
                 ["The probit needs two levels up to the highest run-out, so this is elementary."],
             )
-        tested, failed = np.bincount(level).astype(np.float64), np.bincount(level, tests.failed[~finite]).astype(float)
+        tested, failed = totals(level, np.ones(len(level))), totals(level, tests.failed[~finite].astype(np.float64))
         all_failed = ndtri(0.5 ** (1 / tested))
         scores = np.select([failed == 0, failed == tested], [-all_failed, all_failed], _scores(failed, tested))
         line = least_squares(levels, scores)

@@ -2,6 +2,8 @@
 
 import sys
 from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from curve_lots import LEVELS, LOTS, RUN_OUT, Lot
@@ -9,6 +11,7 @@ from curve_lots import LEVELS, LOTS, RUN_OUT, Lot
 import analysis
 from analysis.design import design_curve
 from analysis.errors import InputError
+from analysis.fitting.model import Model
 from analysis.sample import Sample
 
 STRESS, LIFE = 330, 2e6
@@ -48,19 +51,26 @@ def of_curves(lots):
 
 
 def of_designs(lots):
-    print("| Straight lognormal line | Specimens | R90C90 holds | False lack of fit |")
-    lot = Lot(-9, sigma=0.4)
-    for title, run_out in (("No run-outs: least squares", 100 * RUN_OUT), ("Run-outs: likelihood", 3e6)):
+    print("| Lot | Specimens | R90C90 holds | Corrected |")
+    line, curve = Lot(-9, sigma=0.4), LOTS["Strength"][0]
+    for title, lot, law, run_out in (
+        ("Lognormal line, by least squares", line, "inverse-power", 100 * RUN_OUT),
+        ("Lognormal line, with run-outs", line, "inverse-power", 3e6),
+        ("Weibull line, with run-outs", replace(line, distribution="weibull"), "inverse-power", 3e6),
+        ("Strength curve", curve, "strength", RUN_OUT),
+    ):
         for each in (3, 10):
-            random, stress = np.random.default_rng(each), np.repeat(LEVELS, each)
-            samples = (Sample.of_arrays(*lot.tested(random, stress, run_out)) for _ in range(lots))
-            designs = [design_curve(sample, stresses=[STRESS]) for sample in samples]
-            held = np.mean([design.lives[0].design <= lot.percentile(0.1, STRESS) for design in designs])
-            alarms = np.mean([design.fit.lack_of_fit.is_significant for design in designs])
-            print(f"| {title} | {5 * each} | {100 * held:.1f} | {100 * alarms:.1f} |", flush=True)
+            random, stress, lives = np.random.default_rng(each), np.repeat(LEVELS, each), []
+            for _ in range(lots * (3 if run_out > RUN_OUT else 1)):
+                with suppress(InputError):
+                    sample = Sample.of_arrays(*lot.tested(random, stress, run_out))
+                    (found,) = design_curve(sample, stresses=[STRESS], model=Model(lot.distribution, law)).lives
+                    lives.append((found.design, found.corrected or found.design))
+            plain, corrected = 100 * (np.array(lives) <= lot.percentile(0.1, STRESS)).mean(axis=0)
+            print(f"| {title} | {5 * each} | {plain:.1f} | {corrected:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 450
+    count = int(sys.argv[1]) if sys.argv[1:] else 400
     of_curves(count)
-    of_designs(2 * count)
+    of_designs(count)

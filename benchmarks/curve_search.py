@@ -1,6 +1,6 @@
 """Whether a curve's maximum is the highest: differential evolution over the same likelihood, on seeded lots.
 
-Each curve is fitted to lots of every kind, and so mostly to lives that do not follow it, where false peaks are likeliest.
+Each curve meets lots of every kind, and so mostly lives that do not follow it, where false peaks are likeliest.
 """
 
 import sys

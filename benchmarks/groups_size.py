@@ -25,7 +25,7 @@ CASES = {
 }
 
 
-def main(pairs=2000):
+def main(pairs=1000):
     print("| Two equal lots | Overall, plain | Overall | Shift | Ratio's interval holds | No overall test |")
     for title, (lot, law, stresses, run_out) in CASES.items():
         random, rows, count = np.random.default_rng(1), [], pairs // (4 if law == "strength" else 1)

@@ -31,7 +31,7 @@ def specimen(lot, random, stress):
 
 
 def by_curve(lives, wanted):
-    """ln of each strength. Lives that do not bear the strength curve get a straight line, and then the middle stress."""
+    """ln of each strength. Where the strength curve is refused, a line is fitted; failing that, it is guessed."""
     for law in ("strength", "inverse-power"):
         try:
             fitted = analysis.fit(lives, distribution="lognormal", law=law, intervals="wald").fitted

@@ -87,7 +87,7 @@ def _free_step(gradient: Floats, hessian: Floats, reach: float) -> Floats:
 
 
 def _up_to_the_wall(theta: Floats, step: Floats, box: Box) -> Floats:
-    moved = theta + step
+    moved: Floats = theta + step
     inside: Floats = np.minimum(np.maximum(moved, box.low), box.high)
     if not len(through := (inside != moved).nonzero()[0]):
         return moved

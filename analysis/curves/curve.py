@@ -108,7 +108,7 @@ class Curve(ABC):
 
     def limit(self, theta: Floats, z: Floats) -> Floats:
         """exp(x) of this z at an endless life."""
-        return 0 * theta[0]
+        return np.zeros(theta.shape[1:])
 
     def endless(self, theta: Floats, x: Floats) -> Floats:
         """The z of an endless life: those beyond it never fail."""

@@ -49,6 +49,11 @@ class FittedCurve:
     def theta(self) -> Floats:
         return self.summit.best.theta
 
+    @property
+    def placing(self) -> int:
+        """How many estimated parameters place the median."""
+        return self.curve.centre_size - (self.model.slope is not None) + self.model.fits_walker
+
     @cached_property
     def region(self) -> CurveRegion:
         return CurveRegion(self.summit, normal_deviate(self.model.confidence))
@@ -182,8 +187,9 @@ class FittedCurve:
         return residuals
 
     def standard_error(self, formula: Formula) -> float | None:
-        height = height_of(formula, self.theta)
-        return height and math.sqrt(max(height.gradient @ self.summit.covariance @ height.gradient, 0.0))
+        if (height := height_of(formula, self.theta)) is None:
+            return None
+        return math.sqrt(max(float(height.gradient @ self.summit.covariance @ height.gradient), 0.0))
 
     def wald(self, formula: Formula) -> tuple[float, float] | tuple[None, None]:
         if not (error := self.standard_error(formula)):

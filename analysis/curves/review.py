@@ -9,7 +9,7 @@ from analysis.curves.fitted import FittedCurve
 from analysis.curves.shifts import best_shifts
 from analysis.fitting.lack_of_fit import LackOfFit, has_replicates, lack_of_fit
 from analysis.fitting.uncertainty import normal_deviate
-from analysis.levels import levels_of
+from analysis.levels import levels_of, totals
 
 _SAME_HEIGHT = 1e-3
 
@@ -38,10 +38,9 @@ def lack_of_fit_of_curve(fitted: FittedCurve) -> LackOfFit | None:
     points = surface.points_at(fitted.theta)
     if points.earlier_y is not None:
         return None
-    scatters = int((surface.box.low < surface.box.high)[curve.centre_size : size].sum())
-    placing, x = surface.estimated - scatters, points.x[: points.rows]
+    placing, x = fitted.placing, points.x[: points.rows]
     middles, level = levels_of(np.exp(x))
-    failures = np.bincount(level[points.failures], points.weights[points.failures], len(middles))
+    failures = totals(level[points.failures], points.weights[points.failures], len(middles))
     if len(middles) <= placing:
         return None
     held = [index for index in range(size) if index not in summit.free]
@@ -50,7 +49,7 @@ def lack_of_fit_of_curve(fitted: FittedCurve) -> LackOfFit | None:
         points = replace(points, weights=points.weights * (failures[level] > 0))
         patterns, freedom = np.eye(len(middles))[failures > 0][:, level], len(middles) - placing
     else:
-        patterns, freedom = (2 * x[None] / curve.units.width - 1) ** (placing - (len(fitted.theta) > size)), 1
+        patterns, freedom = (2 * x[None] / curve.units.width - 1) ** (placing - fitted.model.fits_walker), 1
     box = surface.box.holding(fitted.theta, [*held, *range(size, len(fitted.theta))])
     wider = best_shifts(curve, points, fitted.theta, box, patterns, of_stress=not curve.scales_life)
     against = "levels" if by_level else "a further term"

@@ -8,9 +8,9 @@ from analysis.fitting.lack_of_fit import TRY_A_CURVE, LackOfFit, has_replicates,
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
 from analysis.fitting.prediction import Fitted
-from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shape, levels_of
+from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shape, levels_of, totals
 from analysis.run_outs import run_outs_of
-from analysis.sample import Indices
+from analysis.sample import Bools, Indices
 
 _OF_FATIGUE = ("inverse-power", "exponential")
 _MANY_RUN_OUTS = 3
@@ -24,7 +24,7 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
     if not law.has_second_stress:
         warnings += sample.unused_second_stress()
     middles, level = levels_of(sample.stress)
-    failures = np.bincount(level[sample.last_steps], sample.weights * sample.failed, len(middles))
+    failures = totals(level[sample.last_steps], sample.weights * sample.failed, len(middles))
     if sample.starts is None and law.slope is None and np.count_nonzero(failures) == 1:
         warnings.append("All the failures are at one stress level, so the slope rests on little. Test at another.")
     shapes = _equal_shape(fitted) if len(middles) <= MOST_LEVELS and (failures >= FEWEST_FAILURES).sum() > 1 else None
@@ -60,7 +60,7 @@ def _lack_of_fit(
     cell, size = level, len(estimate.coefficients)
     if law.has_second_stress and sample.second_stress is not None:
         cell = np.unique([level, sample.second_stress], axis=1, return_inverse=True)[1].ravel()
-        failures = np.bincount(cell[sample.last_steps], sample.weights * sample.failed, cell.max() + 1)
+        failures = totals(cell[sample.last_steps], sample.weights * sample.failed, cell.max() + 1)
     if len(failures) <= size:
         return None
     if sample.starts is None and has_replicates(failures):
@@ -93,13 +93,13 @@ def _with_free_levels(fitted: Fitted, cell: Indices, failures: Floats) -> float:
 def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:
     """Half or more of the specimens ran out, over some of the lowest levels."""
     sample = fitted.sample
-    tested = np.bincount(level, sample.weights).cumsum()[:-1]
+    tested = totals(level, sample.weights).cumsum()[:-1]
 
-    def many(chosen: Floats) -> Floats:
-        counts = np.bincount(level, chosen * sample.weights).cumsum()[:-1]
+    def many(chosen: Bools) -> Floats:
+        counts = totals(level, chosen * sample.weights).cumsum()[:-1]
         return np.asarray(counts[(counts >= _MANY_RUN_OUTS) & (2 * counts >= tested)])
 
-    if not (len(many(1.0 - sample.failed)) and len(counts := many(1.0 * run_outs_of(sample)))):
+    if not (len(many(~sample.failed)) and len(counts := many(run_outs_of(sample)))):
         return []
     return [
         f"There are {counts[-1]:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line "

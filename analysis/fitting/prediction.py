@@ -196,6 +196,11 @@ class Fitted:
         return carried_by(sample, wanted - self.log_scales).midpoints()[0]
 
     @property
+    def placing(self) -> int:
+        """How many estimated parameters place the median."""
+        return len(self.estimate.coefficients)
+
+    @property
     def usual_second_stress(self) -> float | None:
         """The median of those tested, if the law has one."""
         tested = self.sample.second_stress if self.law and self.law.has_second_stress else None

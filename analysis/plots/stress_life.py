@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy.interpolate import PchipInterpolator
 
 from analysis.curves.fitted import FittedCurve
-from analysis.design import Design
+from analysis.design import ByLikelihood, Design, DesignLife, DesignStrength
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
@@ -23,7 +23,7 @@ from analysis.woehler import Woehler
 
 _USUAL_PROBABILITIES = (0.1, 0.5, 0.9)
 _LINE_POINTS, _CURVE_POINTS, _BOUND_POINTS = 21, 120, 13
-_BAND = {"alpha": 0.14, "lw": 0}
+_SHADE = 0.14
 
 
 def stress_life_plot(
@@ -37,25 +37,28 @@ def stress_life_plot(
     fitted = fit.fitted
     if fitted.sample.stress is None:
         raise InputError("S-N-P curves need a life law. Name one with --law.")
-    probabilities = sorted({each.probability for each in fit.percentiles} | {e.probability for e in fit.strengths})
-    probabilities = probabilities or list(_USUAL_PROBABILITIES)
+    of_strengths = {each.probability for each in fit.strengths} - {0.5}  # the median is given unasked
+    probabilities = sorted({each.probability for each in fit.percentiles} | of_strengths or _USUAL_PROBABILITIES)
     if len(probabilities) > len(COLOURS):
         raise InputError(f"a plot has room for {len(COLOURS)} curves. Ask for fewer percentiles.")
     second = fitted.usual_second_stress if second_stress is None else second_stress
     asked = [each.stress or 0.0 for each in fit.mean_lives] + [each.stress for each in fit.strengths]
     diagram = _Diagram.of(fit, labels, canvas.described(fit), second, asked)
-    if isinstance(fitted, FittedCurve):
-        diagram.reach([each.life for each in (*fit.percentiles, *fit.strengths)])
+    diagram.reach([each.life for each in fit.strengths])
+    if levelling := _levelling_off(fit):
+        diagram.reach([each.life for each in fit.percentiles])
         diagram.reach(fitted.at(diagram.stresses.max()).quantile(probabilities[:1]).tolist())
     # A curve's bands swell near its limit, and several would hide one another.
     banded = min(probabilities, key=lambda each: abs(each - 0.5))
     for probability, colour in zip(probabilities, COLOURS, strict=False):
         name = f"{100 * probability:g}% failed"
-        if isinstance(fitted, FittedCurve):
-            diagram.curve(fitted, probability, name, colour, banded=probability == banded)
-        else:
-            curve = [fitted.percentile(probability, each, second) for each in diagram.stresses.tolist()]
-            diagram.line(np.array([(each.life, each.lower, each.upper) for each in curve]).T, name, colour)
+        if levelling:
+            diagram.curve(levelling, probability, name, colour, banded=probability == banded)
+            continue
+        stresses = _short_of_turns(fit, diagram.stresses, probability)
+        curve = [fitted.percentile(probability, each, second) for each in stresses.tolist()]
+        lives = np.array([(each.life, each.lower, each.upper) for each in curve]).reshape(-1, 3).T
+        diagram.line(stresses, lives, name, colour, banded=probability == banded or not fitted.model.is_curve)
     canvas.key_to_bounds(diagram.axes, fit)
     return diagram.finished(run_outs)
 
@@ -65,18 +68,21 @@ def design_plot(design: Design, labels: Labels | None = None, run_outs: Bools | 
     fit, curve = design.fit, design.curve
     title = f"{fit.in_words}, by {design.method}, {fit.failures:,} of {fit.n:,} failed"
     asked = [each.stress for each in design.lives] + [e.design for e in design.strengths if e.design]
-    diagram, dashed = _Diagram.of(fit, labels, title, None, asked), {"c": COLOURS[1], "ls": "--", "lw": 2}
+    diagram = _Diagram.of(fit, labels, title, None, asked)
     diagram.reach([each.design for each in design.lives] + [each.life for each in design.strengths])
-    if isinstance(fit.fitted, FittedCurve):
-        diagram.curve(fit.fitted, 0.5, "Median", COLOURS[0], banded=True)
-        lives, (bound,) = diagram.through_knots(lambda life: (curve.strength(life).design,), 1)
-        diagram.include(bound)
-        diagram.axes.plot(lives, bound, label=design.name, **dashed)
+    if levelling := _levelling_off(fit):
+        diagram.curve(levelling, 0.5, "Median", COLOURS[0], banded=True)
+        lives, (stresses,) = diagram.through_knots(lambda life: (_safest(curve.strength(life)),), 1)
+        diagram.include(stresses)
     else:
-        rows = np.array([(e.median, e.lower, e.upper, e.design) for e in map(curve.life, diagram.stresses.tolist())]).T
-        diagram.line(rows[:3], "Median", COLOURS[0])
-        diagram.axes.plot(rows[3].clip(1e-120, 1e120), diagram.stresses, label=design.name, **dashed)
-    diagram.axes.fill_between([], [], color=COLOURS[0], label=f"{100 * design.confidence:g}% band", **_BAND)
+        stresses = _short_of_turns(fit, diagram.stresses, 1 - design.reliability)
+        rows = np.array([(e.median, e.lower, e.upper, _safest(e)) for e in map(curve.life, stresses.tolist())]).T
+        diagram.line(stresses, rows[:3], "Median", COLOURS[0], banded=True)
+        lives = rows[3].clip(1e-120, 1e120)
+    diagram.axes.plot(
+        lives, stresses, "--", c=COLOURS[1], lw=2, label=design.name + ", corrected" * isinstance(curve, ByLikelihood)
+    )
+    diagram.axes.fill_between([], [], color=COLOURS[0], label=f"{100 * design.confidence:g}% band", alpha=_SHADE, lw=0)
     return diagram.finished(run_outs)
 
 
@@ -129,16 +135,17 @@ class _Diagram:
 
     def include(self, stresses: Floats) -> None:
         """A curve that levels off just below the specimens."""
-        near = stresses[(stresses < self.stresses[0]) & (stresses > 0.7 * self._tested.min())]
+        near = stresses[(stresses < self.stresses[0]) & (stresses > 0.8 * self._tested.min())]
         if len(near):
             self.stresses = np.append(near.min() * (self.stresses[0] / self.stresses[-1]) ** 0.04, self.stresses)
 
-    def line(self, lives: Floats, name: str, colour: str) -> None:
-        """The lives at `stresses`, and their lower and upper bounds."""
+    def line(self, stresses: Floats, lives: Floats, name: str, colour: str, *, banded: bool) -> None:
+        """`lives` has three rows: the lives at the stresses, and their lower and upper bounds."""
         middle, lower, upper = lives.clip(1e-120, 1e120)
-        self.axes.plot(middle, self.stresses, c=colour, label=name)
-        self.axes.fill_betweenx(self.stresses, lower, upper, color=colour, **_BAND)
-        self._lives += [middle.min(), middle.max()]
+        self.axes.plot(middle, stresses, c=colour, label=name)
+        if banded:
+            self.axes.fill_betweenx(stresses, lower, upper, color=colour, alpha=_SHADE, lw=0)
+        self._lives += middle.tolist()
 
     def curve(self, fitted: FittedCurve, probability: float, name: str, colour: str, *, banded: bool) -> None:
         """As strengths at lives, which stay finite where the curve levels off."""
@@ -147,7 +154,8 @@ class _Diagram:
         self.axes.plot(lives, strengths, c=colour, label=name)
         if banded:
             lives, bounds = self.through_knots(lambda life: astuple(fitted.strength(life, probability))[-2:], 2)
-            self.axes.fill_between(lives, *bounds, color=colour, **_BAND)
+            self.include(bounds[0])
+            self.axes.fill_between(lives, bounds[0], bounds[1], color=colour, alpha=_SHADE, lw=0)
 
     def through_knots(self, at: Callable[[float], tuple[float, ...]], count: int) -> tuple[Floats, Floats]:
         """Lives, and `count` smooth rows of stresses, from a few lives. A bound is slow to find."""
@@ -158,7 +166,7 @@ class _Diagram:
         known = ~np.isnan(rows).any(axis=0)
         if known.sum() < 2:
             return knots, rows
-        lives = np.geomspace(*knots[known][[0, -1]], _CURVE_POINTS)
+        lives = np.geomspace(knots[known].min(), knots[known].max(), _CURVE_POINTS)
         logs = np.log(rows[:, known].clip(self.stresses[0] / 2, self.stresses[-1] * 2))
         return lives, np.exp(PchipInterpolator(np.log(knots[known]), logs, axis=1)(np.log(lives)))
 
@@ -177,6 +185,21 @@ class _Diagram:
         canvas.name_axes(axes, ", ".join([labels.life, *self._notes]), labels.stress + self._of_stress)
         canvas.legend_below(self._figure, axes)
         return self._figure
+
+
+def _safest(point: DesignLife | DesignStrength) -> float:
+    return point.design if point.corrected is None else point.corrected
+
+
+def _levelling_off(fit: Fit) -> FittedCurve | None:
+    """The fitted curve, if it has a fatigue limit."""
+    return fit.fitted if isinstance(fit.fitted, FittedCurve) and fit.fitted.curve.limit_axis is not None else None
+
+
+def _short_of_turns(fit: Fit, stresses: Floats, probability: float) -> Floats:
+    if not isinstance(fitted := fit.fitted, FittedCurve):
+        return stresses
+    return stresses[[fitted.turn_before(each, probability) is None for each in stresses.tolist()]]
 
 
 def _spanning(stresses: list[float]) -> Floats:

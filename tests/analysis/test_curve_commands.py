@@ -169,7 +169,9 @@ def test_the_plot_draws_the_curve_and_tells_run_outs_from_specimens_stopped_earl
 
 def test_the_plotted_design_curve_is_the_tabled_one():
     design = design_curve(Sample.of_arrays(*LIVES), strength_at=[7e5], model=Model("lognormal", "strength"))
-    assert np.interp(7e5, *drawn_lines(design_plot(design))["R90C90"].T) == approx(design.strengths[0].design, rel=1e-3)
+    assert np.interp(7e5, *drawn_lines(design_plot(design))["R90C90, corrected"].T) == approx(
+        design.strengths[0].corrected, rel=1e-3
+    )
 
 
 @pytest.mark.slow

@@ -92,10 +92,10 @@ def test_the_random_limit_with_run_outs_and_intervals(of_life, of_limit):
     plain = log_likelihood(fit.parameters, life, failed, stress, intact, distribution=of_life, of_limit=of_limit)
     assert (fit.on_boundary, fit.log_likelihood) == ((), approx(plain, abs=1e-5))
     surface, theta = fit.fitted.summit.surface, fit.fitted.theta.copy()
-    theta[4] = -3.3
+    theta[4], weights = -3.3, surface.points.weights[:, None]
     for theta[3] in (-1.0, -5.0):  # where sigma is small, the derivatives are differences of large numbers
         with np.errstate(all="ignore"):
-            exact, weights = surface.height(theta), surface.points.weights[:, None]
+            exact = surface.height(theta)
             differenced = height_of(lambda each: surface.curve.terms(each, surface.points) @ weights, theta)
         assert exact.gradient == approx(differenced.gradient, rel=1e-3, abs=1e-3)
         assert exact.hessian == approx(differenced.hessian, rel=1e-3, abs=0.05)

@@ -77,6 +77,15 @@ def test_with_run_outs_the_design_curve_is_the_one_sided_likelihood_bound(law):
     assert any("approximate" in each for each in found.warnings)
 
 
+def test_the_corrected_likelihood_bound_is_owens_limit_where_that_is_exact():
+    life, x = on_a_line(np.random.default_rng(1)), np.log(STRESS)
+    stress = math.exp(x.mean() + x.std())  # of average leverage
+    exact = design_curve(Sample.of_arrays(life, None, STRESS), stresses=[stress]).lives[0]
+    # A run-out this early says nothing, but sends the lives to the likelihood.
+    bound = design_curve(Sample.of_arrays([*life, 1], [1] * 12 + [0], [*STRESS, 200]), stresses=[stress]).lives[0]
+    assert bound.design > bound.corrected == approx(exact.design, rel=1e-5)
+
+
 def test_a_design_line_through_a_curve_is_warned_of_once():
     life, _, stress = drawn("stromeyer", 4)
     assert sum("lack of fit" in each for each in design_curve(Sample.of_arrays(life, None, stress)).warnings) == 1
@@ -117,7 +126,7 @@ def test_woehlers_estimators_say_what_they_lack():
     assert (with_early.SD, len(with_early.warnings)) == (plain.SD, 1)
     assert woehler(Sample.of_arrays(life[high], None, stress[high])).SD is None
     few = Sample.of_arrays(life[one_mixed], failed[one_mixed], stress[one_mixed])
-    assert woehler(few).TS == approx(woehler(few, "elementary").TS)
+    assert approx(woehler(few, "elementary").TS) == woehler(few).TS
     with pytest.raises(NoEstimate, match="two stress levels that each have"):
         woehler(few, "max-like-inf")
     with pytest.raises(InputError, match="ran steps"):
@@ -250,7 +259,7 @@ def test_where_there_is_no_suggestion_the_lack_is_named():
         "too few": next_stress([], **ASKED),
         "steps": next_stress(published("sae8620-steps"), **ASKED),
         "past the run-out": next_stress(lives, **ASKED | {"life": 1e8}),
-        "near the median": next_stress(lives, **ASKED, probability=0.5),
+        "no saving": next_stress(lives, **ASKED, probability=0.5),
     }
     assert [(each.stress, each.lack) for each in cases.values()] == [(None, lack) for lack in cases]
     with pytest.raises(InputError, match="not below the highest"):

@@ -61,8 +61,11 @@ def design(
         fields,
         [*study.given.warnings, *result.warnings],
         _summary(result),
-        table(("Stress", "Median life", result.name, "Band from", "Band to", "Factor"), map(astuple, result.lives)),
-        table(("Life", "Median strength", result.name), map(astuple, result.strengths)),
+        table(
+            ("Stress", "Median life", "Band from", "Band to", result.name, "Corrected", "Factor"),
+            ((e.stress, e.median, e.lower, e.upper, e.design, e.corrected, e.factor) for e in result.lives),
+        ),
+        table(("Life", "Median strength", result.name, "Corrected"), map(astuple, result.strengths)),
         reading=study.reading,
     )
 

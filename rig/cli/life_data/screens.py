@@ -76,7 +76,7 @@ def fit_screen(fit: "Fit") -> list[RenderableType | None]:
     if fit.interval_method:
         kind = "Wald" if fit.interval_method == "wald" else "likelihood-ratio"
         notes.append(f"Bounds are {100 * fit.confidence:g}% two-sided {kind}.")
-    if (test := fit.lack_of_fit) and test.against == "levels":
+    if (test := fit.lack_of_fit) and fit.fitted.sample.starts is None:
         notes.append(f"\nLack of fit: {tested(test.statistic, test.degrees_of_freedom, test.corrected_p_value)}.")
     if fit.limit_test:
         notes.append(f"\nAgainst no fatigue limit: p = {fit.limit_test.p_value:.2g}.")

@@ -42,7 +42,8 @@ class Study:
         """Of the specimens that a fit keeps under this mean-stress rule, the true run-outs. A journal knows them."""
         run_out, outcomes = source.run_out_life(), [e.outcome for one in self.given.campaigns for e in one.specimens]
         if outcomes and run_out is None:
-            return np.array([each is not None and each.reason == "run-out" for each in outcomes]) & ~self.sample.failed
+            planned_end = [each is not None and each.reason == "run-out" for each in outcomes]
+            return np.asarray(~self.sample.failed & planned_end)
         return run_outs_of(self.sample, run_out)[damaged(self.sample, mean_stress)]
 
 
