@@ -41,7 +41,7 @@ def awkward(random, lot, each):
     return Sample.of_arrays(life, failed, stress)
 
 
-def main(lots=180):
+def main(lots=150):
     print("| Curve | Lots | Evolution higher by 0.01 | By at most | rig higher by 0.01 | Refused | On a boundary |")
     for options in {str(options): options for _, options in LOTS.values()}.values():
         random, gaps, refused, on_edge = np.random.default_rng(1), [], 0, 0

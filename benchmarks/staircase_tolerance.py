@@ -25,7 +25,7 @@ def climbed(random, specimens, step):
     return lives
 
 
-def main(lots=300):
+def main(lots=200):
     print("| Specimens | Step, in sds | Conventional holds | Calibrated holds | Their median margins, in sds |")
     for specimens, step in ((15, 2), (15, 1), (15, 0.5), (15, 0.33), (30, 1), (30, 0.5)):
         random, limits = np.random.default_rng(1), []

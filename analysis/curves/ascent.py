@@ -95,4 +95,4 @@ def _up_to_the_wall(theta: Floats, step: Floats, box: Box) -> Floats:
     first = through[shares.argmin()]
     moved = theta + shares.min() * step
     moved[first] = inside[first]
-    return moved
+    return np.asarray(moved)

@@ -37,7 +37,8 @@ def test_the_fields_that_scripts_rely_on(rig):
     ]
     assert answer["percentiles"][0].keys() == {"stress", "probability", "life", "standard_error", "lower", "upper"}
     assert [each["status"] for each in answer["residuals"]].count("censored") == 9
-    assert "260" in answer["warnings"][0]
+    lack_of_fit, extrapolation = answer["warnings"]
+    assert ("lack of fit" in lack_of_fit, "260" in extrapolation) == (True, True)
 
 
 def test_what_is_infinite_or_unknown_is_null(rig):
