@@ -13,6 +13,7 @@ from analysis.errors import InputError, NoEstimate
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
+from analysis.fitting.newton import FOR_A_TEST
 from analysis.fitting.small_samples import shortfall
 from analysis.fitting.uncertainty import exp
 from analysis.frozen import Frozen
@@ -99,7 +100,11 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
         for stress, second, specimens in _groups(sample):
             part = plain.only(specimens)
             try:
-                maximum = maximise(Likelihood(family, part)) if part.failures >= FEWEST_FAILURES else None
+                maximum = (
+                    maximise(Likelihood(family, part), tolerance=FOR_A_TEST)
+                    if part.failures >= FEWEST_FAILURES
+                    else None
+                )
             except NoEstimate:
                 maximum = None
             if maximum is None:
@@ -113,7 +118,7 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
         if len(levels) < 2:
             raise NoEstimate(f"the test needs two stress levels with {FEWEST_FAILURES} different failures each.")
         marks = np.eye(len(levels))[1:].repeat(list(map(len, members)), axis=1)
-        common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks))
+        common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks), tolerance=FOR_A_TEST)
     ratio = max(2 * (sum(level.log_likelihood for level in levels) - common.value), 0.0)
     freedom = len(levels) - 1
     statistic = ratio * freedom / _expected_ratio([level.failures for level in levels])

@@ -96,6 +96,11 @@ def main(other, python, table=None):
         ("Weibull, 5 levels", lives, {"law": "inverse-power"}),
         ("Weibull, 125 different stresses", spread_out, {"law": "inverse-power"}),
         ("Weibull, 15 specimens on 5 levels", [each[4::8][:15] for each in lives], {"law": "inverse-power"}),
+        (
+            "Weibull, 20 specimens with no replicates",
+            Lot(-9, sigma=0.4).tested(random, np.geomspace(260, 450, 20)),
+            {"law": "inverse-power"},
+        ),
         ("Weibull, no law", (lives[0], lives[1], np.ones(len(lives[0]))), {}),
     ):
         beside(title, partial(ours, these, **options), partial(earlier, these, **options), same=True)

@@ -184,7 +184,7 @@ def _without_law(sample: Sample, model: Model) -> Estimate:
 def _under_law(sample: Sample, model: Model, law: Law) -> Estimate:
     assert sample.stress is not None
     x = law.x(sample.stress, sample.second_stress)
-    ranges = np.ptp(x, axis=1, keepdims=True)
+    ranges = x.max(axis=1, keepdims=True) - x.min(axis=1, keepdims=True)
     if law.slope is None and ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
         raise NoEstimate(
             f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. Leave out --law."

@@ -7,6 +7,7 @@ from analysis.errors import NoEstimate
 from analysis.fitting.lack_of_fit import TRY_A_CURVE, LackOfFit, has_replicates, lack_of_fit
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
+from analysis.fitting.newton import FOR_A_TEST
 from analysis.fitting.prediction import Fitted
 from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shape, levels_of, totals
 from analysis.run_outs import run_outs_of
@@ -77,7 +78,7 @@ def _lack_of_fit(
     x = np.vstack([law.x(sample.stress, sample.second_stress), further])
     likelihood = Likelihood(model.family, sample, x, law.offset(sample.stress))
     start = likelihood.theta(np.append(estimate.coefficients, 0.0), estimate.sigma)
-    gain = maximise(likelihood, model.known_shape, start).value - estimate.log_likelihood
+    gain = maximise(likelihood, model.known_shape, start, FOR_A_TEST).value - estimate.log_likelihood
     return lack_of_fit(gain, 1, sample.failures, size, "a further term")
 
 
@@ -87,7 +88,7 @@ def _with_free_levels(fitted: Fitted, cell: Indices, failures: Floats) -> float:
     marks = np.eye(len(failures))[failures > 0][1:, cell[kept]]
     likelihood = Likelihood(fitted.model.family, fitted.sample.only(kept), marks, fitted.log_scales[kept])
     start = likelihood.theta(np.append(fitted.estimate.coefficients[0], np.zeros(len(marks))), fitted.estimate.sigma)
-    return maximise(likelihood, fitted.model.known_shape, start).value
+    return maximise(likelihood, fitted.model.known_shape, start, FOR_A_TEST).value
 
 
 def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:

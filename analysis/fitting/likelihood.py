@@ -8,6 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from analysis.distributions import Floats, log_chance_between
 from analysis.fitting.families import Family
@@ -107,7 +108,7 @@ class Likelihood:
         return self.to_coefficients @ theta / theta[0], self.unit / float(theta[0])
 
     def theta(self, coefficients: Floats, sigma: float) -> Floats:
-        others = np.linalg.solve(self.to_coefficients[:, 1:], coefficients - self.to_coefficients[:, 0])
+        others = dgesv(self.to_coefficients[:, 1:], coefficients - self.to_coefficients[:, 0])[2]
         return np.asarray(np.concatenate([[1.0], others]) * (self.unit / sigma))
 
     def at(self, theta: Floats) -> Height | None:

@@ -12,7 +12,7 @@ from analysis.distributions import Floats
 from analysis.errors import NoEstimate
 from analysis.fitting.existence import NO_PEAK, why_no_maximum
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.newton import Climb, climb
+from analysis.fitting.newton import TOLERANCE, Climb, climb
 
 # Variance inflation: how many times less is known of a parameter for not knowing the others.
 _DOUBTFUL_INFLATION = 1e7
@@ -54,15 +54,17 @@ class Maximum:
         return by_theta @ self.theta_covariance @ by_theta.T
 
 
-def maximise(likelihood: Likelihood, shape: float | None = None, start: Floats | None = None) -> Maximum:
+def maximise(
+    likelihood: Likelihood, shape: float | None = None, start: Floats | None = None, tolerance: float = TOLERANCE
+) -> Maximum:
     """From a `start`, such as a narrower model's maximum, steps are not searched for other peaks."""
     free, others = _free(likelihood, shape), list[Climb]()
     if start is not None:
-        best = climb(likelihood, start, free)
+        best = climb(likelihood, start, free, tolerance)
     elif likelihood.stepped:
         best, *others = _peaks_over_slopes(likelihood, shape)
     else:
-        best = climb(likelihood, _first_guess(likelihood, shape), free)
+        best = climb(likelihood, _first_guess(likelihood, shape), free, tolerance)
     covariance, inflation = _inverse(best.information)
     if inflation > _DOUBTFUL_INFLATION:
         if likelihood.stepped:

@@ -11,7 +11,9 @@ from analysis.fitting.likelihood import Likelihood
 
 _MOST_STEPS = 120
 _MOST_HALVINGS = 60
-_TOLERANCE = 1e-8
+TOLERANCE = 1e-8
+# A step sooner: the peak and its height are still good to eight figures, though its curvature only to four.
+FOR_A_TEST = 1e-4
 _ROUNDING = 1e-10
 
 
@@ -21,7 +23,7 @@ class Climb(NamedTuple):
     information: Floats | None  # along the free directions; None unless the climb ended on a peak
 
 
-def climb(likelihood: Likelihood, theta: Floats, free: Floats | None = None) -> Climb:
+def climb(likelihood: Likelihood, theta: Floats, free: Floats | None = None, tolerance: float = TOLERANCE) -> Climb:
     """Go uphill from `theta`, along the columns of `free` if given.
 
     A peak is where the Hessian is negative definite and the step to the gradient's zero has vanished. A small gradient
@@ -41,8 +43,10 @@ def climb(likelihood: Likelihood, theta: Floats, free: Floats | None = None) -> 
             step = _uphill(information, gradient)
         if free is not None:
             step = free @ step
-        if all(abs(move) <= _TOLERANCE * (1 + abs(at)) for move, at in zip(step.tolist(), theta.tolist(), strict=True)):
-            return Climb(theta, height.value, None) if not_concave else Climb(theta + step, height.value, information)
+        if all(abs(move) <= tolerance * (1 + abs(at)) for move, at in zip(step.tolist(), theta.tolist(), strict=True)):
+            if not_concave:
+                return Climb(theta, height.value, None)
+            return Climb(theta + step, height.value + float(height.gradient @ step) / 2, information)
         floor = height.value - _ROUNDING * (1 + abs(height.value))
         for _ in range(_MOST_HALVINGS):
             if (trial := likelihood.at(moved := theta + step)) and trial.value >= floor:

@@ -17,7 +17,13 @@ from analysis.staircase.estimate import StaircaseResult, dixon_mood_sd
 _LOTS = 2000
 _MOST_SIMULATED = 400  # specimens; a longer staircase's limit is then on the safe side
 _TRUE_SDS = (0.5, 0.7, 1.0, 1.4, 2.0)  # in steps
-_OFFSETS = (-1.0, -0.5, 0.0, 0.5, 1.0)  # of the true mean from the estimated one, in steps
+_OFFSETS = (
+    -1.0,
+    -0.5,
+    0.0,
+    0.5,
+    1.0,
+)  # of the true mean from the estimated one, in steps or in sds if those are larger
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,7 @@ def _simulated(staircases: list[tuple[float, int]], sds: Floats) -> tuple[Floats
     sd, offset = np.array(list(product(sds, _OFFSETS))).T[..., None]
     sums = np.zeros((2, 3, len(sd), _LOTS))  # of the failures and of all: the count, the levels and their squares
     for start, length in staircases:
-        level = start - offset + np.zeros(_LOTS)
+        level = start - offset * sd.clip(1) + np.zeros(_LOTS)
         for _ in range(length):
             failed = level > sd * random.standard_normal(_LOTS)
             powers = np.array([np.ones_like(level), level, level**2])
