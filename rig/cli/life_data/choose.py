@@ -26,7 +26,7 @@ def compare(
         list[str] | None,
         typer.Option(metavar="NAME", help="With --curves: whose lives. Repeatable. [default: lognormal and weibull]"),
     ] = None,
-    curve: options.Curve,
+    curve: options.Curve = options.PLAIN,
     selection: options.Selection,
     source: Input,
     as_json: Json = False,

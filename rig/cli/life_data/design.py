@@ -46,7 +46,7 @@ def design(
         from analysis.plots.canvas import save
         from analysis.plots.stress_life import design_plot
 
-        save(design_plot(result, study.labels, study.run_outs(source, curve.mean_stress)), plot)
+        save(design_plot(result, study.labels, study.run_outs(source.run_out_life(), curve.mean_stress)), plot)
     fit = result.fit
     fields = {name: getattr(result, name) for name in ("method", "reliability", "confidence", "A", "B", "s")} | {
         "distribution": fit.distribution,

@@ -39,9 +39,9 @@ class Choices:
     ] = None
     confidence: options.Confidence = 0.95
 
-    def model(self, curve: options.Curve | None = None) -> "Model":
+    def model(self, curve: options.Curve = options.PLAIN) -> "Model":
         choices = {**vars(self), "power": options.power_of(self.power), "intervals": self.intervals or ""}
-        return (curve or options.Curve()).model(**choices)
+        return curve.model(**choices)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Plots:
 
             format_of(path)
 
-    def draw(self, result: "Fit", study: "Study", second_stress: float | None, source: Input) -> None:
+    def draw(self, result: "Fit", study: "Study", second_stress: float | None, run_out: float | None = None) -> None:
         if not any(vars(self).values()):
             return
         from analysis.plots.canvas import save
@@ -83,7 +83,7 @@ class Plots:
         if self.plot:
             save(probability_plot(result, study.labels), self.plot)
         if self.sn_plot:
-            run_outs = study.run_outs(source, result.mean_stress_rule)
+            run_outs = study.run_outs(run_out, result.mean_stress_rule)
             save(stress_life_plot(result, study.labels, second_stress, run_outs), self.sn_plot)
         if self.residual_plot:
             save(residual_plot(result, study.labels), self.residual_plot)
@@ -91,12 +91,12 @@ class Plots:
 
 def fit(
     choices: Choices,
-    curve: options.Curve,
     asked: Questions,
     plots: Plots,
     selection: options.Selection,
     source: Input,
     as_json: Json = False,
+    curve: options.Curve = options.PLAIN,
 ) -> None:
     """Fit a distribution, and with --law its dependence on stress."""
     from analysis.fitting.entry import fit_sample
@@ -112,7 +112,7 @@ def fit(
         result = result.predict(
             asked.percentile or (), asked.life or (), asked.stress or (), asked.second_stress, asked.strength_at or ()
         )
-    plots.draw(result, study, asked.second_stress, source)
+    plots.draw(result, study, asked.second_stress, source.run_out_life())
     fields, listed = result.as_dict(), None
     if asked.residuals:
         lives, counts = rows_of(study.given.lives)

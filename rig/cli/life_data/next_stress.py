@@ -26,7 +26,7 @@ def next_stress(
     from rig.cli.life_data.study import studying
 
     with studying(source, by_stress=True) as study:
-        run_out = source.run_out_life() or float(study.sample.carried().life[study.run_outs(source)].max(initial=0.0))
+        run_out = source.run_out_life() or float(study.sample.carried().life[study.run_outs()].max(initial=0.0))
         if not run_out:
             raise InputError(
                 "no specimen has run out, so the life at which they are stopped is not known. Give --run-out."

@@ -64,6 +64,9 @@ class Curve:
         return Model(distribution, law, mean_stress_rule=own.pop("mean_stress"), **own, **choices)
 
 
+PLAIN = Curve()
+
+
 @dataclass(frozen=True)
 class Selection:
     """What to do with several stresses where there is no law."""

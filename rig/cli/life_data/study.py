@@ -38,9 +38,9 @@ class Study:
         life, stress = given.life_header or "life", given.stress_header or "stress"
         return Labels(title, *(header.capitalize() if header.isalpha() else header for header in (life, stress)))
 
-    def run_outs(self, source: Input, mean_stress: str | None = None) -> Bools:
+    def run_outs(self, run_out: float | None = None, mean_stress: str | None = None) -> Bools:
         """Of the specimens that a fit keeps under this mean-stress rule, the true run-outs. A journal knows them."""
-        run_out, outcomes = source.run_out_life(), [e.outcome for one in self.given.campaigns for e in one.specimens]
+        outcomes = [e.outcome for one in self.given.campaigns for e in one.specimens]
         if outcomes and run_out is None:
             planned_end = [each is not None and each.reason == "run-out" for each in outcomes]
             return np.asarray(~self.sample.failed & planned_end)

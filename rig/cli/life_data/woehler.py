@@ -34,7 +34,7 @@ def woehler(
     from rig.cli.life_data.study import studying
 
     with studying(source, by_stress=True) as study:
-        run_outs = study.run_outs(source)
+        run_outs = study.run_outs(source.run_out_life())
         result = of_sample(study.sample, method, run_outs)
     if plot:
         from analysis.plots.canvas import save
