@@ -44,7 +44,7 @@ def awkward(random, lot, each):
 def main(lots=150):
     print("| Curve | Lots | Evolution higher by 0.01 | By at most | rig higher by 0.01 | Refused | On a boundary |")
     for options in {str(options): options for _, options in LOTS.values()}.values():
-        random, gaps, refused, on_edge = np.random.default_rng(1), [], 0, 0
+        random, gaps, refused, on_edge = np.random.default_rng(2), [], 0, 0
         count = lots // 3 if options["law"] == "random-limit" else lots
         for seed, lot, each, name in zip(
             range(count), cycle(KINDS), cycle((2, 3, 4, 6, 8)), cycle(("lognormal", "weibull"))
