@@ -5,22 +5,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, digamma
+from scipy.special import chdtrc
 
+from analysis.checks import require_one_of
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
+from analysis.fitting.families import FAMILIES
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import maximise
-from analysis.fitting.model import Model
+from analysis.fitting.newton import FOR_A_TEST
+from analysis.fitting.small_samples import shortfall
 from analysis.fitting.uncertainty import exp
 from analysis.frozen import Frozen
 from analysis.lives import SAME_LEVEL
 from analysis.sample import Indices, Sample
 
 MOST_LEVELS = 30
-_FEWEST_FAILURES = 3
+FEWEST_FAILURES = 3
 _NEIGHBOURS = 1.01
-_SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,10 @@ class Level:
 
 @dataclass(frozen=True)
 class EqualShape:
-    """`common` is the one shape, or sigma, that fits best. `statistic` is corrected for small samples."""
+    """`common` is the one shape, or sigma, that fits best, with `log_likelihood`.
+
+    `statistic` is corrected for small samples.
+    """
 
     levels: tuple[Level, ...]
     common: float
@@ -43,15 +49,17 @@ class EqualShape:
     degrees_of_freedom: int
     p_value: float
     warnings: tuple[str, ...]
+    log_likelihood: float = math.nan
 
     @property
     def differs(self) -> bool:
-        return self.p_value < _SIGNIFICANCE
+        return self.p_value < SIGNIFICANCE
 
 
 def levels_of(stress: Floats) -> tuple[Floats, Indices]:
     """Each level's middle stress, and each entry's level. A level has gaps up to 1%, and is up to 5% wide."""
-    values = np.unique(stress).tolist()
+    ordered = np.sort(stress)
+    values = [float(ordered[0]), *ordered[1:][ordered[1:] != ordered[:-1]].tolist()]
     groups = [[values[0]]]
     for value in values[1:]:
         if value <= _NEIGHBOURS * groups[-1][-1] and value <= SAME_LEVEL * groups[-1][0]:
@@ -60,6 +68,11 @@ def levels_of(stress: Floats) -> tuple[Floats, Indices]:
             groups.append([value])
     middles = np.array([group[len(group) // 2] for group in groups])
     return middles, np.searchsorted([group[-1] for group in groups], stress)
+
+
+def totals(level: Indices, amounts: Floats, levels: int = 0) -> Floats:
+    """The sum of the amounts at each level."""
+    return np.asarray(np.bincount(level, amounts, levels), dtype=np.float64)
 
 
 def at_level(sample: Sample, stress: float) -> Indices:
@@ -78,7 +91,8 @@ def at_level(sample: Sample, stress: float) -> Indices:
 
 def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
     """The likelihood-ratio test of a shape for each level against one for all, each level having its own scale."""
-    family = Model(distribution).family
+    require_one_of("a distribution", distribution, FAMILIES)
+    family = FAMILIES[distribution]
     if distribution == "exponential":
         raise InputError("the exponential's shape is always 1. Use --distribution weibull.")
     plain, levels, members, left_out = sample.carried(), [], [], []
@@ -86,7 +100,11 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
         for stress, second, specimens in _groups(sample):
             part = plain.only(specimens)
             try:
-                maximum = maximise(Likelihood(family, part)) if part.failures >= _FEWEST_FAILURES else None
+                maximum = (
+                    maximise(Likelihood(family, part), tolerance=FOR_A_TEST)
+                    if part.failures >= FEWEST_FAILURES
+                    else None
+                )
             except NoEstimate:
                 maximum = None
             if maximum is None:
@@ -98,15 +116,16 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
             levels.append(Level(stress, second, part.n, part.failures, parameters, maximum.value))
             members.append(specimens)
         if len(levels) < 2:
-            raise NoEstimate(f"the test needs two stress levels with {_FEWEST_FAILURES} different failures each.")
-        marks = np.repeat(np.eye(len(levels))[1:], list(map(len, members)), axis=1)
-        common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks))
+            raise NoEstimate(f"the test needs two stress levels with {FEWEST_FAILURES} different failures each.")
+        marks = np.eye(len(levels))[1:].repeat(list(map(len, members)), axis=1)
+        common = maximise(Likelihood(family, plain.only(np.concatenate(members)), marks), tolerance=FOR_A_TEST)
     ratio = max(2 * (sum(level.log_likelihood for level in levels) - common.value), 0.0)
     freedom = len(levels) - 1
     statistic = ratio * freedom / _expected_ratio([level.failures for level in levels])
     warnings = [f"Left out, for too few different failures: the levels at {', '.join(left_out)}."] if left_out else []
     p_value = float(chdtrc(freedom, statistic))
-    return EqualShape(tuple(levels), family.spread(common.natural[1]), statistic, freedom, p_value, tuple(warnings))
+    spread = family.spread(common.natural[1])
+    return EqualShape(tuple(levels), spread, statistic, freedom, p_value, tuple(warnings), common.value)
 
 
 def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
@@ -121,7 +140,7 @@ def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
         if (level != np.repeat(level[sample.starts], sample.sizes)).any():
             raise NoEstimate("specimens that ran steps belong to no one level. Look at the fit's residuals instead.")
         level = level[sample.starts]
-    present = np.unique(level).tolist()
+    present = sorted(set(level.tolist()))
     if len(present) > MOST_LEVELS:
         raise NoEstimate(f"there are {len(present)} stress levels, and the limit is {MOST_LEVELS}. Group them.")
     return [
@@ -132,8 +151,5 @@ def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
 
 def _expected_ratio(failures: list[int]) -> float:
     """The statistic's mean for complete normal samples of these sizes. Dividing by it is Bartlett's correction."""
-
-    def shortfall(n: int, means: int) -> float:
-        return -n * (float(digamma((n - means) / 2)) + math.log(2 / n))
 
     return sum(shortfall(n, 1) for n in failures) - shortfall(sum(failures), len(failures))
