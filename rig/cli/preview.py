@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -148,8 +148,10 @@ def _expected_cycles(campaign: Campaign, steps: Sequence[Step]) -> float | None:
         lot, law = middle_node(plan).truth(plan.acceptable).lives, plan.acceleration
     else:
         return None
-    factor = law.factor if law else lambda _: 1.0
-    exposure = np.cumsum([0, *(step.cycles * factor(step.stress) for step in steps)])
+    limit = (model and model.fatigue_limit) or 0.0  # the median specimen's
+    law = law and replace(law, reference_stress=law.reference_stress - limit)
+    factors = (1.0 if not law else law.factor(step.stress - limit) if step.stress > limit else 0.0 for step in steps)
+    exposure = np.cumsum([0, *(step.cycles * factor for step, factor in zip(steps, factors, strict=True))])
     cycles = np.cumsum([0, *(step.cycles for step in steps)])
     lives = lot.quantile((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     return float(np.interp(lives, exposure, cycles).mean())

@@ -23,6 +23,7 @@ class Reading:
     left_censored: int
     interval_censored: int
     phrases: tuple[Phrase, ...]
+    not_run_out: int = 0  # among the `run_outs`, those that a journal shows as stopped early or still on test
 
     @classmethod
     def of(cls, given: GivenLives) -> Self:
@@ -48,6 +49,11 @@ class Reading:
             left,
             interval,
             tuple(given.phrases),
+            sum(
+                not (each.life.failed or (each.outcome and each.outcome.reason == "run-out"))
+                for campaign in given.campaigns
+                for each in campaign.specimens
+            ),
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -57,7 +63,9 @@ class Reading:
         kinds = {"left-censored": self.left_censored, "interval-censored": self.interval_censored}
         inexact = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
         failures = _many(self.failures, "failure") + f" ({inexact})" * bool(inexact)
-        counts = f"{failures} and {_many(self.run_outs, 'run-out')}"
+        run_outs = _many(self.run_outs - self.not_run_out, "run-out")
+        others_censored = f"{self.not_run_out:,} stopped early or still on test"
+        counts = f"{failures}, {run_outs} and {others_censored}" if self.not_run_out else f"{failures} and {run_outs}"
         levels = f" at {_many(self.levels, 'stress level')}" * bool(self.levels)
         if self.campaigns:
             names = " and ".join(f"'{name}'" for name in self.campaigns)

@@ -13,7 +13,7 @@ from rig.cli.options import DEFAULT_DB, By, CampaignName, Db, Json, Reason, Sign
 from rig.cli.output import console, print_json
 from rig.corrections import Status
 from rig.lab.lab import Lab
-from rig.lab.specimen_records import campaign_with, campaign_with_levels_to_choose, record_of
+from rig.lab.specimen_records import campaign_with, campaign_with_levels_to_choose
 from rig.orders import typed_cycles, typed_diameter, typed_stress
 from rig.views.screens import plain_table, verdict_line
 
@@ -36,11 +36,10 @@ def choose(
         return
     with Lab(db) as lab:
         row = campaign_with_levels_to_choose(lab.database, name)
-        so_far, record = lab.so_far(row.name), record_of(lab.database, row)
+        so_far = lab.so_far(row.name)
     assert so_far
-    under_way = {n: stress for n, stress in record.chosen.items() if n not in record.outcomes and n <= row.specimens}
     if as_json:
-        print_json({"campaign": row.name, **asdict(so_far), "under_way": under_way})
+        print_json({"campaign": row.name, **asdict(so_far)})
         return
     table = plain_table("Specimen", row.stress_unit, "Cycles", "Result", right=(row.stress_unit, "Cycles"))
     for each in sorted(so_far.results, key=lambda each: (-each.stress, each.cycles)):
@@ -48,10 +47,12 @@ def choose(
             Text(each.label), f"{each.stress:.4g}", f"{each.cycles:,.0f}", "failed" if each.failed else "survived"
         )
     console().print(*[table] * bool(so_far.results), Text(so_far.words), sep="\n")
-    for number, chosen in under_way.items():
+    for number, chosen in so_far.under_way:
         console().print(
             Text(f"Specimen number {number} has been given {chosen:g} {row.stress_unit}, and has not ended.")
         )
+    if so_far.suggestion:
+        console().print(Text(so_far.suggestion.reason))
 
 
 def examine(

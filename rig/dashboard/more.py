@@ -182,7 +182,8 @@ def _choose(view: CampaignView) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
         return orders.lab.choose(typed_stress(filled.needed("stress")), campaign=campaign.name).words
 
-    return Question(f"{campaign.name}: the next stress", view.so_far.words, [field], ["Choose it"], order)
+    words = view.so_far.words + (f"\n{suggestion.reason}" if (suggestion := view.so_far.suggestion) else "")
+    return Question(f"{campaign.name}: the next stress", words, [field], ["Choose it"], order)
 
 
 def _submit() -> Question:

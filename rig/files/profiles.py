@@ -118,9 +118,16 @@ class ChosenLevels(Table):
     lowest: Positive
     highest: Positive
     cycles: Count
+    # The strength that suggestions are to narrow: that at which this share fails by this life, or by the run-out.
+    percentile: Positive = 0.1
+    strength_at: Count | None = None
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
         if self.lowest >= self.highest:
             raise ValueError(f"lowest is {self.lowest:g}. Put it below highest, which is {self.highest:g}.")
+        if self.percentile >= 1:
+            raise ValueError(f"percentile is {self.percentile:g}. Give the share that fails, such as 0.1 for 10%.")
+        if (self.strength_at or 0) > self.cycles:
+            raise ValueError(f"strength_at is past the run-out. Give {self.cycles} or less, or raise cycles.")
         return self

@@ -2,17 +2,16 @@
 
 import base64
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.curves.choice import with_a_limit_if_shown
 from analysis.errors import InputError
 from analysis.fitting.entry import fit
 from analysis.fitting.result import Fit
-from analysis.levels import SIGNIFICANCE
-from analysis.lives import SAME_LEVEL, Life
+from analysis.lives import SAME_LEVEL
 from analysis.plots.canvas import Labels, drawn
 from analysis.plots.probability import probability_plot
 from analysis.plots.sequential import sequential_plot
@@ -60,7 +59,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         if law and not law_asked_for:
             _require_a_slope(fitted)
-            fitted = fitted if campaign.plan else _with_a_limit_if_shown(fitted, lives)
+            fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
         found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
@@ -91,15 +90,6 @@ def _require_a_slope(fitted: Fit) -> None:
     slope = fitted.intervals["slope"]
     if slope is None or not (slope[0] > 0 or slope[1] < 0):
         raise InputError("these lives do not show how life depends on stress: the slope's interval includes 0.")
-
-
-def _with_a_limit_if_shown(straight: Fit, lives: Sequence[Life]) -> Fit:
-    """The strength curve, where it is significantly better than the straight line that it includes."""
-    try:
-        curved = fit(lives, distribution=straight.distribution, law="strength")
-    except InputError:  # steps, or too few levels
-        return straight
-    return curved if curved.limit_test and curved.limit_test.p_value < SIGNIFICANCE else straight
 
 
 def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:

@@ -33,7 +33,7 @@ def pooled_staircase(
     ]
     placed = all(each.planned.on_staircase for _, each in specimens)  # a replay's keep the stresses really run
     return staircase(
-        [_at_one_stress(each.life) if placed else each.life for _, each in specimens],
+        [at_one_stress(each.life) if placed else each.life for _, each in specimens],
         step=stairs.step or None,
         step_ratio=stairs.step_ratio,
         run_out=run_out or stairs.cycles,
@@ -43,7 +43,7 @@ def pooled_staircase(
     )
 
 
-def _at_one_stress(life: Life) -> Life:
+def at_one_stress(life: Life) -> Life:
     """Mounted again with other weights, a specimen may have had its level at two stresses. This is their mean."""
     if len(life.steps) == 1:
         return life

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 OF_THE_RESULTS = (
     *(events.Outcome, events.Corrected, events.Assessed, events.ShapeContradicted, events.SetAside, events.RetestAsked),
-    *(events.Amended, events.Extended, events.Closed, events.CampaignEnded),
+    *(events.Amended, events.Extended, events.Closed, events.CampaignEnded, events.Chosen),
 )
 _ALARMS_AMONG = 2000  # of the latest events that raise or clear one
 

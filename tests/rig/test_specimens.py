@@ -13,6 +13,7 @@ from openpyxl import Workbook
 
 import analysis
 from analysis.errors import InputError
+from analysis.next_stress import next_stress
 from rig import events
 from rig.files.specimen_list import read_specimen_list
 from rig.report.page import Choices, write_page
@@ -316,6 +317,30 @@ def test_the_engineer_chooses_each_stress_and_sees_the_curve_so_far(tmp_path):
         assert [life.steps[0].stress for life in lab.desk.lives()] == [380, 330, 280, 220]
         fitted = analysis.fit(lab.desk.lives(), distribution="lognormal", law="inverse-power")
         assert lab.desk.so_far().curve[0] == pytest.approx((220, fitted.at(220).quantile(0.5)))
+
+
+def test_a_stress_is_suggested_once_the_lives_show_a_curve_and_allows_for_those_on_their_way(tmp_path, rig):
+    text = SN.replace("specimens = 4", "specimens = 12\npercentile = 0.05")
+    lives = {400: 60, 380: 70, 360: 95, 340: 110, 320: 180, 300: 270, 285: 700, 270: 10**6, 255: 10**6, 240: 10**6}
+
+    @served(tmp_path, text, list(lives.values()))
+    async def _(lab):
+        lab.submit(text)
+        assert lab.desk.so_far("steel").suggestion.lack == "too few"
+        for stress in lives:
+            lab.desk.choose(stress)
+        for _ in lives:
+            await lab.confirm()
+        await lab.until(lambda: len(lab.journal(events.Outcome)) == len(lives))
+        asked = {"life": 1000, "probability": 0.05, "run_out": 1000, "lowest": 200, "highest": 400}
+        so_far, ended = lab.desk.so_far(), lab.desk.lives()
+        assert so_far.suggestion == next_stress(ended, **asked) and 260 < so_far.suggestion.stress < 300
+        assert 240 < so_far.fatigue_limit < 285 and "a fatigue limit of about" in so_far.words
+        lab.desk.choose(280)
+        assert lab.desk.so_far().suggestion == next_stress(ended, running=[280], **asked) != so_far.suggestion
+
+    assert "most narrows the stress at which 5% fail by 1,000" in rig("choose", "--db", "lab.db").out
+    assert rig("choose", "--db", "lab.db", "--json").json["under_way"] == [[11, 280]]
 
 
 @pytest.mark.slow
