@@ -1,6 +1,8 @@
 """Many seeded days of crashes and faults, under rig run or with --served under rig serve.
 
-From the checkout: python -m benchmarks.random_days [--served] [DAYS] [FIRST]
+With --measured, the stations have channels and the campaign a criterion of failure.
+
+From the checkout: python -m benchmarks.random_days [--served | --measured] [DAYS] [FIRST]
 """
 
 import gc
@@ -15,7 +17,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import track
 
-from tests.rig.random_days import live_a_day, live_a_served_day
+from tests.rig.random_days import live_a_day, live_a_measured_day, live_a_served_day
 
 
 def one_day(live, seed):
@@ -30,9 +32,10 @@ def one_day(live, seed):
 
 
 if __name__ == "__main__":
-    numbers = [int(each) for each in sys.argv[1:] if each != "--served"]
+    numbers = [int(each) for each in sys.argv[1:] if each not in ("--served", "--measured")]
     days, first = (*numbers, *(10_000, 0)[len(numbers) :])
     live = live_a_served_day if "--served" in sys.argv else live_a_day
+    live = live_a_measured_day if "--measured" in sys.argv else live
     with ProcessPoolExecutor() as pool:
         results = pool.map(partial(one_day, live), range(first, first + days), chunksize=5)
         happened = sum(track(results, "Days", days, console=Console(stderr=True)), Counter())

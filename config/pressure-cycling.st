@@ -1,11 +1,11 @@
 (* Reference program for a pressure-cycling PLC, in IEC 61131-3 Structured Text.
 
-   IT HAS NOT RUN ON HARDWARE, only on the OpenPLC v3 runtime with a simulated bottle.
+   IT HAS NOT RUN ON HARDWARE. Without its ring, it has run on the OpenPLC v3 runtime with a simulated bottle.
    Try it with no bottle and low pressure first.
    It is not a safety function: hard-wire the emergency stop and the door switch, and fit a relief valve.
 
    Put your own addresses and figures in PROGRAM Bottles, near the end. Its addresses are OpenPLC's, for rig's
-   profile "openplc". docs/pressure-plc.md gives the sequence of operation. Pressures are in 0.1 kPa. *)
+   profile "openplc-ring". docs/pressure-plc.md gives the sequence of operation. Pressures are in 0.1 kPa. *)
 
 (* Makes disagree on the unit of DINT_TO_TIME, and OpenPLC overflows in T#1ms * 3000. *)
 FUNCTION Milliseconds : TIME
@@ -15,6 +15,25 @@ END_VAR
 Milliseconds := T#1s * (number / 1000) + T#1ms * (number MOD 1000);
 END_FUNCTION
 
+
+(* The other way, a bit at a time, since makes disagree on TIME_TO_DINT too. *)
+FUNCTION InMilliseconds : DINT
+VAR_INPUT
+    span : TIME;
+END_VAR
+VAR
+    part, found : DINT;
+END_VAR
+found := 0;
+part := 536870912;
+WHILE part > 0 DO
+    IF Milliseconds(found + part) <= span THEN
+        found := found + part;
+    END_IF;
+    part := part / 2;
+END_WHILE;
+InMilliseconds := found;
+END_FUNCTION
 
 (* In REAL, since part * span overflows a DINT with a sensor of over 40 bar. *)
 FUNCTION Scaled : DINT
@@ -94,6 +113,9 @@ VAR_OUTPUT
     status : INT;
     fault : INT;
     last_peak : DINT;
+    slot : DINT;         (* of the ring, from 1, in the scan in which a counted cycle ends; otherwise 0 *)
+    last_valley : DINT;
+    last_period : DINT;  (* in ms; 0 for a cycle that was cut short *)
 END_VAR
 VAR CONSTANT
     IDLE : INT := 0;
@@ -115,7 +137,8 @@ VAR                      (* never make these retentive: a power cut must leave i
     flicker : INT;       (* the fault of a switch that may have cut the valves for a moment in this cycle *)
     setpoint, preset, leak_limit : DINT;
     fill_time, hold_time, cycle_time : TIME;
-    peak, sealed_at : DINT;
+    peak, valley, sealed_at : DINT;
+    counted : BOOL;      (* this cycle is in the count, and not yet in the ring *)
     empty_at : DINT;     (* the most that may be left when a cycle begins *)
     burst_below, failed_below : DINT;
     door_open : TON;     (* one to a line: OpenPLC's compiler crashes on a list of them *)
@@ -123,6 +146,7 @@ VAR                      (* never make these retentive: a power cut must leave i
     power_lost : TON;
     silence : TON;
     cycle : TON;
+    period : TON;
     fallen : TON;
     judged : TON;
     vented : TON;
@@ -206,6 +230,9 @@ fallen(IN := pressure < failed_below, PT := PRESSURE_LASTS);
 
 (* The cycle. It waits while a fall is in doubt, since venting would hide a burst. *)
 cycle(IN := stage <> IDLE, PT := cycle_time);
+period(IN := stage <> IDLE, PT := cycle_time + cycle_time + T#1s);
+valley := SEL(stage = VENTING, pressure, MIN(valley, pressure));
+slot := 0;
 judged(IN := stage = JUDGING, PT := JUDGING_LASTS);
 IF fallen.Q THEN
     slowly := pressure >= burst_below;
@@ -217,6 +244,7 @@ ELSIF judged.Q THEN
     stage := IDLE;
 ELSIF stage = RISING AND pressure >= setpoint - setpoint / 20 THEN
     count := count + 1;
+    counted := TRUE;
     stage := FILLING;
 ELSIF MIN(pressure, latest) >= failed_below THEN
     IF stage = RISING AND cycle.ET >= fill_time THEN
@@ -228,6 +256,12 @@ ELSIF MIN(pressure, latest) >= failed_below THEN
     ELSIF stage = SEALED AND cycle.ET >= hold_time THEN
         stage := VENTING;
     ELSIF stage = VENTING AND cycle.Q THEN
+        slot := (count - 1) MOD 8 + 1;
+        last_valley := valley;
+        last_period := InMilliseconds(period.ET);
+        counted := FALSE;
+        period(IN := FALSE);
+        period(IN := TRUE);
         IF pressure > empty_at THEN
             fault := 6;
             stage := IDLE;
@@ -244,6 +278,13 @@ ELSIF MIN(pressure, latest) >= failed_below THEN
 END_IF;
 IF stage = IDLE THEN     (* so that a run command at the very next scan finds it reset *)
     cycle(IN := FALSE);
+    period(IN := FALSE);
+    IF counted THEN
+        slot := (count - 1) MOD 8 + 1;
+        last_valley := 0;
+        last_period := 0;
+        counted := FALSE;
+    END_IF;
 END_IF;
 
 (* Outputs. *)
@@ -280,6 +321,38 @@ VAR
     pressure_kpa AT %MD10 : DINT;
     peak_kpa AT %MD11 : DINT;
     watchdog_s AT %MW24 : INT;
+    ring_1_cycle AT %MD256 : DINT;
+    ring_1_peak_kpa AT %MD257 : DINT;
+    ring_1_valley_kpa AT %MD258 : DINT;
+    ring_1_period_s AT %MD259 : DINT;
+    ring_2_cycle AT %MD260 : DINT;
+    ring_2_peak_kpa AT %MD261 : DINT;
+    ring_2_valley_kpa AT %MD262 : DINT;
+    ring_2_period_s AT %MD263 : DINT;
+    ring_3_cycle AT %MD264 : DINT;
+    ring_3_peak_kpa AT %MD265 : DINT;
+    ring_3_valley_kpa AT %MD266 : DINT;
+    ring_3_period_s AT %MD267 : DINT;
+    ring_4_cycle AT %MD268 : DINT;
+    ring_4_peak_kpa AT %MD269 : DINT;
+    ring_4_valley_kpa AT %MD270 : DINT;
+    ring_4_period_s AT %MD271 : DINT;
+    ring_5_cycle AT %MD512 : DINT;
+    ring_5_peak_kpa AT %MD513 : DINT;
+    ring_5_valley_kpa AT %MD514 : DINT;
+    ring_5_period_s AT %MD515 : DINT;
+    ring_6_cycle AT %MD516 : DINT;
+    ring_6_peak_kpa AT %MD517 : DINT;
+    ring_6_valley_kpa AT %MD518 : DINT;
+    ring_6_period_s AT %MD519 : DINT;
+    ring_7_cycle AT %MD520 : DINT;
+    ring_7_peak_kpa AT %MD521 : DINT;
+    ring_7_valley_kpa AT %MD522 : DINT;
+    ring_7_period_s AT %MD523 : DINT;
+    ring_8_cycle AT %MD524 : DINT;
+    ring_8_peak_kpa AT %MD525 : DINT;
+    ring_8_valley_kpa AT %MD526 : DINT;
+    ring_8_period_s AT %MD527 : DINT;
     sensor AT %IW0 : UINT;
     door_shut AT %IX0.0 : BOOL;
     supply_good AT %IX0.1 : BOOL;
@@ -321,6 +394,34 @@ status := bottle.status;
 fault_code := bottle.fault;
 pressure_kpa := gauge.pressure;
 peak_kpa := bottle.last_peak;
+IF bottle.slot = 1 THEN
+    ring_1_cycle := count; ring_1_peak_kpa := bottle.last_peak;
+    ring_1_valley_kpa := bottle.last_valley; ring_1_period_s := bottle.last_period;
+ELSIF bottle.slot = 2 THEN
+    ring_2_cycle := count; ring_2_peak_kpa := bottle.last_peak;
+    ring_2_valley_kpa := bottle.last_valley; ring_2_period_s := bottle.last_period;
+ELSIF bottle.slot = 3 THEN
+    ring_3_cycle := count; ring_3_peak_kpa := bottle.last_peak;
+    ring_3_valley_kpa := bottle.last_valley; ring_3_period_s := bottle.last_period;
+ELSIF bottle.slot = 4 THEN
+    ring_4_cycle := count; ring_4_peak_kpa := bottle.last_peak;
+    ring_4_valley_kpa := bottle.last_valley; ring_4_period_s := bottle.last_period;
+ELSIF bottle.slot = 5 THEN
+    ring_5_cycle := count; ring_5_peak_kpa := bottle.last_peak;
+    ring_5_valley_kpa := bottle.last_valley; ring_5_period_s := bottle.last_period;
+ELSIF bottle.slot = 6 THEN
+    ring_6_cycle := count; ring_6_peak_kpa := bottle.last_peak;
+    ring_6_valley_kpa := bottle.last_valley; ring_6_period_s := bottle.last_period;
+ELSIF bottle.slot = 7 THEN
+    ring_7_cycle := count; ring_7_peak_kpa := bottle.last_peak;
+    ring_7_valley_kpa := bottle.last_valley; ring_7_period_s := bottle.last_period;
+ELSIF bottle.slot = 8 THEN
+    ring_8_cycle := count; ring_8_peak_kpa := bottle.last_peak;
+    ring_8_valley_kpa := bottle.last_valley; ring_8_period_s := bottle.last_period;
+ELSIF count = 0 THEN
+    ring_1_cycle := 0; ring_2_cycle := 0; ring_3_cycle := 0; ring_4_cycle := 0;
+    ring_5_cycle := 0; ring_6_cycle := 0; ring_7_cycle := 0; ring_8_cycle := 0;
+END_IF;
 END_PROGRAM
 
 

@@ -62,6 +62,7 @@ class BendingMachine:
             current_a=motion.current_a,
             temperature_c=around.temperature_c,
             counter_inhibited=broken and self.switch_inhibits_counter,
+            force_n=load["force_n"] if load else None,
         )
 
     read = look  # any request feeds a drive's watchdog

@@ -51,6 +51,7 @@ class Kind(StrEnum):
     NEVER_TURNED = auto()
     TRIPPED_AT_REST = auto()
     UNWATCHED = auto()
+    CHANNEL_LOST = auto()
 
 
 _CHECK_THE_COUNTER = "Check the sensor, the coupling and the counter's speed limit"
@@ -63,6 +64,7 @@ _WORDS = {
     Kind.INTERLOCK_OPEN: "the {name} interlock is open",
     Kind.GAUGE_OUT_OF_BOUNDS: "the {name} interlock reads {value:.4g}, {side} {bound:g}",
     Kind.SENSOR_FAILED: "{what}",
+    Kind.CHANNEL_LOST: "the test relies on its {name} channel, which is not being read: {what}",
     Kind.DRIVE_TRIPPED: "the drive has tripped with fault code {code}",
     Kind.ACTUATOR_FAILED: "the load actuator reports fault code {code}",
     Kind.LOAD_OFF: "the load is {force_n:.1f} N and should be {setpoint_n:.1f} N",

@@ -8,7 +8,7 @@ from drivers.device import Device, Poll
 from drivers.errors import SensorFault
 from drivers.faults import Fault, Kind, fault
 
-_LOOP_LOW_MA, _LOOP_HIGH_MA = 4.0, 20.0
+LOOP_MA = _LOOP_LOW_MA, _LOOP_HIGH_MA = 4.0, 20.0
 _DEAD_LOOP_MA, _SHORTED_LOOP_MA = 3.6, 21.0
 
 

@@ -1,8 +1,10 @@
 """What every kind of machine offers the controller."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from drivers.cycle_ring import Ring
 from drivers.device import Poll
 from drivers.errors import LinkError
 from drivers.line import Wanted
@@ -25,6 +27,13 @@ class PartlyRead(LinkError):
         self.motion = motion
 
 
+class Extremes(NamedTuple):
+    """Of a channel since the last reading. A polled one has the same value for both."""
+
+    peak: float
+    valley: float
+
+
 @dataclass(frozen=True, slots=True)
 class Reading:
     """Each trouble and doubt is a Fault, where the machine is one of ours."""
@@ -44,6 +53,9 @@ class Reading:
     temperature_c: float | None = None
     counter_inhibited: bool = False  # or should be, by the break switch
     pressure_kpa: float | None = None  # now, by the PLC's own sensor
+    force_n: float | None = None
+    ring: Ring | None = None  # if its PLC has one
+    channels: Mapping[str, Extremes] | None = None  # the named ones that have news
 
 
 @dataclass(frozen=True, slots=True)

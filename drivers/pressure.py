@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from drivers.cycle_ring import RingReader
 from drivers.device import Device, Poll
 from drivers.errors import DriverError, NotReady, SensorFault
 from drivers.faults import Fault, Kind, fault
@@ -58,6 +59,10 @@ class PressureChannel:
         return self.plc.those_it_has(*_FLAGS, "count", "pressure_kpa", "peak_kpa")
 
     @cached_property
+    def _ring(self) -> RingReader | None:
+        return RingReader(self.plc) if self.plc.profile.ring else None
+
+    @cached_property
     def _comes_in_parts(self) -> bool:
         return self.plc.traffic(*self._status).requests > 1
 
@@ -104,6 +109,7 @@ class PressureChannel:
             highest_kpa=max(pressures, default=None),
             temperature_c=around.temperature_c,
             pressure_kpa=status.get("pressure_kpa"),
+            ring=await self._ring.read(round(status["count"]), cycling=bool(status["cycling"])) if self._ring else None,
         )
 
     async def check_inputs(self) -> None:

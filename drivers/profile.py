@@ -25,6 +25,11 @@ Whole = Annotated[int, Field(strict=True)]
 
 INFO = "info_"  # begins the name of a signal that is only shown
 CARD = "card_"  # begins the name of a signal about a drive's Ethernet card
+FAULT = "fault"  # a sensor's signal that is not 0 while its values are no measurements
+NEGATIVE = "_negative"  # ends the name of the flag that gives another signal its sign
+RING_FIELDS = {"cycle": 1.0, "peak_kpa": 0.1, "valley_kpa": 0.1, "period_s": 0.001}  # in a slot, with their scales
+
+_RING, _SLOT_WORDS = "ring_", 2 * len(RING_FIELDS)
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ _SIGNALS: dict[Role, _Names] = {
     ),
     "digital-input": _Names("state"),
     "analog-input": _Names("milliamps", "reads_current"),
-    "sensor": _Names("pressure_kpa|temperature_c"),
+    "sensor": _Names("value|pressure_kpa|temperature_c"),
     "regulator": _Names("setpoint pressure"),
     "simulated-hands": _Names("specimen diameter_mm force_n"),
 }
@@ -139,13 +144,15 @@ class Profile(_Strict):
     card_watchdog_advice: str = "Turn on the communication time-outs of its Ethernet card and its serial port"
     caution: str = ""  # said of any bench that has one
     signal_advice: dict[str, str] = {}  # what to try when a signal does not read as it should
+    ring: tuple[Whole, ...] = Field((), max_length=64)  # where each slot of a PLC's ring of cycles begins
+    streams: bool = Field(False, strict=True)  # as a LabJack T7 does
     signals: dict[str, Signal] = {}
     commands: dict[str, Writes] = {}
 
     @model_validator(mode="before")
     @classmethod
     def _inherits(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return _with_inherited(data)
+        return _with_ring(_with_inherited(data))
 
     @model_validator(mode="after")
     def _fits_its_role(self) -> Self:
@@ -154,7 +161,13 @@ class Profile(_Strict):
                 raise ValueError(f"a {self.protocol} is a {role} with signals and commands of its own. Give no others.")
             return self
         names = _SIGNALS[self.role]
-        self._check_names("signals", [name for name in self.signals if not name.startswith(INFO)], names)
+        given = [name for name in self.signals if not name.startswith((INFO, _RING) if self.ring else INFO)]
+        if not (self.role == "sensor" and given):  # whose signals a channel may know by any name
+            self._check_names("signals", given, names)
+        if self.ring and (self.role != "pressure-plc" or self.largest_read % _SLOT_WORDS):
+            raise ValueError("a ring is a PLC's, and each slot must come in one read. Give largest_read = 32.")
+        if self.streams and (self.role != "counter" or "info_counter_on" not in self.signals):
+            raise ValueError('streams is for a LabJack T7. Give extends = "labjack-t7".')
         self._check_names("signal_advice", list(self.signal_advice), _Names("", f"{names.needed} {names.optional}"))
         self._check_names("commands", list(self.commands), _COMMANDS.get(self.role, _Names("")))
         if "card_fitted" not in self.signals and any(name.startswith(CARD) for name in self.signals):
@@ -191,6 +204,22 @@ class Profile(_Strict):
 def _hint(name: str, known: list[str]) -> str:
     close = difflib.get_close_matches(name, known, n=1)
     return f"Did you mean '{close[0]}'?" if close else f"Use one of: {', '.join(known)}." if known else "Take it out."
+
+
+def ring_signal(slot: int, field: str) -> str:
+    return f"{_RING}{slot + 1}_{field}"
+
+
+def _with_ring(data: dict[str, Any]) -> dict[str, Any]:
+    if not (isinstance(slots := data.get("ring"), list) and isinstance(signals := data.get("signals"), dict)):
+        return data
+    ring = {
+        ring_signal(slot, field): {"address": address + 2 * at, "type": "int32", "scale": scale}
+        for slot, address in enumerate(slots)
+        for at, (field, scale) in enumerate(RING_FIELDS.items())
+        if isinstance(address, int)
+    }
+    return data | {"signals": signals | ring}
 
 
 def _with_inherited(data: dict[str, Any]) -> dict[str, Any]:

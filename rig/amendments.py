@@ -57,6 +57,7 @@ def draft(old: CampaignFile, new: CampaignFile, record: Record, on_test: OnTest,
         *_of_diameters(new, record),
     ]
     changes_plan = _rule_of(before) != _rule_of(after)
+    notes += _of_the_criteria(before, after, record, on_test, force)
     if changes_plan:
         _question_the_plan(record, force)
     adds = len(slots) > len(slots_of(before, record))
@@ -69,6 +70,10 @@ def draft(old: CampaignFile, new: CampaignFile, record: Record, on_test: OnTest,
 
 def _flat(campaign: Campaign) -> dict[str, Any]:
     def leaves(key: str, value: object) -> Iterator[tuple[str, object]]:
+        if key == "failure" and isinstance(value, tuple):
+            for number, each in enumerate(value, start=1):
+                yield from leaves(f"{key}[{number}]", each)
+            return
         if not isinstance(value, dict):
             yield key, value
             return
@@ -233,10 +238,24 @@ def _of_diameters(new: CampaignFile, record: Record) -> Iterator[str]:
             )
 
 
+def _of_the_criteria(before: Campaign, after: Campaign, record: Record, on_test: OnTest, force: bool) -> Iterator[str]:
+    """A criterion or a band holds from now on. No result, baseline or count of cycles is worked out again."""
+    if before.failure != after.failure:
+        if record.outcomes and not (force or record.decided):
+            raise InputError(
+                "failure: the results so far were found by another criterion, and would not be comparable with the "
+                "rest. Check it, and add --force if it is right."
+            )
+        if on_test or record.outcomes:
+            yield "The criteria hold from now on. Results stay as they were found, and baselines as they were taken."
+    if before.tolerance != after.tolerance and (on_test or record.outcomes):
+        yield "The tolerance band holds from now on. Cycles that have been run stay counted by the band of their time."
+
+
 def _rule_of(campaign: Campaign) -> object:
     """All that the verdict depends on."""
     table = campaign.plan_table
-    return table and (table.model_dump(exclude={"on_verdict"}), campaign.end_at_failure)
+    return table and (table.model_dump(exclude={"on_verdict"}), campaign.end_at_failure, campaign.failure)
 
 
 def _question_the_plan(record: Record, force: bool) -> None:

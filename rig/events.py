@@ -1,6 +1,8 @@
 """What the journal records. These names and fields are a stored format: add to them, and never change them."""
 
+import re
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 from analysis.planning.risks import Risks
@@ -8,6 +10,10 @@ from drivers.faults import Kind, Value
 
 Reason = Literal["broke", "run-out", "removed", "campaign ended"]
 LimitAction = Literal["warn", "hold", "stop-bench"]
+
+CALIBRATION_WARNING_DAYS = 30
+
+_IN_A_COLUMN = str.maketrans({"°": "", "\u00b5": "u", "\u03bc": "u", "%": "percent", "²": "2", "³": "3"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +77,41 @@ class LowerBound:
     reliability: float
     confidence: float
     stress: float | None = None  # the plan's reference
+
+
+@dataclass(frozen=True, slots=True)
+class Channel:
+    """Something that a station measures."""
+
+    name: str
+    unit: str
+    each_cycle: bool = False  # it has a peak and a valley for each
+
+    @property
+    def column(self) -> str:
+        return re.sub(r"\W+", "_", f"{self.name} {self.unit.translate(_IN_A_COLUMN).lower()}").strip("_")
+
+
+@dataclass(frozen=True, slots=True)
+class Calibration:
+    """It holds to the end of its `due` day, by UTC."""
+
+    of: str  # the machine, one of its devices, or a channel
+    due: date
+    serial: str = ""
+    certificate: str = ""
+    uncertainty: str = ""
+
+    def days_left(self, at: float) -> int:
+        return (self.due - date(1970, 1, 1)).days - int(at // 86_400)
+
+    def has_run_out(self, at: float) -> bool:
+        return self.days_left(at) < 0
+
+    def warning(self, at: float, within_days: int = CALIBRATION_WARNING_DAYS) -> str | None:
+        if self.has_run_out(at):
+            return f"the calibration of its {self.of} ran out on {self.due}, and results since then are marked"
+        return f"the calibration of its {self.of} runs out on {self.due}" if self.days_left(at) <= within_days else None
 
 
 @dataclass(frozen=True)
@@ -312,6 +353,7 @@ class Outcome(Event):
     steps: tuple[StepRun, ...]
     note: str = ""
     by: str | None = None
+    criterion: str = ""  # that ended it, if one did
 
     @property
     def failed(self) -> bool:
@@ -513,3 +555,57 @@ class BenchChanged(Event):
     bench_text: str
     changes: tuple[str, ...] = ()
     by: str | None = None
+
+
+@dataclass(frozen=True)
+class Instrumented(Event):
+    """The station's named channels and its calibrations, as they stand for this specimen from now on."""
+
+    number: int
+    channels: tuple[Channel, ...]
+    calibrations: tuple[Calibration, ...] = ()
+
+
+@dataclass(frozen=True)
+class BaselineSet(Event):
+    """For the rest of the step. `scatter` is the median deviation of its readings."""
+
+    channel: str
+    of: str  # the peak, the valley, the range or the mean
+    value: float
+    scatter: float
+    unit: str
+    cycles: int
+
+
+@dataclass(frozen=True)
+class CriterionMet(Event):
+    """The specimen fails with these steps, unless a fault of the rig shows as the machine stops."""
+
+    channel: str
+    criterion: str
+    reading: str
+    steps: tuple[StepRun, ...]
+
+
+@dataclass(frozen=True)
+class ChannelLost(Event):
+    channel: str
+    cause: str
+    cycles: int
+
+
+@dataclass(frozen=True)
+class ChannelBack(Event):
+    channel: str
+    cycles: int
+
+
+@dataclass(frozen=True)
+class Gap(Event):
+    """Cycles that were counted and not measured."""
+
+    channels: tuple[str, ...]
+    first: int
+    last: int
+    cause: str

@@ -54,7 +54,10 @@ def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
 
     cycles = GaugeMetricFamily("rig_station_cycles", "Cycles on the present specimen", labels=["station"])
     states = GaugeMetricFamily("rig_station_state", "1 for the state that it is in", labels=["station", "state"])
+    values = GaugeMetricFamily("rig_channel_value", "As last read", labels=["station", "channel", "unit"])
     for name, worker in list(controller.workers.items()):
+        for channel, value in worker.channels().items():
+            values.add_metric([name, channel.name, channel.unit], value)
         station = worker.station
         cycles.add_metric([name], station.tally.cycles if station.job else 0)
         for state in _STATES:
@@ -64,4 +67,4 @@ def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
     for name, line in list(wiring.lines.items()):
         requests.add_metric([name], line.requests)
         errors.add_metric([name], line.errors)
-    yield from (cycles, states, requests, errors)
+    yield from (cycles, states, values, requests, errors)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from simulators.machine import SimulatedMachine
 from simulators.quirks import TIDY, Quirks
@@ -15,6 +16,20 @@ EXTERNAL_FAULT = 49  # as the GS4 numbers it
 
 _BOUNCES_EVERY_S = 0.013
 _ACTUATOR_S = 0.3
+_MPA_PER_MM = 500.0
+
+
+class Stretch(NamedTuple):
+    """A time of turning at one acceleration, and how things stood as it began."""
+
+    began: float
+    until: float
+    speed: float
+    acceleration: float
+    part_turn: float
+    pulses: int
+    force_n: float
+    deflections_mm: tuple[float, float]  # at each end
 
 
 class BendingMachine(SimulatedMachine):
@@ -35,6 +50,8 @@ class BendingMachine(SimulatedMachine):
         self.switch_glitches = False  # it reads tripped, and neither stops the motor nor inhibits the counter
         self.ignores_stops = False  # from its link; its watchdog and its hard wiring still stop it
         self.count = 0  # pulses since the counter was cleared
+        self.pulses = 0  # since it was built
+        self.on_stretch: Callable[[Stretch], None] | None = None
         self.counted_share = 1.0  # of the pulses: 0 is a stalled counter
         self._rated_speed = rated_rpm / 60
         self._ideal = ideal
@@ -76,6 +93,14 @@ class BendingMachine(SimulatedMachine):
         return (1.1 + self._stress / 1000) * self.output_hz / RATED_HZ
 
     @property
+    def sensed_force_n(self) -> float:
+        return 0.0 if self.specimen.broken else self.force_n * (1 + self.load_error)
+
+    @property
+    def _sound_deflection_mm(self) -> float:
+        return 0.0 if self.specimen.broken else self._stress / _MPA_PER_MM
+
+    @property
     def _stress(self) -> float:
         section_modulus = math.pi * self.diameter_mm**3 / 32
         return self.force_n / 2 * ARM_MM / section_modulus
@@ -112,7 +137,8 @@ class BendingMachine(SimulatedMachine):
     def quiet_s(self) -> float:
         if self._speed != self._target_speed or (self.running and self.counted_share < 1):
             return 0.0
-        return self._turns_to_break() / self._speed if self._speed else math.inf
+        unchanged = self.specimen.cycles_unchanged(self._stress) if self.shows_cracks else math.inf
+        return min(self._turns_to_break(), unchanged) / self._speed if self._speed else math.inf
 
     def _turns_to_break(self) -> float:
         return math.inf if self.specimen.broken else self.specimen.cycles_left(self._stress) - self._part_turn
@@ -143,6 +169,11 @@ class BendingMachine(SimulatedMachine):
         self.fault_code = self.fault_code or EXTERNAL_FAULT * self.quirks.break_trips_drive
         self.stop(coast=True)
 
+    def _stretch(self, acceleration: float, turns: float) -> Stretch:
+        part, force_n = self._part_turn, self.sensed_force_n
+        ends_mm = self.deflection_mm(part, self._stress), self.deflection_mm(part + turns, self._stress)
+        return Stretch(self._time, self._time, self._speed, acceleration, part, self.pulses, force_n, ends_mm)
+
     def _turn(self, until: float) -> None:
         """Turn at one acceleration, up to the end of the ramp, the fracture or `until`, whichever comes first."""
         speed, gap = self._speed, self._target_speed - self._speed
@@ -151,6 +182,7 @@ class BendingMachine(SimulatedMachine):
         seconds = min(until - self._time, ramp_s)
         turns = speed * seconds + rate * seconds**2 / 2
         to_break, was_whole = self._turns_to_break(), not self.specimen.broken
+        stretch = self._stretch(rate, min(turns, to_break)) if self.on_stretch else None
         if breaks := turns >= to_break:
             seconds = 2 * to_break / (speed + math.sqrt(max(speed**2 + 2 * rate * to_break, 0)))
             whole, self._part_turn = round(to_break + self._part_turn), 0.0
@@ -158,9 +190,12 @@ class BendingMachine(SimulatedMachine):
             whole, self._part_turn = int(self._part_turn + turns), (self._part_turn + turns) % 1
         if whole and not self.specimen.broken:  # the break switch inhibits the counter
             self.specimen.run(whole, self._stress)
+            self.pulses += 0 if self.switch_knocked else whole
             self.count += 0 if self.switch_knocked else int(whole * self.counted_share)
         self._speed = self._target_speed if seconds == ramp_s else speed + rate * seconds
         self._time = self._time + seconds if breaks or seconds == ramp_s else until
+        if self.on_stretch and stretch:
+            self.on_stretch(stretch._replace(until=self._time))
         if self.specimen.broken and was_whole:
             self._broke_at, self._cut_at = self._time, self._time - min(self.quirks.skew_s, 0)
         elif self.specimen.broken and self._cut_at == math.inf:

@@ -55,7 +55,7 @@ class Keller30(ServedDevice):
             raise Refusal(modbus.BAD_FUNCTION)
         self.channel.catch_up()
         bar = self.channel.sensed_kpa / 100 if self.stuck_at_bar is None else self.stuck_at_bar
-        floats = struct.pack(">4f", bar, float("nan"), float("nan"), self.channel.temperature_c)
+        floats = struct.pack(">4f", bar, float("nan"), float("nan"), self.channel.specimen_c)
         return pick(dict(enumerate(struct.unpack(">8H", floats), start=2)), address, count)
 
 

@@ -20,7 +20,7 @@ class LoadActuator(ServedDevice):
         machine.catch_up()
         if function != modbus.READ_HOLDING:
             raise Refusal(modbus.BAD_ADDRESS)
-        force_n = 0 if machine.specimen.broken else machine.force_n
+        force_n = machine.sensed_force_n
         packed = struct.pack(">iiH", round((machine.actuator_setpoint_n or 0) * 100), round(force_n * 100), 0)
         return pick(dict(enumerate(struct.unpack(">5H", packed))), address, count)
 

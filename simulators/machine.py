@@ -10,6 +10,8 @@ from simulators.specimens import Lot, Specimen
 
 WATCHDOG_S = 5.0
 
+_SOFTENS_BY, _WARMS_BY_C = 0.5, 30.0  # just before it breaks
+
 
 class SimulatedMachine(ABC):
     """Call `catch_up` before looking at a machine or changing it."""
@@ -22,6 +24,10 @@ class SimulatedMachine(ABC):
         self.guard_open = False
         self.temperature_c = 25.0
         self.coolant_flow = 4.0
+        self.shows_cracks = False  # its specimens soften and warm as they crack
+        self.load_error = 0.0  # it applies this share more than it is asked to
+        self.gauge_error = 0.0  # its gauge reads this share too much
+        self.gauge_dead = self.stream_stalled = False
         self._lot = lot
         self._now = now
         self._time = self._fed_at = now()
@@ -36,6 +42,24 @@ class SimulatedMachine(ABC):
 
     @abstractmethod
     def _advance(self, until: float) -> None: ...
+
+    @property
+    def _sound_deflection_mm(self) -> float:
+        return 1.0
+
+    @property
+    def time(self) -> float:
+        """That it has caught up with."""
+        return self._time
+
+    def deflection_mm(self, more_cycles: float = 0, stress: float = 0) -> float:
+        return self._sound_deflection_mm * (
+            1 + _SOFTENS_BY * self.specimen.crack(more_cycles, stress) * self.shows_cracks
+        )
+
+    @property
+    def specimen_c(self) -> float:
+        return self.temperature_c + _WARMS_BY_C * self.specimen.crack() * self.shows_cracks
 
     def catch_up(self) -> None:
         self._advance(self._now())

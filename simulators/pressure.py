@@ -13,6 +13,8 @@ _VENTED_KPA = 10.0
 _VENTED_BETWEEN_CYCLES = 0.1  # of the setpoint
 _GLITCH_S, _GLITCH_KPA = 0.02, 10_000.0
 _SLOWEST_TIME_CONSTANT_S = 0.5
+_KPA_PER_MM = 400.0  # that a bottle swells by
+RING_SLOTS = 8
 
 
 class Fault(IntEnum):
@@ -47,6 +49,7 @@ class PressureChannel(SimulatedMachine):
         self.fault = Fault.NONE
         self.door_open = self.supply_low = self.valve_stuck = self.sensor_failed = False
         self.peak_kpa = 0.0
+        self.ring: dict[int, tuple[int, float, float, float]] = {}  # by slot: a cycle's count, peak, valley and period
         self._stage = _Stage.IDLE
         self._cycle_start = self._valve_moved_at = self._time
         self._pressure_then = 0.0
@@ -83,7 +86,12 @@ class PressureChannel(SimulatedMachine):
     def _supplied_kpa(self) -> float:
         if self.valve_stuck or (self.specimen.broken and self._stage is _Stage.RISING and not self.burst):
             return 0.0
-        return (self.setpoint_kpa if self.regulated_kpa is None else self.regulated_kpa) * self.regulator_gain
+        asked_kpa = self.setpoint_kpa if self.regulated_kpa is None else self.regulated_kpa
+        return asked_kpa * (self.regulator_gain + self.load_error)
+
+    @property
+    def _sound_deflection_mm(self) -> float:
+        return self._supplied_kpa / _KPA_PER_MM
 
     @property
     def _reaches_pressure(self) -> bool:
@@ -123,7 +131,7 @@ class PressureChannel(SimulatedMachine):
     def restart(self) -> None:
         """As after a power cut, on a PLC that retains nothing."""
         self.stop()
-        self.count, self.fault, self.burst, self.leaked = 0, Fault.NONE, False, False
+        self.count, self.fault, self.burst, self.leaked, self.ring = 0, Fault.NONE, False, False, {}
 
     def start(self) -> None:
         self.peak_kpa = self.peak_kpa if self.cycling else 0.0
@@ -144,12 +152,20 @@ class PressureChannel(SimulatedMachine):
         counted = self._stage is not _Stage.RISING  # whether this cycle is already in the count
         to_burst = (self.specimen.cycles_left(self._supplied_kpa) - 1 + counted) * self._period_s + self._rise_s
         to_preset = (self.preset - self.count + counted) * self._period_s
-        return self._cycle_start + min(to_burst, to_preset) - self._time
+        unchanged = self.specimen.cycles_unchanged(self._supplied_kpa) if self.shows_cracks else math.inf
+        return min(self._cycle_start + min(to_burst, to_preset) - self._time, unchanged * self._period_s)
 
     def _enter(self, stage: _Stage) -> None:
         self._pressure_then, self._valve_moved_at = self.pressure_kpa, self._time
         if self._valve_open and stage is not _Stage.HOLDING:
             self.peak_kpa = self._pressure_then
+        if (
+            self.count
+            and self.ring.get((self.count - 1) % RING_SLOTS, (0,))[0] != self.count
+            and stage is _Stage.IDLE
+            and self.cycling
+        ):
+            self._note_cycles(1, whole=False)
         self._stage = stage
 
     def _advance(self, until: float) -> None:
@@ -182,7 +198,12 @@ class PressureChannel(SimulatedMachine):
             self._enter(_Stage.IDLE)
         elif self._stage is _Stage.HOLDING:
             self._enter(_Stage.VENTING)
-        elif self.checks_venting and self.unvented_share > _VENTED_BETWEEN_CYCLES:
+        else:
+            self._end_cycle(horizon)
+
+    def _end_cycle(self, horizon: float) -> None:
+        self._note_cycles(1)
+        if self.checks_venting and self.unvented_share > _VENTED_BETWEEN_CYCLES:
             self.stop(Fault.NOT_VENTED)
         elif self.count >= self.preset:
             self.stop()
@@ -196,7 +217,14 @@ class PressureChannel(SimulatedMachine):
         cycles = int(min((horizon - self._time) // self._period_s, last_eventful - 1))
         if cycles > 0 and self._reaches_pressure and not self.leak_kpa_per_s:
             self._count(cycles)
+            self._note_cycles(cycles)
             self._time += cycles * self._period_s
+
+    def _note_cycles(self, cycles: int, *, whole: bool = True) -> None:
+        """The last so many, which were alike."""
+        valley_kpa, period_s = (self.pressure_kpa, self._period_s) if whole else (0, 0)
+        for number in range(self.count - min(cycles, RING_SLOTS) + 1, self.count + 1):
+            self.ring[(number - 1) % RING_SLOTS] = number, self.peak_kpa, valley_kpa, period_s
 
     def _count(self, cycles: int) -> None:
         self.count += cycles

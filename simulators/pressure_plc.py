@@ -5,20 +5,21 @@ from collections.abc import Sequence
 
 from simulators import modbus
 from simulators.modbus import Refusal, ServedDevice
-from simulators.pressure import Fault, PressureChannel
+from simulators.pressure import RING_SLOTS, Fault, PressureChannel
 
 _REGISTERS_PER_CHANNEL = 32
 _COMMAND, _HEARTBEAT = 0, 1
 _WRITABLE = 14  # command, heartbeat, and six values of two words
 _ONE_WORD = (0, 1, 16, 17, 24)
+_BANK, _BANKS = 512, 2  # the ring lies in the banks above the map's own, in four slots of eight words each
 _RUN, _STOP, _RESET, _CLEAR = 1, 2, 3, 4
 
 
 class PressurePlc(ServedDevice):
     """The map from address 0, as a LOGO! 8 also has it in V memory."""
 
-    def __init__(self, channels: Sequence[PressureChannel]) -> None:
-        self._channels = channels
+    def __init__(self, channels: Sequence[PressureChannel], *, has_ring: bool = False) -> None:
+        self._channels, self._has_ring = channels, has_ring
         self._written = [[0] * 16 for _ in channels]
 
     def read(self, function: int, address: int, count: int) -> Sequence[int]:
@@ -26,6 +27,8 @@ class PressurePlc(ServedDevice):
             raise Refusal(modbus.BAD_FUNCTION)
         places = [self._locate(at) for at in range(address, address + count)]
         maps = {index: self._map(index) for index in {place[0] for place in places if place}}
+        if any(place and place[1] >= _REGISTERS_PER_CHANNEL for place in places):
+            maps = {index: words + self._ring(index) for index, words in maps.items()}
         return [maps[place[0]][place[1]] if place else 0 for place in places]
 
     def write_registers(self, address: int, words: Sequence[int]) -> None:
@@ -37,9 +40,20 @@ class PressurePlc(ServedDevice):
 
     def _locate(self, address: int) -> tuple[int, int] | None:
         """The channel's index and the offset in its map; or None for memory that the program does not use."""
-        if address >= len(self._channels) * _REGISTERS_PER_CHANNEL:
+        if (place := self._place(address)) is None:
             raise Refusal(modbus.BAD_ADDRESS)
-        return divmod(address, _REGISTERS_PER_CHANNEL)
+        return place
+
+    def _place(self, word: int) -> tuple[int, int] | None:
+        bank, within = divmod(word, _BANK)
+        index, offset = divmod(within, _REGISTERS_PER_CHANNEL)
+        is_used = index < len(self._channels) and bank <= _BANKS * self._has_ring
+        return (index, offset + bank * _REGISTERS_PER_CHANNEL) if is_used else None
+
+    def _ring(self, index: int) -> list[int]:
+        slots = (self._channels[index].ring.get(slot, (0, 0, 0, 0)) for slot in range(RING_SLOTS))
+        values = (round(value * scale) for slot in slots for value, scale in zip(slot, (1, 10, 10, 1000), strict=True))
+        return [word for value in values for word in divmod(value, 0x10000)]
 
     def _map(self, index: int) -> list[int]:
         channel = self._channels[index]
@@ -79,7 +93,7 @@ class PressurePlc(ServedDevice):
         elif command == _RESET:
             channel.fault, channel.burst, channel.leaked = Fault.NONE, False, False
         elif command == _CLEAR:
-            channel.count, channel.burst, channel.leaked = 0, False, False
+            channel.count, channel.burst, channel.leaked, channel.ring = 0, False, False, {}
             channel.mount(specimen)
 
 
@@ -92,13 +106,12 @@ class _TwoMemories(PressurePlc):
 
     def _locate(self, address: int) -> tuple[int, int] | None:
         if address in self._words:
-            index, offset = divmod(address - self._words.start, _REGISTERS_PER_CHANNEL)
+            place = self._place(address - self._words.start)
         elif address in self._double_words:
-            index, offset = divmod((address - self._double_words.start) ^ self._low_word_first, _REGISTERS_PER_CHANNEL)
+            place = self._place((address - self._double_words.start) ^ self._low_word_first)
         else:
             raise Refusal(modbus.BAD_ADDRESS)
-        used = index < len(self._channels) and (offset in _ONE_WORD) == (address in self._words)
-        return (index, offset) if used else None
+        return place if place and (place[1] in _ONE_WORD) == (address in self._words) else None
 
 
 class Click(_TwoMemories):

@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 from analysis.distributions import Distribution
 from analysis.laws import Acceleration
 
+_CRACKED_FOR = 0.1  # of a life
+_LOOKS_AT_A_CRACK = 100
+
 
 @dataclass
 class Specimen:
@@ -24,6 +27,19 @@ class Specimen:
         damage = self._damage_per_cycle(stress)
         left = (self.life - self.exposure) / damage if damage else math.inf
         return max(1, math.ceil(left)) if math.isfinite(left) else math.inf
+
+    def crack(self, more_cycles: float = 0, stress: float = 0) -> float:
+        """0 until the last tenth of its life, and then ever faster to 1."""
+        exposure = self.exposure + more_cycles * self._damage_per_cycle(stress)
+        return min(max(exposure / self.life - 1 + _CRACKED_FOR, 0) / _CRACKED_FOR, 1) ** 2 if self.life else 1.0
+
+    def cycles_unchanged(self, stress: float) -> float:
+        """Until its crack has grown by enough to see."""
+        if not (damage := self._damage_per_cycle(stress)):
+            return math.inf
+        return (
+            max((1 - _CRACKED_FOR) * self.life - self.exposure, _CRACKED_FOR * self.life / _LOOKS_AT_A_CRACK) / damage
+        )
 
     def run(self, cycles: int, stress: float) -> None:
         self.broken = self.broken or cycles >= self.cycles_left(stress)

@@ -6,7 +6,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
+from simulators.labjack import T7
 from simulators.line import SimulatedLine, Wire
+from simulators.streams import InProcessStream
 
 LOOPBACK = "127.0.0.1"
 
@@ -42,6 +44,9 @@ class InProcessPort:
         if self._line.framing == "tcp":  # what was still to come went with the connection; on a serial line it comes
             self._wire.cut()
         self._wire = Wire(self._line, self._arrive)
+
+    def stream(self) -> InProcessStream:
+        return InProcessStream(next(each for each in self._line.units.values() if isinstance(each, T7)))
 
     def _arrive(self, data: bytes) -> None:
         self._arrived += data

@@ -69,6 +69,10 @@ consumer_risk = 0.10
 """
 
 
+def criterion(rule="drift_percent = 10", channel="deflection", settle=100, baseline=200):
+    return f'\n[[failure]]\nchannel = "{channel}"\n{rule}\nsettle_cycles = {settle}\nbaseline_cycles = {baseline}\n'
+
+
 def simulation(scale=2000, shape=2):
     return f'\n[simulation]\ndistribution = "weibull"\nlife = {{ shape = {shape}, scale = {scale} }}\n'
 

@@ -12,7 +12,8 @@ from rig.cli.attend import interruptible, require_clean_end
 from rig.cli.examples import EXAMPLES
 from rig.cli.risks import worked_out
 from rig.control.controller import Controller
-from rig.files.campaign import CampaignFile, read_campaign
+from rig.files.campaign import CampaignFile, parse_campaign
+from rig.files.toml import read_toml_text
 from rig.journal.database import Database
 from rig.simulation.bench import Layout
 from rig.simulation.lots import lot_for
@@ -21,6 +22,16 @@ from rig.views.status import CampaignStatus, read_status
 
 _LINGER_S = 5.0  # on each verdict
 _SPEEDS = {"steel-requirement.toml": 8_000, "bottles-requirement.toml": 15_000}
+_ADDED = {
+    "steel-requirement.toml": """
+[[failure]]
+channel = "deflection"
+drift_percent = 25
+direction = "up"
+settle_cycles = 500
+baseline_cycles = 2000
+"""
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,8 @@ class Show:
 
 
 def _shows() -> list[Show]:
-    files = [(read_campaign(EXAMPLES / name), speed) for name, speed in _SPEEDS.items()]
+    texts = {name: read_toml_text(EXAMPLES / name) + _ADDED.get(name, "") for name in _SPEEDS}
+    files = [(parse_campaign(texts[name], name), speed) for name, speed in _SPEEDS.items()]
     return [Show(file, worked_out(file.source, file.campaign, Layout.stations)[0], speed) for file, speed in files]
 
 
@@ -87,4 +99,5 @@ def play_in_dashboard(database: Database) -> list[CampaignStatus]:
 
 def _play(show: Show, database: Database, speed: float | None, attend: Attend) -> Controller:
     file = show.file
-    return run_offline(database, file, file.campaign.queue, lot_for(file, 0), Layout(), speed, attend, risks=show.risks)
+    layout = Layout(ring=True)
+    return run_offline(database, file, file.campaign.queue, lot_for(file, 0), layout, speed, attend, risks=show.risks)

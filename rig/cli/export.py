@@ -4,25 +4,32 @@ import io
 import re
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from sqlmodel import Session
 
 from analysis.errors import InputError
 from analysis.table.words import column_named
 from analysis.table.write import guarded, write_life_table
 from analysis.text import write_file
+from rig.cli.measurements import Of, OfEachCycle, OneSpecimen
 from rig.cli.options import DEFAULT_DB, CampaignNames, Db, Mark, Spreadsheet, decimal_mark, one_name
 from rig.cli.output import warn
 from rig.events import Examined
 from rig.journal import queries
 from rig.journal.database import Database
+from rig.journal.tables import CampaignRow
 from rig.lab.lab import Lab
+from rig.views.calibrations import run_out_in_words
 from rig.views.lives import RecordedLife, read_pooled
+from rig.views.parquet import write_parquet
 from rig.views.sentences import utc
-from rig.views.sheets import event_rows, telemetry_rows, write_rows
+from rig.views.sheets import Row, cycle_rows, event_rows, telemetry_rows, waveform_rows, write_rows
 
 
 def export(
@@ -30,7 +37,7 @@ def export(
     campaign: CampaignNames = None,
     running: Annotated[bool, typer.Option("--running", help="Add the specimens still on test, as censored.")] = False,
     details: Annotated[
-        bool, typer.Option("--details", help="Add each specimen's station, end, time and note.")
+        bool, typer.Option("--details", help="Add each specimen's station, end, time and note; or each cycle's period.")
     ] = False,
     events: Annotated[bool, typer.Option("--events", help="Write every event instead.")] = False,
     telemetry: Annotated[bool, typer.Option("--telemetry", help="Write the stored readings instead.")] = False,
@@ -38,24 +45,66 @@ def export(
         Path | None, typer.Option(metavar="DIR", help="Write the photographs there instead.")
     ] = None,
     spreadsheet: Spreadsheet = None,
+    cycles: Annotated[bool, typer.Option("--cycles", help="Write the cycles' peaks and valleys instead.")] = False,
+    waveforms: Annotated[
+        bool, typer.Option("--waveforms", help="Write the whole cycles that were kept instead.")
+    ] = False,
+    tolerance: Annotated[bool, typer.Option("--tolerance", help="Write the counts outside the band instead.")] = False,
+    paths: Annotated[
+        str | None, typer.Option(metavar="CHANNEL", help="Write its values against each specimen's life instead.")
+    ] = None,
+    of: OfEachCycle = Of.peak,
+    specimen: OneSpecimen = None,
+    parquet: Annotated[Path | None, typer.Option(metavar="FILE", help="Write this Parquet file, and no CSV.")] = None,
 ) -> None:
-    """Write the life table, the events or the telemetry as CSV on standard output. End with > FILE.csv to keep it."""
-    if events + telemetry + (running or details) > 1:
-        raise InputError("give --events, or --telemetry, or the life table's --running and --details; not a mix.")
+    """Write the life table, the events or measurements as CSV on standard output. End with > FILE.csv to keep it."""
+    others = events + telemetry + cycles + waveforms + tolerance + (paths is not None)
+    if others + (running or (details and not cycles)) > 1:
+        raise InputError(
+            "give one of --events, --telemetry, --cycles, --waveforms, --tolerance and --paths; "
+            "or the life table's --running and --details; not a mix."
+        )
+    if specimen is not None and not (telemetry or cycles or waveforms):
+        raise InputError("--specimen goes with --telemetry, --cycles or --waveforms. Leave it out.")
+    if of is not Of.peak and paths is None:
+        raise InputError("--of goes with --paths. Leave it out.")
+    if parquet and (spreadsheet or not others):
+        raise InputError(
+            "--parquet is for the events or the measurements. Add one such as --cycles, and no --spreadsheet."
+        )
     if photographs:
-        if events or telemetry or running or details:
+        if others or running or details:
             raise InputError("--photographs writes pictures, and no table. Give it alone.")
         _write_photographs(db, one_name(campaign), photographs)
         return
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    if events or telemetry:
+
+    def rows_of(session: Session, row: CampaignRow) -> Iterator[Row]:
+        from rig.views.measurements import BandCount, Measurements, PathPoint  # which need NumPy
+
+        if events or telemetry:
+            return event_rows(session, row) if events else telemetry_rows(session, row, specimen)
+        (found := Measurements(session, row)).specimens(specimen)
+        if paths is not None:
+            found.measurable(paths, of.measure)
+            return chain([PathPoint._fields], found.paths(paths, of.measure))
+        if tolerance:
+            return chain([BandCount._fields], found.band_counts())
+        return (
+            cycle_rows(found.cycles(specimen), details=details) if cycles else waveform_rows(found.waveforms(specimen))
+        )
+
+    if others:
         name = one_name(campaign)
         with Database(db) as database:
             row = queries.one_campaign(database, name, "--campaign")
             with database.session() as session:
-                rows = (event_rows if events else telemetry_rows)(session, row)
-                write_rows(rows, sys.stdout, decimal_mark(spreadsheet))
+                if parquet:
+                    write_parquet(rows_of(session, row), parquet)
+                    print(f"Wrote {parquet}")
+                else:
+                    write_rows(rows_of(session, row), sys.stdout, decimal_mark(spreadsheet))
         return
     campaigns = read_pooled(db, campaign or ())
     every = [each for recorded in campaigns for each in recorded.specimens]
@@ -90,6 +139,9 @@ def _of_the_specimens(specimens: list[RecordedLife], mark: str) -> dict[str, lis
         "failure_mode": [each.mode for each in seen],
         "failure_place": [each.place for each in seen],
         "findings": [each.note for each in seen],
+        "criterion": [each.outcome.criterion if each.outcome else "" for each in specimens],
+        "calibrations": ["; ".join(one.in_words() for one in each.calibrations) for each in specimens],
+        "calibration_overdue": [run_out_in_words(each.calibrations) for each in specimens],
     }
 
 

@@ -9,7 +9,7 @@ from rig.cli.options import Load
 from rig.cli.output import console, print_json
 from rig.cli.risks import assessed
 from rig.events import Specimen, Tested
-from rig.files.campaign import Campaign, CampaignFile
+from rig.files.campaign import Campaign, CampaignFile, distinct_profiles
 from rig.journal.ownership import owned
 from rig.orders import check_speed
 from rig.simulation.bench import Layout
@@ -17,6 +17,8 @@ from rig.simulation.offline import run_offline
 from rig.views.screens import counts_line, verdict_line
 from rig.views.status import CampaignStatus, read_status
 from simulators.specimens import Lot
+
+_MOST_CYCLES_WITH_A_RING = 10_000
 
 
 def layout_for(
@@ -28,7 +30,12 @@ def layout_for(
     devices: Sequence[str] | None = None,
 ) -> Layout:
     count = (len(campaign.stations) or Layout.stations) if stations is None else stations
-    return Layout(count, None if load is None else load is Load.hand, shared_cabinet, ideal, tuple(devices or ()))
+    by_hand = None if load is None else load is Load.hand
+    # A ring is read every few cycles, which a virtual clock would otherwise leave out by the million.
+    is_short = all(
+        sum(step.cycles for step in steps) <= _MOST_CYCLES_WITH_A_RING for steps in distinct_profiles(campaign.queue)
+    )
+    return Layout(count, by_hand, shared_cabinet, ideal, tuple(devices or ()), ring=is_short and not ideal)
 
 
 def run_and_answer(

@@ -114,7 +114,7 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
             if all(expected)
             else None
         ),
-        "in_words": plan_in_words(campaign.plan_table, campaign),
+        "in_words": [*plan_in_words(campaign.plan_table, campaign), *campaign.criteria_in_words()],
     } | _of_the_plan(file.source, campaign, len(stations or set(campaign.stations)) or 1, warnings)
 
 

@@ -63,8 +63,8 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="STATION:FAULT:AFTER[:FOR]",
-            help="Seconds after its first start: silence, knock, switch-glitch, ignore-stop, dead-sensor or "
-            "choked-vent. Repeatable.",
+            help="Seconds after its first start: silence, knock, switch-glitch, ignore-stop, dead-sensor, "
+            "choked-vent, dead-gauge, gauge-spike, low-load or stream-stall. Repeatable.",
         ),
     ] = None,
     *,
@@ -95,6 +95,7 @@ def simulate(
     layout = replace(
         layout_for(file.campaign, stations, load, shared_cabinet, devices=device),
         framing="tcp" if link is Link.tcp else "ascii" if link is Link.ascii else "rtu",
+        ring=True,
     )
     if quirk:
         layout = replace(layout, quirks=quirks_of(quirk, file.campaign.rig, layout.framing))

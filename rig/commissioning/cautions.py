@@ -1,15 +1,23 @@
 """What a valid bench file should still be warned of, by check, probe and run alike."""
 
+import time
 from collections.abc import Iterator
 
 from rig.commissioning.line_load import slow_lines
 from rig.files.bench import BenchFile
+from rig.files.instruments import calibrations_of
 from rig.files.thousands import spelling_of
 
 
 def bench_cautions(file: BenchFile) -> list[str]:
     of_real_devices = [] if file.bench.simulated else [*_profiles_cautions(file), *_watchdogs_fed_by_others(file)]
-    return spelling_of(file.text, file.source).checked(file.source) + slow_lines(file) + of_real_devices
+    due = [
+        f"{file.source}: station {name}: {words}."
+        for name, station in file.bench.stations.items()
+        for each in calibrations_of(station)
+        if (words := each.warning(time.time()))
+    ]
+    return spelling_of(file.text, file.source).checked(file.source) + slow_lines(file) + of_real_devices + due
 
 
 def _profiles_cautions(file: BenchFile) -> Iterator[str]:

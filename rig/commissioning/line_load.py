@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from rig.control.acquisition.instruments import sensors_of
 from rig.control.wiring import Wiring, frame_gap_s
 from rig.files.bench import BenchFile
 from rig.files.campaign import Cycle
@@ -22,8 +23,10 @@ def round_s(file: BenchFile) -> dict[str, float]:
     seconds: defaultdict[str, float] = defaultdict(float)
     for name, station in file.bench.stations.items():
         devices = wiring.devices(station)
-        link_of = {devices[fitted.key]: fitted.address.link for fitted in station.devices()}
-        for device, signals in wiring.machine(name, ANY_CYCLE, devices).polls:
+        link_of = {devices[fitted.key]: fitted.address.link for fitted in station.devices() if not fitted.is_instrument}
+        sensors = [(link, sensor.poll) for (link, _), its in sensors_of(wiring, station).items() for sensor in its]
+        link_of |= {device: link for link, (device, _) in sensors}
+        for device, signals in (*wiring.machine(name, ANY_CYCLE, devices).polls, *(poll for _, poll in sensors)):
             link, traffic = file.bench.link[link_of[device]], device.traffic(*signals)
             if link.framing != "tcp":
                 waiting_s = traffic.requests * (device.profile.reply_delay_s + overhead_s[link_of[device]])

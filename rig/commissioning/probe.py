@@ -10,6 +10,7 @@ from drivers.errors import BadReply, DriverError, LinkError, NoReply, NotReady, 
 from rig.commissioning.drive_status import contradiction
 from rig.commissioning.line_load import ANY_CYCLE
 from rig.commissioning.search import other_settings, other_units
+from rig.control.acquisition.instruments import sensors_of
 from rig.control.wiring import Wiring
 from rig.files.bench import BenchStation, Fitted
 
@@ -235,5 +236,12 @@ async def _probe_station(wiring: Wiring, station: BenchStation) -> StationFindin
         None if reading.temperature_c is None else f"{reading.temperature_c:.1f} °C",
         reading.trouble,
     ]
+    units = {each.name: each.unit for each in station.channels}
+    for sensor in (each for its in sensors_of(wiring, station).values() for each in its):
+        try:
+            await sensor.gauge.check_range()
+            signs.append(f"{sensor.name} {await sensor.read():.5g} {units[sensor.name]}".strip())
+        except DriverError as error:
+            found.problems.append(f"{error}.")
     found.standing = "; ".join(filter(None, signs))
     return found

@@ -7,6 +7,7 @@ from analysis.errors import InputError, nearest_hint
 from rig.events import Specimen
 from rig.files.bench import BenchFile
 from rig.files.campaign import Campaign, CampaignFile, highest_stress
+from rig.files.instruments import lacking_for
 from rig.station.loading import loading_of
 
 
@@ -65,4 +66,4 @@ def past_limit(campaign: Campaign, highest: float, bench: BenchFile, name: str) 
         key = "staircase.highest" if campaign.staircase else "sn.highest" if campaign.sn else "profile"
         return f"{key}: a stress of {why} {mend}"
     why = campaign.kind.cycle_past_limit(station, campaign.cycle)
-    return why and f"cycle.{why} {mend}"
+    return f"cycle.{why} {mend}" if why else lacking_for(campaign, station, bench.profiles)

@@ -105,6 +105,7 @@ class Campaigns:
         now = self.stations.clock.utc()
         for name in (name for name in each.stations if name in each.last_seen):
             seen = each.last_seen[name]
+            self.stations.workers[name].acquisition.take_up(seen.cycles, seen.acquired)
             self.stations.workers[name].tell(TakeUp(seen.cycles, now - seen.counted_at))
 
     def carry_on(self, running: Running) -> None:

@@ -115,7 +115,8 @@ class Scheduler:
 
     def _has_break_in_doubt(self) -> bool:
         """The test waits for a person then: counting such a specimen as a survivor would flatter the lot."""
-        return any(worker.station.has_break_in_doubt and worker.station.job for worker in self._workers)
+        stations = (worker.station for worker in self._workers)
+        return any((station.has_break_in_doubt or station.has_met) and station.job for station in stations)
 
     def _reason_to_end_early(self) -> str | None:
         if self._stops_at_verdict and self.record.tested and self.record.decided:

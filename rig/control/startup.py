@@ -225,7 +225,8 @@ async def check_machines(campaigns: Sequence[Enrolment], wiring: Wiring) -> None
         return None
 
     new = [each for each in campaigns if each.row is None]
-    links = sorted(links_of(campaigns, wiring.file))
+    stations = (name for each in campaigns for name in each.stations)
+    links = sorted(wiring.file.bench.links_of(stations, with_instruments=False))
     opened = await asyncio.gather(*map(link_fault, links))
     dead = {name: fault for name, fault in zip(links, opened, strict=True) if fault}
     if dead.keys() & links_of(new, wiring.file) or len(dead) == len(links):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rig import events
+from rig.control.acquisition.station import Acquisition
 from rig.control.cabinets import Cabinets
 from rig.control.clock import Clock
 from rig.control.port_locks import ports_locked
@@ -21,7 +22,7 @@ from rig.journal.benches import out_of_service
 from rig.journal.tables import BENCH
 from rig.kinds.known import kind_of
 from rig.record import Record
-from rig.station.messages import Hold, Resume
+from rig.station.messages import Hold, Message, Resume
 from rig.station.state import Phase, Station
 
 Log = Callable[[int, str | None, Event], None]
@@ -63,6 +64,13 @@ class Stations:
         keys = file.bench.stations[name]
         self.ports.lock(file, file.bench.links_of([name]))
         idle = _no_campaign(keys)
+
+        def tell(message: Message) -> None:
+            worker.tell(message)
+
+        def log(event: Event) -> None:
+            self.log(worker.campaign_id, name, event)
+
         self.workers[name] = worker = Worker(
             name=name,
             campaign_id=BENCH,
@@ -76,6 +84,7 @@ class Stations:
             labels_in_use=(),
             cabinet=self._cabinets.around,
             on_change=self._changed,
+            acquisition=Acquisition(name, self.wiring, self.recorder, self.clock, tell, log),
         )
         if cabinet := kind_of(keys).cabinet(keys):
             self._cabinets.add(cabinet, worker)
@@ -98,6 +107,7 @@ class Stations:
         lot = campaign_id - 1 if self.wiring.file.bench.simulated else None
         worker.setup = replace(self.wiring.setup(worker.name, campaign), listed=record.listed, simulated_lot=lot)
         worker.campaign_id, worker.labels_in_use = campaign_id, record.labels
+        worker.acquisition.fit(campaign_id, worker.setup)
 
     def lend(self, worker: Worker, campaign_id: int, campaign: Campaign, record: Record) -> None:
         worker.station, worker.waits_for = replace(worker.station, kept_from=None, came_off=None), None

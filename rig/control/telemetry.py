@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from drivers.machine import Reading
-from rig.journal.tables import MEASURES
+from rig.journal.tables import EVERY_MEASURE
 
 LAST_MOMENTS_S = 10.0
 _MOST_LAST_READINGS = 50
@@ -18,10 +18,11 @@ class Moment(NamedTuple):
     specimen: int
     cycles: int
     reading: Reading
+    named: dict[str, Any] | None = None  # the columns of its named channels
 
     def row(self, *, before_failure: bool = False) -> dict[str, Any]:
         place = {"at": self.at, "specimen": self.specimen, "cycles": self.cycles, "before_failure": before_failure}
-        return place | measures(self.reading)
+        return place | measures(self.reading) | (self.named or {"layout": None, "channels": None})
 
 
 @dataclass
@@ -45,4 +46,4 @@ class Telemetry:
 
 
 def measures(reading: Reading | None) -> dict[str, float | None]:
-    return {name: getattr(reading, name) if reading else None for name in MEASURES}
+    return {name: getattr(reading, name) if reading else None for name in EVERY_MEASURE}

@@ -12,9 +12,12 @@ from drivers.machine import Machine
 from drivers.modbus import Modbus
 from drivers.modbus_device import ModbusDevice
 from drivers.ports import Port, SerialPort, TcpPort
+from drivers.profile import Profile
 from drivers.watchdog import WatchdogRule
 from rig.files.bench import BenchFile, BenchStation, Fitted
 from rig.files.campaign import Campaign, Cycle
+from rig.files.channels import find_channel
+from rig.files.instruments import channels_of
 from rig.files.links import Interlock, Link
 from rig.kinds.kind import Parts, gauge_of
 from rig.kinds.known import kind_of
@@ -57,8 +60,8 @@ class Wiring:
         for line in old:
             await line.port.close()
 
-    def device(self, fitted: Fitted) -> Device:
-        address, profile = fitted.address, self.file.profiles[fitted.address.profile]
+    def device(self, fitted: Fitted, profile: Profile | None = None) -> Device:
+        address, profile = fitted.address, profile or self.file.profiles[fitted.address.profile]
         what = "PLC" if fitted.key == "plc" else fitted.key.replace("_", " ")
         what += " sensor" * (fitted.key == "temperature")
         name, line = f"the {what} (unit {address.unit} on link {address.link})", self.lines[address.link]
@@ -69,7 +72,7 @@ class Wiring:
         return ModbusDevice(name, profile, self._modbus[address.link], int(address.unit), address.channel)
 
     def devices(self, station: BenchStation) -> dict[str, Device]:
-        return {fitted.key: self.device(fitted) for fitted in station.devices()}
+        return {fitted.key: self.device(fitted) for fitted in station.devices() if not fitted.is_instrument}
 
     def machine(self, name: str, cycle: Cycle, devices: Mapping[str, Device] | None = None) -> Machine:
         station = self.file.bench.stations[name]
@@ -84,6 +87,7 @@ class Wiring:
     def setup(self, name: str, campaign: Campaign) -> Setup:
         station = self.file.bench.stations[name]
         can, lag_s = kind_of(station).abilities(station), max(link.lag_s for link in self._links_of(name))
+        channels = channels_of(station, self.file.profiles)
         return Setup(
             loading=loading_of(campaign, station),
             cycles_per_s=campaign.cycle.per_second,
@@ -97,11 +101,13 @@ class Wiring:
             stop_within_s=_BY_HAND_STOP_S if can.hand_started else station.stop_within_s,
             lag_s=lag_s,
             timeout_s=max(link.timeout_s for link in self._links_of(name)),
+            criteria=tuple((each, its) for each in campaign.failure if (its := find_channel(channels, each.channel))),
+            limited={each.on: its for each in station.limits if (its := find_channel(channels, each.on))},
         )
 
     def _links_of(self, name: str) -> list[Link]:
         bench = self.file.bench
-        return [bench.link[fitted.address.link] for fitted in bench.stations[name].devices()]
+        return [bench.link[link] for link in bench.links_of([name], with_instruments=False)]
 
     async def close(self) -> None:
         for line in self.lines.values():

@@ -11,11 +11,13 @@ from drivers.errors import Busy, CalledOff, DriverError, LinkError, NotReady
 from drivers.faults import Kind, fault
 from drivers.machine import Machine, PartlyRead, Reading
 from rig import events
+from rig.control.acquisition.station import Acquisition
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
 from rig.control.stopwatch import Stopwatch
 from rig.control.telemetry import Moment, Telemetry, measures
-from rig.events import Event
+from rig.events import Channel, Event
+from rig.files.channels import BUILT_IN
 from rig.station import messages as m
 from rig.station.readings import PREPARE_WITHIN_S, START_WITHIN_S
 from rig.station.state import AT_REST, Phase, Station, apply
@@ -49,6 +51,7 @@ class Worker:
     labels_in_use: Container[str]
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
+    acquisition: Acquisition = field(kw_only=True)
     waits_for: str | None = None  # why its campaign gives it no specimen
     _action: m.Action | None = None
     _acting: m.Action | None = None
@@ -93,6 +96,8 @@ class Worker:
                 if self._stop_untried:
                     self._alert.set()
         for event in turn.events:
+            if self.acquisition.is_needed:
+                self.acquisition.hear(event, after)
             if isinstance(event, events.Outcome) and event.failed:
                 self._store(self.telemetry.last_moments(event.number, self.clock.now()))
         self.recorder.changed[self.campaign_id, self.name] = self._as_seen
@@ -138,7 +143,8 @@ class Worker:
         self._wake.set()
 
     async def run(self) -> None:
-        tasks = asyncio.create_task(self._work()), asyncio.create_task(self._look_out())
+        tasks = [asyncio.create_task(self._work()), asyncio.create_task(self._look_out())]
+        tasks += map(asyncio.create_task, self.acquisition.background())
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             for task in done:
@@ -206,9 +212,10 @@ class Worker:
                     await self._stop()
                 case m.Prepare(setting):
                     watchdog_s = await self._set(lambda: self.machine.prepare(setting))
+                    await self.acquisition.get_ready(self.station, self.setup)
                     reading = await self._set(self.machine.read)
-                    if given == self._actions_given:
-                        self.tell(m.Prepared(reading, watchdog_s))
+                    if given == self._actions_given and self.acquisition.allows_a_start(self.station):
+                        self.tell(m.Prepared(self.acquisition.joined(reading), watchdog_s))
                 case m.Start(stop_at_count):
                     await self._start(stop_at_count)
                 case m.Unload():
@@ -294,6 +301,9 @@ class Worker:
         awaiting, self._awaiting_poll = self._awaiting_poll, []
         given = self._actions_given  # a reading from before the latest action says nothing of its effect
         self._unread.start(asked_at)
+        if self.acquisition.named:
+            await self.acquisition.read(self.station)
+            asked_at = self.clock.now()
         try:
             reading = await self.machine.read()
         except DriverError as error:
@@ -303,10 +313,20 @@ class Worker:
         else:
             self._unread.stop()
             self._reading, self._read_at, self._last_miss = reading, self.recorder.now(), None
-            if given == self._actions_given:
+            if given == self._actions_given and self.acquisition.is_needed:
+                self._acquire(self.acquisition.joined(reading), asked_at)
+            elif given == self._actions_given:
                 self.tell(m.Polled(reading, asked_at))
                 self._sample(reading, asked_at)
         _release(awaiting, None)
+
+    def _acquire(self, reading: Reading, asked_at: float) -> None:
+        before = self.station
+        self.tell(m.Polled(reading, asked_at))
+        if self.acquisition.take(before, self.station, self.setup, reading, asked_at):
+            self.telemetry.sampled_at = -math.inf  # so that the telemetry shows each end of a gap
+        self._sample(reading, asked_at)
+        self.acquisition.judge(before, self.station, self.setup, reading)
 
     async def _wait(self, asked_at: float) -> None:
         spent_s = self.clock.now() - asked_at
@@ -316,6 +336,8 @@ class Worker:
         due_s = next_look_s(self.station, self.setup) or self.poll_s
         if self.station.phase is Phase.RUNNING:
             due_s = min(due_s, max(self.telemetry.sampled_at + self.telemetry.sample_s - asked_at, self.poll_s))
+            if self.clock.virtual and self.acquisition.is_needed:
+                due_s = min(due_s, max(self.acquisition.due_s(self.station, self.setup), self.poll_s))
         soonest_s = max(min(self.poll_s, due_s) - spent_s, _SHORTEST_WAIT_S)
         await self.clock.until_poll(self.name, self._wake, soonest_s, due_s - spent_s)
 
@@ -328,7 +350,8 @@ class Worker:
 
     def _sample(self, reading: Reading, asked_at: float) -> None:
         if (job := self.station.job) and self.station.phase is Phase.RUNNING:
-            moment = Moment(asked_at, self.clock.utc(), job.specimen.number, self.station.tally.cycles, reading)
+            named = self.acquisition.sample() if self.acquisition.named else None
+            moment = Moment(asked_at, self.clock.utc(), job.specimen.number, self.station.tally.cycles, reading, named)
             if samples := self.telemetry.take(moment):
                 self._store(samples)
 
@@ -336,6 +359,12 @@ class Worker:
         self.recorder.batch.samples += [
             each | {"campaign_id": self.campaign_id, "station": self.name} for each in samples
         ]
+
+    def channels(self) -> dict[Channel, float]:
+        """The latest value of each that is being read."""
+        values = {BUILT_IN[name]: value for name, value in measures(self._reading).items() if value is not None}
+        values |= {each: v for each in self.acquisition.named if (v := self.acquisition.values[each.name]) is not None}
+        return {} if self.station.unreachable else values
 
     def warning(self) -> str | None:
         station = self.station
@@ -346,7 +375,8 @@ class Worker:
         if station.phase in AT_REST and not station.prompt and self.cabinet(self).under_pressure:
             return "do NOT open its cabinet: other channels may be under pressure"
         period = station.period_warning if station.phase is Phase.RUNNING else None
-        return "; ".join(filter(None, (*(breach.words for breach in station.breaches.values()), period))) or None
+        breaches = (breach.words for breach in station.breaches.values())
+        return "; ".join(filter(None, (*breaches, period, *self.acquisition.warnings(station)))) or None
 
     def _why_it_stands(self) -> str | None:
         if self.station.phase is Phase.PAUSED:
@@ -374,6 +404,7 @@ class Worker:
             "link": "lost" if station.unreachable else "weak" if missed_lately else "ok",
             "read_at": self._read_at,
             **measures(self._reading),
+            **self.acquisition.as_seen(),
             "counted_at": self.clock.utc() - (self.clock.now() - station.tally.sure_at),
             **({} if self.campaign_id else {"standing": standing_of(station)}),
         }

@@ -130,7 +130,8 @@ class Dashboard(App[None]):
         while True:
             chosen = self._stations.chosen
             try:
-                look = in_background(partial(self._watch.look, chosen.name if chosen else None))
+                name, with_trends = chosen.name if chosen else None, self._page == "station"
+                look = in_background(partial(self._watch.look, name, with_trends=with_trends))
                 self.look = await asyncio.wrap_future(look)
                 if self._page == "shift" and not (self._shift and self._shift[0] == self.look.last_event):
                     shift = in_background(Orders(self._database, self._by).lab.shift)
@@ -181,7 +182,9 @@ class Dashboard(App[None]):
             self._put("#standing", station.standing(chosen))
             self._put("#steps", station.steps(chosen, max(main.query_one("#middle").size.height - 1, 3)))
             samples = [each for each in look.samples if each.station == chosen.name]
-            main.query_one(TelemetryChart).show(samples, chosen.of.campaign if chosen.of else None)
+            main.query_one(TelemetryChart).show(
+                samples, chosen.of.campaign if chosen.of else None, look.trends if samples else ()
+            )
             main.query_one("#history", LogList).show(look.log, station=chosen.name)
         for chart in main.query(CampaignChart):
             chart.show(self._campaign_view())

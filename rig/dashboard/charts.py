@@ -13,6 +13,7 @@ from rig.files.campaign import Campaign
 from rig.journal.tables import SampleRow
 from rig.verdict import in_force
 from rig.views.so_far import Result, SoFar
+from rig.views.trends import TrendView
 from rig.views.watch import CampaignView
 
 _MEASURES = {
@@ -141,15 +142,36 @@ def _mark_results(results: Sequence[Result], places: Sequence[float], unit: str)
     plotext.yticks(shown, [f"{level:g} {unit}" for level in shown])
 
 
+def _draw_trend(trend: TrendView, another: str) -> None:
+    cycles, values = zip(*trend.points, strict=True)
+    low, high, last = min(*values, *trend.limits, values[0]), max(*values, *trend.limits, values[0]), max(cycles[-1], 2)
+    margin = max((high - low) / 10, abs(high) / 100) or 1
+    for limit in trend.limits:
+        plotext.plot([0, last], [limit, limit], marker="─", color="red")
+    plotext.scatter(cycles, values, marker="•", color="default")
+    plotext.xlim(0, last)
+    plotext.ylim(low - margin, high + margin)
+    marks = sorted({values[-1], *(each for each in (low, high) if abs(each - values[-1]) > margin), *trend.limits})
+    plotext.yticks(marks, [f"{'FAILS ' * (mark in trend.limits)}{mark:.4g}" for mark in marks])
+    plotext.xticks(ticks := [0, last // 2, last], [f"{tick:,.0f}" for tick in ticks])
+    plotext.title(f"{trend.title[0].upper()}{trend.title[1:]}{another}")
+    plotext.xlabel("cycles")
+
+
 class TelemetryChart(_Chart):
     turn = 0  # which of the measures that the station has
 
-    def show(self, samples: Sequence[SampleRow], campaign: Campaign | None) -> None:
+    def show(self, samples: Sequence[SampleRow], campaign: Campaign | None, trends: Sequence[TrendView] = ()) -> None:
         measures = [name for name in _MEASURES if any(getattr(sample, name) is not None for sample in samples)]
+        charts = len(trends) + len(measures)
+        another = "  (t: another)" * (charts > 1)
+        if charts and (turn := self.turn % charts) < len(trends):
+            self._show((trends[turn], another), partial(_draw_trend, trends[turn], another))
+            return
         if not (measures and campaign):
             self._show((), "No telemetry yet.")
             return
-        name = measures[self.turn % len(measures)]
+        name = measures[self.turn % charts - len(trends)]
         per_unit = campaign.unit_kpa if name == "peak_kpa" else 1
         points = [(sample.at, value / per_unit) for sample in samples if (value := getattr(sample, name)) is not None]
 
@@ -161,8 +183,6 @@ class TelemetryChart(_Chart):
             plotext.ylim(low, high)
             plotext.yticks(marks := [low, max(values) / 2, max(values)], [f"{mark:.4g}" for mark in marks])
             plotext.xticks(ticks, [wording.clock_time(at, with_date=True)[:-3] for at in ticks])
-            plotext.title(
-                _MEASURES[name].format(unit=campaign.stress_unit) + ("  (t: another)" if len(measures) > 1 else "")
-            )
+            plotext.title(_MEASURES[name].format(unit=campaign.stress_unit) + another)
 
         self._show((name, points), draw)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rich.text import Text
 
 from rig.dashboard import wording
+from rig.views.screens import channels_in_words
 from rig.views.watch import StationView
 
 
@@ -20,6 +21,8 @@ def standing(view: StationView) -> Text:
         wording.measured(view),
         "" if seen.current_a is None else f"{seen.current_a:.1f} A",
         "" if seen.temperature_c is None else f"{seen.temperature_c:.1f} °C",
+        "" if seen.force_n is None else f"{seen.force_n:.1f} N",
+        channels_in_words(seen),
         (left := wording.time_left(view, wording.run_out_at(view))) and f"run-out in {left}",
     ]
     lines = [head, Text(" " + "   ".join(filter(None, facts)))]

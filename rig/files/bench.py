@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Self, get_args
 
 from pydantic import Field, model_validator
 
 from analysis.errors import InputError, nearest_hint
 from drivers.profile import Profile, built_in_profiles
+from rig.files.channels import DAQ, find_channel
+from rig.files.instruments import channels_of, misfit_channel
+from rig.files.limits import Quantity
 from rig.files.links import Link
 from rig.files.thousands import spelling_of
 from rig.files.toml import Name, Positive, parse_toml, read_toml_text, validate
@@ -42,9 +45,10 @@ class Bench(Stations):
         """Of the stations that have one."""
         return {each.name: its for each in self._every_station() if (its := kind_of(each).cabinet(each))}
 
-    def links_of(self, names: Iterable[str]) -> set[str]:
+    def links_of(self, names: Iterable[str], *, with_instruments: bool = True) -> set[str]:
         stations = self.stations
-        return {fitted.address.link for name in names for fitted in stations[name].devices()}
+        devices = (fitted for name in names for fitted in stations[name].devices())
+        return {fitted.address.link for fitted in devices if with_instruments or not fitted.is_instrument}
 
     def _every_station(self) -> list[BenchStation]:
         return [station for kind in KINDS.values() for station in getattr(self, kind.heading)]
@@ -71,7 +75,9 @@ class Bench(Stations):
                     raise ValueError(
                         f"{place}: there is no link '{device.link}'. {nearest_hint(device.link, self.link)}"
                     )
-                if not fitted.may_be_shared:
+                if fitted.is_instrument:  # any station may read it, but a T7 has one stream
+                    own += [((device.link, DAQ), place)] * (fitted.key == DAQ)
+                elif not fitted.may_be_shared:
                     own.append(((device.link, device.unit, device.channel, fitted.role), place))
                 elif fitted.role != "sensor":  # one sensor may give both pressure and temperature
                     shared[device.link, device.unit, device.channel, fitted.role] = place
@@ -139,6 +145,10 @@ def parse_bench(text: str, source: str) -> BenchFile:
 def _misfit(fitted: Fitted, profiles: dict[str, Profile], link: Link) -> str | None:
     key, role, device = fitted
     profile = profiles.get(device.profile)
+    if profile and fitted.is_instrument:
+        role = profile.role
+    if profile and profile.streams and link.framing != "tcp":
+        return f"a T7 speaks Modbus TCP, and link.{device.link} does not. Give it a link of its own, with its host."
     if profile and {profile.role, role} == {"sensor", "analog-input"}:
         return (
             "a sensor has its own scale. Take out span." if role != "sensor" else "it needs span, as [0, 150]. Add it."
@@ -150,6 +160,7 @@ def _misfit(fitted: Fitted, profiles: dict[str, Profile], link: Link) -> str | N
         return f"there is no channel {device.channel}. Give one from 1 to {profile.channels}."
     if (
         role == "sensor"
+        and not fitted.is_instrument
         and (signal := "temperature_c" if key == "temperature" else "pressure_kpa") not in profile.signals
     ):
         return f"'{device.profile}' has no {signal}. Use another sensor."
@@ -173,10 +184,12 @@ def _misfit(fitted: Fitted, profiles: dict[str, Profile], link: Link) -> str | N
 def _unmeasured(station: BenchStation, profiles: dict[str, Profile]) -> str | None:
     """What the station relies on, and has no device to read."""
     kind = kind_of(station)
-    if fault := kind.lacking(station, profiles):
+    if fault := kind.lacking(station, profiles) or misfit_channel(station, profiles):
         return fault
-    measured = kind.measures(station, profiles) | ({"temperature_c"} if station.temperature else set())
+    channels = channels_of(station, profiles)
     for limit in station.limits:
-        if limit.on not in measured:
-            return f"limits: nothing on it measures {limit.on}, so that limit could never act. Take it out."
+        if not find_channel(channels, limit.on):
+            is_known = limit.on in get_args(Quantity) or not channels
+            mend = "Take it out." if is_known else nearest_hint(limit.on, [each.column for each in channels])
+            return f"limits: nothing on it measures {limit.on}, so that limit could never act. {mend}"
     return None

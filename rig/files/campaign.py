@@ -19,6 +19,7 @@ from analysis.requirement.point import life_in_words
 from analysis.rule import Rule
 from analysis.sequential import require_one_level
 from rig.events import ListedSpecimen, Specimen, Step
+from rig.files.criteria import MAX_CRITERIA, Criterion, Tolerance
 from rig.files.plans import AccelerationTable as AccelerationTable
 from rig.files.plans import DemonstrationTable, PlanTable
 from rig.files.plans import Sequential as Sequential
@@ -75,6 +76,8 @@ class Campaign(Table):
     simulation: Simulation | None = None
     about: About = About()
     sn: ChosenLevels | None = None
+    failure: tuple[Criterion, ...] = ()
+    tolerance: Tolerance | None = None
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
@@ -87,6 +90,12 @@ class Campaign(Table):
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
         if not (self.profile or self.own_levels):
             raise ValueError("profile: this is missing or empty. Add a [[profile]], a [staircase] or an [sn] table.")
+        if len(self.failure) > MAX_CRITERIA:
+            raise ValueError(f"failure: {len(self.failure)} criteria is past the limit of {MAX_CRITERIA}. Use fewer.")
+        for quantity in self.tolerance.percents if self.tolerance else ():
+            if quantity not in self.kind.banded:
+                keys = " and ".join(f"{each}_percent" for each in self.kind.banded)
+                raise ValueError(f"tolerance.{quantity}_percent: a {self.rig} campaign has {keys}. Take it out.")
         if self.staircase and self.sn:
             raise ValueError("sn: a [staircase] sets its own stresses. Take one out.")
         table = "staircase" if self.staircase else "sn" if self.sn else "profile"
@@ -144,12 +153,20 @@ class Campaign(Table):
         return [math.fsum(step.cycles * plan.factor(step.stress) for step in each.expanded) for each in self.profile]
 
     def warnings(self) -> list[str]:
+        found = [
+            f"failure[{number}]: with for_readings = 1, a single spike of its sensor fails a specimen."
+            for number, criterion in enumerate(self.failure, start=1)
+            if criterion.for_readings == 1
+        ]
         if (plan := self.plan) is None:
-            return []
-        found, cut_off = plan.warnings(), plan.max_specimens
+            return found
+        found, cut_off = found + plan.warnings(), plan.max_specimens
         if cut_off and cut_off > len(self.queue):
             found.append(f"max_specimens is {cut_off} and there are {len(self.queue)}, so it may end undecided.")
         return [*found, *self.plan_warnings(plan)]
+
+    def criteria_in_words(self) -> list[str]:
+        return [each.in_full() for each in (*self.failure, self.tolerance) if each]
 
     def plan_warnings(self, plan: Rule) -> list[str]:
         """Of how the plan and the profiles fit together."""

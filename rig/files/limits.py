@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rig.events import LimitAction
-from rig.files.toml import Number, Table
+from rig.events import Channel, LimitAction
+from rig.files.toml import Name, Number, Table
 
 Quantity = Literal["speed_rpm", "current_a", "pressure_kpa", "temperature_c"]
 
@@ -18,7 +18,7 @@ _WORDS = {
 
 
 class Limit(Table):
-    on: Quantity
+    on: Name  # a Quantity; or any other channel, by its name or its column
     above: Number | None = None
     below: Number | None = None
     for_s: Annotated[Number, Field(ge=0, le=3600)] = 0.0
@@ -30,13 +30,13 @@ class Limit(Table):
             raise ValueError("a limit needs above, below or both. Add one.")
         if self.above is not None and self.below is not None and self.below >= self.above:
             raise ValueError("every value would pass this limit. Make below less than above.")
-        if self.on == "pressure_kpa" and self.below is not None:
+        if self.on in ("pressure_kpa", "pressure", "peak_kpa") and self.below is not None:
             raise ValueError("the pressure falls to zero in every cycle. Take out below.")
         return self
 
-    def passed_by(self, value: float, *, lower_too: bool) -> str | None:
+    def passed_by(self, value: float, *, lower_too: bool, of: Channel | None = None) -> str | None:
         """In words, if the value is past the limit."""
-        name, unit = _WORDS[self.on]
+        name, unit = (of.name, of.unit) if of else _WORDS[self.on]
         if self.above is not None and value > self.above:
             return f"the {name} is {value:.5g} {unit}, above its limit of {self.above:g}"
         if lower_too and self.below is not None and value < self.below:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from rig.files.calibration import CalibrationTable
 from rig.files.toml import Count, Name, Number, Positive, Table
 
 Framing = Literal["rtu", "ascii", "tcp", "text"]
@@ -86,6 +87,7 @@ class DeviceAddress(Table):
     unit: Annotated[int | str, PlainValidator(_unit)] = 1
     profile: str
     channel: Count = 1
+    calibration: CalibrationTable | None = None
 
 
 class BreakSwitch(DeviceAddress):

@@ -251,6 +251,7 @@ class Simulation(Table):
     distribution: str
     acceleration: AccelerationTable | None = None
     life: dict[str, Number]
+    load_error_percent: Annotated[Number, Field(ge=-4, le=4)] = 0.0  # more would be a fault of the rig
 
     @field_validator("distribution")
     @classmethod

@@ -17,7 +17,8 @@ _SMALLEST = {
 _NEVER_THOUSANDS = {
     *("shape", "sigma", "mu", "shape_range", "sigma_range", "slope", "slope_range", "step_ratio", "leak_percent"),
     *("accept_below", "reject_above", "final_cut", "diameter_mm", "poll_s", "timeout_s", "stop_within_s", "coast_s"),
-    *("lag_s", "rated_hz", "lever_ratio", "smallest_kg", "vented_kpa"),
+    *("lag_s", "rated_hz", "lever_ratio", "smallest_kg", "vented_kpa", "drift_percent", "uncertainty"),
+    *("peak_percent", "valley_percent", "force_percent", "speed_percent", "load_error_percent"),
 }
 _STRESSES = {"stress", "from", "to", "start", "step", "lowest", "highest", "reference_stress"}
 _HIGHEST_STRESS = {"MPa": 1e4, "N/mm2": 1e4, "bar": 2e4, "ksi": 1e3}  # of any test, in these units

@@ -47,6 +47,7 @@ def checked_name(text: str) -> str:
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-_LARGEST, le=_LARGEST)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=_LARGEST), AfterValidator(_not_tiny)]
 Count = Annotated[int, Field(strict=True, gt=0, le=_LARGEST), BeforeValidator(_whole)]
+CountOrZero = Annotated[int, Field(strict=True, ge=0, le=_LARGEST), BeforeValidator(_whole)]
 Name = Annotated[str, AfterValidator(checked_name)]
 
 

@@ -10,6 +10,7 @@ from rig.events import Lent, Returned
 from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
+from rig.journal.measured import Writes
 from rig.journal.queries import Entry
 from rig.journal.tables import BenchStationRow, CampaignRow, CommandRow, ControllerRow, EventRow, SampleRow, StationRow
 from rig.journal.thinning import thin_an_hour
@@ -31,6 +32,7 @@ class Batch:
     answers: dict[int, tuple[bool, str]] = field(default_factory=dict)
     thin_as_of: float | None = None
     tried: bool = False  # a commit can succeed and its answer be lost
+    measured: Writes = field(default_factory=dict)
 
     def then(self, later: "Batch") -> "Batch":
         return Batch(
@@ -39,6 +41,7 @@ class Batch:
             self.stations | later.stations,
             self.answers | later.answers,
             tried=True,
+            measured=self.measured | later.measured,
         )
 
     def write(
@@ -86,6 +89,8 @@ class Batch:
         ):
             if rows:
                 connection.execute(statement, rows)
+        for write in self.measured.values():
+            write(connection)
 
 
 def _hand_over(connection: Connection, entry: Entry) -> None:

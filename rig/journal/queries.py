@@ -21,6 +21,7 @@ _ROUTINE = (
     *(events.Prompted, events.CabinetAsked, events.Paused, events.StepBegun, events.Starting, events.Running),
     *(events.Stopping, events.Stopped, events.Turned, events.Held, events.Faulted, events.Resumed, events.Ending),
     *(events.CountDoubted, events.CountBridged, events.LimitPassed, events.StopUnconfirmed),
+    *(events.Instrumented, events.BaselineSet, events.CriterionMet, events.ChannelLost, events.ChannelBack, events.Gap),
 )
 _MOST_ENDED_SHOWN = 3
 _campaign, _event = columns(CampaignRow), columns(EventRow)

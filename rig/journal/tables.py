@@ -7,6 +7,7 @@ from sqlalchemy.sql.base import ReadOnlyColumnCollection
 from sqlmodel import Field, SQLModel
 
 MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
+EVERY_MEASURE = (*MEASURES, "force_n")
 BENCH = 0  # in place of a campaign's id, for what is no campaign's
 OUT_OF_SERVICE = "out-of-service"  # a station's state
 
@@ -77,6 +78,57 @@ class SampleRow(SQLModel, table=True):
     peak_kpa: float | None
     temperature_c: float | None
     before_failure: bool | None = None
+    force_n: float | None = None
+    layout: int | None = None  # of the named channels, which packing.py reads
+    channels: bytes | None = None
+
+
+class CyclesRow(SQLModel, table=True):
+    """Cycles of one channel, singly or in blocks. cycles.py reads `data`."""
+
+    __tablename__ = "cycles"
+
+    campaign_id: int = Field(foreign_key="campaign.id", primary_key=True)
+    specimen: int = Field(primary_key=True)
+    channel: str = Field(primary_key=True)
+    in_blocks: bool = Field(primary_key=True)
+    first_cycle: int = Field(sa_type=BigInteger, primary_key=True)
+    last_cycle: int = Field(sa_type=BigInteger)
+    step: int
+    unit: str
+    data: bytes
+
+
+class WaveformRow(SQLModel, table=True):
+    __tablename__ = "waveform"
+
+    campaign_id: int = Field(foreign_key="campaign.id", primary_key=True)
+    specimen: int = Field(primary_key=True)
+    channel: str = Field(primary_key=True)
+    cycle: int = Field(sa_type=BigInteger, primary_key=True)
+    unit: str
+    interval_s: float
+    data: bytes  # as packing.py reads it
+
+
+class ToleranceRow(SQLModel, table=True):
+    """The cycles that were held to one band, from one start on."""
+
+    __tablename__ = "tolerance"
+
+    campaign_id: int = Field(foreign_key="campaign.id", primary_key=True)
+    specimen: int = Field(primary_key=True)
+    quantity: str = Field(primary_key=True)
+    first_cycle: int = Field(sa_type=BigInteger, primary_key=True)
+    step: int
+    unit: str
+    percent: float
+    target: float
+    allowed: float  # on each side of it
+    cycles: int = Field(sa_type=BigInteger)
+    outside: int = Field(sa_type=BigInteger)
+    lowest: float
+    highest: float
 
 
 class StationRow(SQLModel, table=True):
@@ -106,6 +158,9 @@ class StationRow(SQLModel, table=True):
     counted_at: float
     returned: bool | None = None  # to the bench
     hint: str | None = None  # beside the prompt
+    force_n: float | None = None
+    channels: list[Any] | None = Field(default=None, sa_type=JSON)  # each named one's name, unit and value
+    acquired: dict[str, Any] | None = Field(default=None, sa_type=JSON)  # how far its cycles have been stored
 
     @property
     def prompt_in_full(self) -> str | None:

@@ -1,8 +1,13 @@
 """Thins old telemetry to each hour's extremes. The last moments before a failure are kept whole."""
 
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
 import sqlalchemy as sa
 
-from rig.journal.tables import MEASURES, CampaignRow, ControllerRow, SampleRow, columns
+from rig.journal.packing import unpacked
+from rig.journal.tables import EVERY_MEASURE, CampaignRow, ControllerRow, SampleRow, columns
 
 KEPT_WHOLE_S = 86_400.0
 HOUR_S = 3600.0
@@ -31,6 +36,7 @@ def thin_an_hour(connection: sa.Connection, controller_id: int, now: float) -> N
         _sample.at < start + HOUR_S,
     )
     kept = {each for ids in connection.execute(_extremes(in_the_hour)) for each in ids if each is not None}
+    kept.update(_extremes_of_named_channels(connection, in_the_hour))
     spare = in_the_hour, _sample.id.not_in(kept), _sample.before_failure.is_not(True)
     connection.execute(sa.delete(SampleRow).where(*spare))
     connection.execute(sa.update(CampaignRow).where(_campaign.id == campaign_id).values(thinned_until=start + HOUR_S))
@@ -38,7 +44,7 @@ def thin_an_hour(connection: sa.Connection, controller_id: int, now: float) -> N
 
 def _extremes(among: sa.ColumnElement[bool]) -> sa.Select[tuple[int, ...]]:
     """For each specimen, the ids of its last sample and of those with the least and the most of each measure."""
-    wanted = [("max", _sample.at), *((extreme, _sample[name]) for name in MEASURES for extreme in ("min", "max"))]
+    wanted = [("max", _sample.at), *((extreme, _sample[name]) for name in EVERY_MEASURE for extreme in ("min", "max"))]
     values = sa.select(_sample.specimen, *(sa.Function(extreme, column) for extreme, column in wanted))
     found = values.where(among).group_by(_sample.specimen).subquery()
     ids = (
@@ -46,3 +52,17 @@ def _extremes(among: sa.ColumnElement[bool]) -> sa.Select[tuple[int, ...]]:
         for (_, column), value in zip(wanted, list(found.c)[1:], strict=True)
     )
     return sa.select(*ids).where(among, _sample.specimen == found.c.specimen).group_by(_sample.specimen)
+
+
+def _extremes_of_named_channels(connection: sa.Connection, among: sa.ColumnElement[bool]) -> Iterator[int]:
+    """The same for each named channel, with the first sample that marks a gap in it."""
+    samples = sa.select(_sample.specimen, _sample.layout, _sample.id, _sample.channels)
+    by_specimen: dict[tuple[int, int], dict[int, tuple[float, ...]]] = defaultdict(dict)
+    for specimen, layout, id_, data in connection.execute(samples.where(among, _sample.layout.is_not(None))):
+        by_specimen[specimen, layout][id_] = unpacked(data)
+    for rows in by_specimen.values():
+        for values in zip(*rows.values(), strict=True):
+            read = [(value, id_) for value, id_ in zip(values, rows, strict=True) if not math.isnan(value)]
+            yield from (min(read)[1], max(read)[1]) if read else ()
+            if len(read) < len(rows):
+                yield min(rows.keys() - {id_ for _, id_ in read})

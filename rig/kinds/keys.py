@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from drivers.profile import Role
+from rig.files.calibration import CalibrationTable
+from rig.files.channels import DAQ, MAX_CHANNELS, ChannelTable, Daq, Instrument
 from rig.files.limits import Limit
 from rig.files.links import DeviceAddress, Gauge, Interlock
 from rig.files.toml import Name, Positive, Table
@@ -22,6 +24,11 @@ class Fitted(NamedTuple):
     def may_be_shared(self) -> bool:
         return isinstance(self.address, Interlock) or self.key == "temperature"
 
+    @property
+    def is_instrument(self) -> bool:
+        """It only measures, and the machine can be run and stopped without it."""
+        return isinstance(self.address, Instrument | Daq)
+
 
 def fitted_gauge(key: str, gauge: Gauge) -> Fitted:
     return Fitted(key, "analog-input" if gauge.span else "sensor", gauge)
@@ -34,9 +41,24 @@ class StationTable(Table):
     interlocks: tuple[Interlock, ...] = ()
     temperature: Gauge | None = None
     limits: tuple[Limit, ...] = ()
+    channels: tuple[ChannelTable, ...] = ()
+    daq: Daq | None = None
+    calibration: CalibrationTable | None = None
+
+    @field_validator("channels")
+    @classmethod
+    def _are_not_too_many(cls, channels: tuple[ChannelTable, ...]) -> tuple[ChannelTable, ...]:
+        if len(channels) > MAX_CHANNELS:
+            raise ValueError(f"{len(channels)} is past the limit of {MAX_CHANNELS} for a station. Use fewer.")
+        return channels
 
     def devices(self) -> Iterator[Fitted]:
         for each in self.interlocks:
             yield Fitted(f"{each.name} interlock", "analog-input" if each.span else "digital-input", each)
         if self.temperature:
             yield fitted_gauge("temperature", self.temperature)
+        if self.daq:
+            yield Fitted(DAQ, "counter", self.daq)
+        for table in self.channels:
+            if isinstance(table.device, Instrument):
+                yield fitted_gauge(f"{table.name} sensor", table.device)

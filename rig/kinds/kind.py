@@ -50,6 +50,7 @@ class MachineKind(ABC, Generic[S, C]):
     station_keys: type[S]
     cycle_keys: type[C]
     failure: str  # what shows one, for the report
+    banded: tuple[str, ...] = ()  # what a tolerance can be set on
     has_diameter = False  # its specimens' stress goes as the inverse cube of one
     before_confirming = ""  # said beside a prompt that starts the machine
 
@@ -83,6 +84,10 @@ class MachineKind(ABC, Generic[S, C]):
     def lacking(self, station: S, profiles: Mapping[str, Profile]) -> str | None:
         """What the station relies on and has no device for, with the mend."""
         return None
+
+    def has_ring(self, station: S, profiles: Mapping[str, Profile]) -> bool:
+        """Whether its machine gives each cycle's valley as well as its peak."""
+        return False
 
     def cycle_past_limit(self, station: S, cycle: C) -> str | None:
         """The key of [cycle], and why the station cannot run it."""

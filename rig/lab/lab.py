@@ -29,6 +29,7 @@ from rig.journal.location import DEFAULT_DB
 from rig.journal.remarks import append
 from rig.journal.tables import BENCH, CampaignRow, PhotographRow
 from rig.lab import closing, specimen_records
+from rig.lab.measured import Measured
 from rig.lab.post import find_station, let_controllers_catch_up, post
 from rig.lab.results import Amendment, Done, Happening, Photograph, Submission
 from rig.record import Record
@@ -49,7 +50,7 @@ _SLOWEST, _FASTEST = 1e-3, 1e12
 _FOLLOW_EVERY_S = 0.2
 
 
-class Lab:
+class Lab(Measured):
     """A journal, and the machines behind it.
 
     Each order returns once it has been carried out. Bad input raises `analysis.errors.InputError`, and an order that

@@ -40,7 +40,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
     looks = looks_under_the_plan(recorded.entries)
     if sequential and looks:
         chart = _chart(in_force(sequential.plan(), recorded.record), looks, labels)
-        found.plots["The sequential test, as the controller took it"] = _embedded(chart)
+        found.plots["The sequential test, as the controller took it"] = embedded(chart)
     stresses = [step.stress for life in lives for step in life.steps if step.stress]
     law_asked_for = bool(law)
     if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
@@ -52,7 +52,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
             raise InputError("no specimen has run a cycle.")
         if campaign.staircase and (stairs := recorded_staircase(recorded)):
             found.staircase, found.cautions = stairs, list(stairs.warnings)
-            found.plots["The staircase"] = _embedded(staircase_plot(stairs, labels))
+            found.plots["The staircase"] = embedded(staircase_plot(stairs, labels))
             return found
         fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         if law and not law_asked_for:
@@ -63,9 +63,9 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
                 "The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
                 "cover less often than stated."
             )
-        found.plots["Probability plot"] = _embedded(probability_plot(fitted, labels))
+        found.plots["Probability plot"] = embedded(probability_plot(fitted, labels))
         if law:
-            found.plots["S-N-P curves"] = _embedded(stress_life_plot(fitted, labels))
+            found.plots["S-N-P curves"] = embedded(stress_life_plot(fitted, labels))
     except InputError as error:
         found.cautions.append(f"No estimate is given: {error}")
     return found
@@ -96,6 +96,6 @@ def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:
     return sequential_plot(plan, SequentialResult(last.verdict, decided_at, last.truncated, "", points, ()), labels)
 
 
-def _embedded(figure: Figure) -> str:
+def embedded(figure: Figure) -> str:
     figure.set_figheight(4.6)  # two to a printed page
     return "data:image/svg+xml;base64," + base64.b64encode(drawn(figure, "svg")).decode()

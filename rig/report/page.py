@@ -22,7 +22,9 @@ from rig.journal.remarks import REMARKS
 from rig.lab.lab import Lab
 from rig.planning import assess
 from rig.report.findings import find, review_of
+from rig.report.measured import measured
 from rig.verdict import in_force
+from rig.views.calibrations import Calibrated
 from rig.views.lives import RecordedLives, read_lives
 from rig.views.plan_words import plan_in_words
 from rig.views.sentences import bound_beside, findings, plan_changes_in_words, sentence, still_on_test, utc, when
@@ -31,7 +33,7 @@ from rig.views.status import read_status
 _INCIDENTS = (
     *(events.Faulted, events.Held, events.Resumed, events.LimitPassed, events.Outage, events.CountBridged),
     *(events.StopUnconfirmed, events.ShapeContradicted, events.Corrected, events.Noted),
-    *(events.Reidentified, events.SetAside, events.RetestAsked),
+    *(events.Reidentified, events.SetAside, events.RetestAsked, events.ChannelLost, events.ChannelBack, events.Gap),
 )
 
 
@@ -50,10 +52,12 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
     """The HTML, and what its reader will miss in it."""
     recorded = read_lives(db, name)
     row, record = recorded.campaign, recorded.record
+    campaign = parse_campaign(recorded.text, row.name).campaign
     with Database(db) as database:
+        with Lab(database).measurements(row.name) as measurements:
+            of_measuring = measured(measurements, campaign)
         (status,) = read_status(database, row.name).campaigns
         photographs = Lab(database).photographs(row.name) if record.examined else []
-    campaign = parse_campaign(recorded.text, row.name).campaign
     plan = campaign.plan and in_force(campaign.plan, record)
     about = campaign.about.model_dump() | dict(choices.about)
     starts = [entry.event for entry in recorded.entries if isinstance(entry.event, events.ControllerStarted)]
@@ -97,6 +101,8 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         machines=[machines[name] for name in row.stations if name in machines],
         found=find(recorded, campaign, choices.distribution, choices.law),
         specimens=_specimens(recorded),
+        measured=of_measuring,
+        calibrations=_calibrations(recorded),
         incidents=[entry for entry in recorded.entries if _is_incident(entry.event)],
         last_at=max((e.at for e in recorded.entries if not isinstance(e.event, REMARKS)), default=row.started_at),
         versions=list(dict.fromkeys(each.version for each in starts)),
@@ -114,6 +120,15 @@ def _risks(campaign: Campaign, recorded: RecordedLives) -> Risks | None:
     if risks and plan and (risks.limits or risks.assumes == plan.assumption()):
         return risks
     return assess(campaign, len(row.stations) or 1, row.specimens)[0] or risks
+
+
+def _calibrations(recorded: RecordedLives) -> dict[Calibrated, list[str]]:
+    """Each with the specimens that rest on it."""
+    labels = defaultdict(list)
+    for each in recorded.specimens:
+        for calibration in each.calibrations:
+            labels[calibration].append(each.life.specimen)
+    return dict(sorted(labels.items(), key=lambda item: (item[0].station, item[0].calibration.of, item[0].run_out)))
 
 
 def _is_incident(event: events.Event) -> bool:
@@ -150,6 +165,7 @@ def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
             steps = [events.StepRun(step.stress or 0, int(step.life)) for step in each.life.steps]
             end = "set aside" if each.planned.number in shelved else "on test"
             rows[each.planned.number] = {"label": each.life.specimen, "steps": steps, "end": end, "note": ""}
+    late = {each.life.specimen for each in recorded.specimens if any(one.run_out for one in each.calibrations)}
     in_order = sorted(rows, key=lambda number: (record.first_number(number), number))
     for number, following in zip(in_order, [*in_order[1:], 0], strict=False):
         row, first = rows[number], record.first_number(number)
@@ -160,6 +176,7 @@ def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
         )
         is_its_last = record.first_number(following) != first
         row |= {
+            "calibration_run_out": row["label"] in late,
             "is_retest": number != first,
             "stations": list(stations[number]),
             "diameter_mm": mount and mount.diameter_mm,
@@ -169,7 +186,7 @@ def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
     return [rows[number] for number in in_order]
 
 
-def _number(value: float | None) -> str:
+def _number(value: float | None, figures: int = 5) -> str:
     if value is None or math.isnan(value):
         return ""
-    return f"{float(f'{value:.5g}'):,.12g}" if math.isfinite(value) else "unbounded"
+    return f"{float(f'{value:.{figures}g}'):,.12g}" if math.isfinite(value) else "unbounded"

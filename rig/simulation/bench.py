@@ -32,7 +32,7 @@ class SimulatedBench:
         for line, first in enumerate(range(1, layout.stations + 1, layout.stations_per_line), start=1):
             numbers = range(first, min(first + layout.stations_per_line, layout.stations + 1))
             self.simulator.add_line(shop, f"line{line}", numbers)
-        self.machines, self.lines = shop.machines, shop.lines
+        self.machines, self.lines, self.daqs = shop.machines, shop.lines, shop.daqs
         self._layout, self._heading, self._stations = layout, campaign.kind.heading, shop.stations
 
     def file_text(self, ports: Mapping[str, Mapping[str, Any]], sample_s: float) -> str:
@@ -44,6 +44,7 @@ class SimulatedBench:
     def devices_of(self, name: str) -> list[ServedDevice]:
         (station,) = (each for each in self._stations if each["name"] == name)
         addresses = [*station.values(), *station.get("interlocks", ())]
+        addresses += [each["device"] for each in station.get("channels", ())]
         return [
             self.lines[each["link"]].units[each["unit"]]
             for each in addresses

@@ -27,7 +27,7 @@ Attend = Callable[[Controller], AbstractContextManager[object]]
 
 OPERATOR = "a simulated operator"
 _OPERATOR_S = 90.0  # to answer a prompt; on an ideal bench, no time
-_SAMPLES_PER_RUN_OUT = 50
+_SAMPLES_PER_RUN_OUT, _SAMPLES_OF_A_CRACK = 50, 400
 
 
 def run_offline(
@@ -44,6 +44,8 @@ def run_offline(
 ) -> Controller:
     """`attend` is entered inside the event loop, to watch or interrupt the controller. Returns it once it has ended."""
     loop = VirtualLoop(speed)
+    if layout.ideal:  # a replay runs each specimen to its recorded end, however that was found
+        file = replace(file, campaign=file.campaign.model_copy(update={"failure": (), "tolerance": None}))
     # The layout says how many stations there are, whichever the campaign names on a real bench.
     anywhere = replace(file, campaign=file.campaign.model_copy(update={"stations": ()}))
 
@@ -53,7 +55,10 @@ def run_offline(
     async def run() -> Controller:
         bench = SimulatedBench(file.campaign, queue, lot, layout, loop.time)
         longest = max(sum(step.cycles for step in steps) for steps in distinct_profiles(queue))
-        sample_s = min(max(round(longest / file.campaign.cycle.per_second / _SAMPLES_PER_RUN_OUT), 1), 10**9)
+        samples = (
+            _SAMPLES_OF_A_CRACK if any(each.shows_cracks for each in bench.machines.values()) else _SAMPLES_PER_RUN_OUT
+        )
+        sample_s = min(max(round(longest / file.campaign.cycle.per_second / samples), 1), 10**9)
         controller = Controller(database, wire_in_process(bench, sample_s), VirtualClock(loop, bench.machines))
         controller.observers.append(_Operator(controller, 0 if layout.ideal else _OPERATOR_S).notice)
         with attend(controller):
@@ -71,7 +76,8 @@ def _chosen_evenly(specimen: Specimen, levels: ChosenLevels) -> Specimen:
 
 
 def wire_in_process(bench: SimulatedBench, sample_s: float) -> Wiring:
-    text = bench.file_text({line: {"serial": f"simulated {line}"} for line in bench.lines}, sample_s)
+    keys = {name: "host" if line.framing == "tcp" else "serial" for name, line in bench.lines.items()}
+    text = bench.file_text({name: {key: f"simulated {name}"} for name, key in keys.items()}, sample_s)
     ports = {name: InProcessPort(line) for name, line in bench.lines.items()}
     return Wiring(parse_bench(text, "the simulated bench"), ports)
 

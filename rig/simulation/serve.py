@@ -10,6 +10,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from rig.simulation.bench import HEADING, SimulatedBench
+from simulators.streams import streaming_on_tcp
 from simulators.wires import LOOPBACK, on_pseudo_terminal, on_tcp
 
 Links = dict[str, dict[str, Any]]
@@ -27,7 +28,7 @@ async def listening(bench: SimulatedBench, on_serial: bool, first_port: int | No
     async with AsyncExitStack() as servers:
         links: Links = {}
         for number, (name, line) in enumerate(bench.lines.items()):
-            if on_serial:
+            if on_serial and line.framing != "tcp":
                 terminal = await servers.enter_async_context(on_pseudo_terminal(line))
                 links[name] = {"serial": terminal, "baud": _BAUD, "stop_bits": 1}
                 continue
@@ -36,6 +37,8 @@ async def listening(bench: SimulatedBench, on_serial: bool, first_port: int | No
                 links[name] = {"host": LOOPBACK, "port": await servers.enter_async_context(on_tcp(line, port))}
             except (OSError, OverflowError):
                 raise InputError(f"--port: {LOOPBACK}:{port} is in use, or not allowed. Give another.") from None
+        for t7, keys in bench.daqs:
+            keys["stream_port"] = await servers.enter_async_context(streaming_on_tcp(t7, LOOPBACK))
         yield links
 
 

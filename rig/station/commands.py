@@ -5,6 +5,7 @@ from dataclasses import replace
 from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Ending
+from rig.station import criteria
 from rig.station.counting import within_preset
 from rig.station.messages import (
     Assign,
@@ -142,6 +143,8 @@ def vent_if_claimed(turn: Turn, _: CabinetChanged) -> None:
 
 def take_up(turn: Turn, take_up: TakeUp) -> None:
     """Only a machine found still running goes on without a person."""
+    if turn.station.has_met:
+        criteria.conclude(turn)
     station = turn.station
     tally = station.tally
     gained = max(take_up.cycles - tally.cycles, 0) if station.phase in MAY_BE_MOVING and not tally.doubt else 0

@@ -1,10 +1,11 @@
-"""The bench's limits on speed, current, pressure and temperature, and the check that the load is the step's."""
+"""The bench's limits on any channel, and the check that the load is the step's."""
 
 from dataclasses import replace
 
 from drivers.faults import Fault, Kind, fault
 from drivers.machine import Reading
 from rig import events
+from rig.files.channels import BUILT_IN, PRESSURE, TEMPERATURE
 from rig.files.limits import Limit
 from rig.station.state import Breach
 from rig.station.turn import Turn
@@ -41,7 +42,10 @@ def watch_limits(turn: Turn, reading: Reading) -> None:
     breaches = {}
     for limit in turn.setup.limits:
         breach = turn.station.breaches.get(limit)
-        words = _passed(limit, reading, lower_too=at_speed)
+        if breach and _values(turn, limit, reading) is None:  # no news is not good news
+            breaches[limit] = breach
+            continue
+        words = _passed(turn, limit, reading, lower_too=at_speed)
         if words:
             breach = replace(breach or Breach(turn.now, turn.now), last=turn.now)
             if not breach.words and turn.now - breach.since >= limit.for_s:
@@ -56,15 +60,26 @@ def watch_limits(turn: Turn, reading: Reading) -> None:
 def too_hot_to_start(turn: Turn, reading: Reading) -> bool:
     """Holds the station if so."""
     for limit in turn.setup.limits:
-        if limit.on == "temperature_c" and limit.action != "warn" and (words := _passed(limit, reading)):
+        is_on_heat = limit.on == "temperature_c" or turn.setup.limited.get(limit.on, PRESSURE).unit == TEMPERATURE.unit
+        if is_on_heat and limit.action != "warn" and (words := _passed(turn, limit, reading)):
             _act(turn, limit, words)
             return True
     return False
 
 
-def _passed(limit: Limit, reading: Reading, *, lower_too: bool = False) -> str | None:
-    value = reading.highest_kpa if limit.on == "pressure_kpa" else getattr(reading, limit.on)
-    return None if value is None else limit.passed_by(value, lower_too=lower_too)
+def _values(turn: Turn, limit: Limit, reading: Reading) -> tuple[float, ...] | None:
+    channel = turn.setup.limited.get(limit.on)
+    if channel and reading.channels and channel.name in reading.channels:
+        return reading.channels[channel.name]
+    field = channel.column if channel else limit.on
+    value = reading.highest_kpa if field == PRESSURE.column else getattr(reading, field) if field in BUILT_IN else None
+    return None if value is None else (value,)
+
+
+def _passed(turn: Turn, limit: Limit, reading: Reading, *, lower_too: bool = False) -> str | None:
+    channel = turn.setup.limited.get(limit.on)
+    words = (limit.passed_by(each, lower_too=lower_too, of=channel) for each in _values(turn, limit, reading) or ())
+    return next(filter(None, words), None)
 
 
 def _act(turn: Turn, limit: Limit, words: str) -> None:

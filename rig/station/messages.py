@@ -21,6 +21,24 @@ class Polled:
     asked_at: float
 
 
+@dataclass(frozen=True, slots=True)
+class Level:
+    """One reading of a channel, at so many cycles of the specimen."""
+
+    channel: str
+    cycles: int
+    peak: float
+    valley: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Sensed:
+    """It follows a poll. The levels are from a machine that was running steadily."""
+
+    levels: tuple[Level, ...]
+    failing: frozenset[str] = frozenset()  # channels whose last read gave no measurement
+
+
 @dataclass(frozen=True)
 class Prepared:
     """The machine has its setting, and this is how it reads."""
@@ -156,7 +174,7 @@ class Reidentify:
 Command = Confirm | Hold | Resume | Remove | Measure | GiveUp | Reidentify
 Message = (
     Polled | Prepared | StartSent | StopSent | NoAnswer | Trouble | Assign | EndCampaign | CabinetChanged | TakeUp
-) | (StartUnanswered | ShutDown | Replan | Command)
+) | (StartUnanswered | ShutDown | Replan | Sensed | Command)
 
 
 @dataclass(frozen=True)

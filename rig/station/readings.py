@@ -183,7 +183,7 @@ def polled_stopping(turn: Turn, polled: Polled) -> None:
         # The counter cannot show the coasting, which begins when the drive lets go.
         still_for_s, still_since = setup.coast_s, max(still_since, turn.station.let_go_at)
     is_still = not still_for_s or polled.asked_at - still_since >= still_for_s
-    if station.stop_sent and is_still and not (reading.moving or station.is_weighing_a_break):
+    if station.stop_sent and is_still and not (reading.moving or station.is_weighing_a_break or station.has_met):
         _come_to_rest(turn, polled)
         return
     if reading.driven or not station.stop_sent:

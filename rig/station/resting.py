@@ -86,7 +86,11 @@ def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> 
         ending, steps = Ending("removed", f"broken before its first cycle. {ending.note}".strip(), ending.by), ()
     elif ending.reason == "broke" and not ending.by and not (every[-1].cycles or every[-1].uncounted):
         steps += (replace(every[-1], uncounted=1),)  # within the first cycle of its step
-    turn.log(events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by))
+    outcome = events.Outcome(job.specimen.number, job.specimen.label, ending.reason, steps, ending.note, ending.by)
+    if met := job.met:  # whatever became of it as the machine stopped
+        note = f"{met.criterion}: {met.reading}"
+        outcome = replace(outcome, reason="broke", steps=met.steps, note=note, by=None, criterion=met.criterion)
+    turn.log(outcome)
     if turn.station.phase is not Phase.STOPPING:
         turn.action = Unload()
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 from drivers.faults import Fault, Kind
 from rig import events
 from rig.events import Ending, Event, Progress, Prompted, Specimen, Step, StepRun
+from rig.files.criteria import Criterion
 from rig.files.limits import Limit
 from rig.station.evidence import Evidence
 from rig.station.tally import Doubt, Tally
@@ -34,6 +35,18 @@ MAY_BE_MOVING = frozenset({Phase.STARTING, Phase.RUNNING, Phase.STOPPING, Phase.
 
 
 @dataclass(frozen=True, slots=True)
+class Trend:
+    """A criterion's readings since the start at so many cycles. It is not in the events."""
+
+    start: int = -1
+    cycles: int | None = None  # at the latest
+    in_a_row: int = 0  # that meet it
+    first: int = 0  # the cycles at the first of those
+    readings: tuple[float, ...] = ()  # towards a baseline
+    observed: int = 0  # the cycles that those span
+
+
+@dataclass(frozen=True, slots=True)
 class Job:
     """A specimen's progress on its station."""
 
@@ -52,6 +65,10 @@ class Job:
     inhibited: int = 0  # cycles that go to `uncounted`, if it proves whole
     earlier: Progress | None = None  # before this mounting
     measured: bool = False  # a person has said which specimen it is, before mounting it
+    # Of the present step. A baseline goes by its channel, and by what it is of.
+    baselines: Mapping[tuple[str, str], events.BaselineSet] = field(default_factory=dict, hash=False)
+    trends: Mapping[Criterion, Trend] = field(default_factory=dict, hash=False)
+    met: events.CriterionMet | None = None
 
     @property
     def steps_begun(self) -> int:
@@ -226,6 +243,11 @@ class Station:
         return self.evidence is not None and not (self.evidence.is_settled or self.unreachable)
 
     @property
+    def has_met(self) -> bool:
+        """A criterion of failure, and waits for any fault of the rig to show."""
+        return self.job is not None and self.job.met is not None
+
+    @property
     def did_not_stop(self) -> bool:
         return self.fault is not None and self.fault.kind is Kind.DID_NOT_STOP
 
@@ -279,6 +301,7 @@ def apply(station: Station, event: Event) -> Station:
             return replace(station, job=job, tally=tally, has_leave=True, claims_cabinet=False)
         case events.StepBegun(stress=stress, at_cycles=cycles) if job:
             job = replace(job, past_steps=job.since_mounting(cycles), stress=stress, step_from=cycles, uncounted=0)
+            job = replace(job, baselines={}, trends={})
             leave = station.has_leave or event.by is not None
             return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
         case events.Starting(cycles, counter, watchdog_s) if job:
@@ -310,12 +333,17 @@ def apply(station: Station, event: Event) -> Station:
             fault = Fault(cause, Kind(kind) if kind in {*Kind} else Kind.OTHER, values)
             if job and job.ending and job.ending.reason != "broke" and fault.kind is Kind.BREAK_IN_DOUBT:
                 job = replace(job, ending=None)  # it was asked for without knowing of the break
+            job = job and replace(job, met=None)  # the fault may be what the channel showed
             return _interrupted(replace(station, job=job, fault=fault, fault_was_silence=silence))
         case events.Resumed():
             job = job and replace(job, uncounted=job.uncounted + job.inhibited, inhibited=0)
             station = replace(station, given_up=station.given_up and not (job and not job.ending))
             station = station if station.hold or station.fault else replace(station, kept_from=None)
             return _at_rest(replace(station, job=job, hold=None, fault=None, has_leave=True))
+        case events.BaselineSet(channel, of) if job:
+            return replace(station, job=replace(job, baselines={**job.baselines, (channel, of): event}))
+        case events.CriterionMet() if job:
+            return replace(station, job=replace(job, met=event))
         case events.Ending() if job:
             return replace(station, job=replace(job, ending=event))
         case events.Outcome() | events.SetAside():

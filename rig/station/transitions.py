@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Container
 from dataclasses import replace
 from typing import Any
 
-from rig.station import commands, glitches, mounting, readings
+from rig.station import commands, criteria, glitches, mounting, readings
 from rig.station import messages as m
 from rig.station.evidence import settle_s
 from rig.station.resting import prepare
@@ -33,6 +33,8 @@ TRANSITIONS: list[tuple[type, Collection[Phase], Callable[[Turn, Any], None]]] =
     (m.StopSent,       _ANY,                             readings.stop_sent),
     (m.Polled,         {Phase.STOPPING},                 readings.polled_stopping),
     (m.Polled,         AT_REST,                          readings.polled_at_rest),
+    (m.Sensed,         {Phase.RUNNING},                  criteria.sensed_running),
+    (m.Sensed,         {Phase.STOPPING},                 criteria.sensed_stopping),
     (m.NoAnswer,       _ANY,                             readings.no_answer),
     (m.Trouble,        _ANY,                             readings.trouble),
     (m.Hold,           _ANY,                             commands.hold),

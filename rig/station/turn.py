@@ -6,7 +6,8 @@ from typing import Any
 
 from drivers.faults import Fault, typed
 from rig import events
-from rig.events import Event, ListedSpecimen
+from rig.events import Channel, Event, ListedSpecimen
+from rig.files.criteria import Criterion
 from rig.files.limits import Limit
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
@@ -35,6 +36,8 @@ class Setup:
     timeout_s: float = 0.5  # for one reply
     listed: Mapping[str, ListedSpecimen] = field(default_factory=dict, hash=False)  # by label
     simulated_lot: int | None = None  # by which a simulator tells this campaign's specimens from another's
+    criteria: tuple[tuple[Criterion, Channel], ...] = ()
+    limited: Mapping[str, Channel] = field(default_factory=dict, hash=False)  # what each limit is `on`
 
     @property
     def top_rate(self) -> float:

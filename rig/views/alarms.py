@@ -8,7 +8,7 @@ from rig.journal.queries import Entry
 
 KINDS: tuple[type[Event], ...] = (
     *(events.Outcome, events.Faulted, events.Held, events.LimitPassed, events.Outage, events.Tested),
-    *(events.ShapeContradicted, events.Acknowledged, events.Resumed, events.Mounted),
+    *(events.ShapeContradicted, events.Acknowledged, events.Resumed, events.Mounted, events.ChannelLost),
 )
 
 
@@ -17,6 +17,8 @@ def alarm_kind(event: Event) -> str | None:
         case events.Outcome(reason="broke", by=None):
             return "failure"
         case events.Faulted() | events.Held(by=None) | events.LimitPassed(action="warn") | events.Outage(clean=False):
+            return "fault"
+        case events.ChannelLost():
             return "fault"
         case events.Tested(verdict="accept" | "reject"):
             return "verdict"

@@ -12,6 +12,7 @@ from rig.journal.queries import Entry
 from rig.journal.spool import spooled_warnings
 from rig.journal.tables import CampaignRow, StationRow
 from rig.record import Record, life_of, stations_of
+from rig.views.calibrations import Calibrated, calibrations_used, run_out_in_words
 
 _MOST_NAMED = 10
 
@@ -28,6 +29,7 @@ class RecordedLife:
     diameter_mm: float | None = None
     fields: tuple[tuple[str, str], ...] = ()  # the lab's own, from its list
     examined: Examined | None = None
+    calibrations: tuple[Calibrated, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def lives_in(database: Database, campaign: str | None, option: str = "--campaign
                 warnings.append(f"Specimen {correction.label} {what} by {correction.by}: {correction.note}")
             elif not life:
                 warnings.append(f"Specimen {outcome.label} ended before its first cycle, and has no life to list.")
-    specimens: dict[int, RecordedLife] = {}
+    specimens, calibrations = dict[int, RecordedLife](), calibrations_used(entries, last_seen)
     for number, test in sorted(tests.items()):
         first, label = record.first_number(number), test.life.specimen
         mount, listed = record.mounts.get(label), record.listed.get(label)
@@ -117,7 +119,12 @@ def lives_in(database: Database, campaign: str | None, option: str = "--campaign
             diameter_mm=mount.diameter_mm if mount else None,
             fields=listed.fields if listed else (),
             examined=record.examined.get(first),
+            calibrations=tuple(dict.fromkeys((*calibrations.get(first, ()), *calibrations.get(number, ())))),
         )
+    if late := [each for each in specimens.values() if run_out_in_words(each.calibrations)]:
+        labels = ", ".join(each.life.specimen for each in late[:_MOST_NAMED]) + ", ..." * (len(late) > _MOST_NAMED)
+        which = run_out_in_words(dict.fromkeys(one for each in late for one in each.calibrations))
+        warnings.append(f"Tested after a calibration had run out ({which}): {labels}.")
     if retested := [each.life.specimen for each in specimens.values() if each.before_retest]:
         warnings.append(f"Retested after a run-out, and listed with that history as a step: {', '.join(retested)}.")
     return RecordedLives(row, list(specimens.values()), record, entries, warnings)

@@ -44,6 +44,9 @@ def status_screen(status: Status) -> RenderableType:
                 advice = Text("Take the campaign up with rig serve, or the same rig run.")
                 parts += [] if each.campaign.virtual_clock else [advice]
             parts += [Text(), _stations_table(each), Text()] if each.stations else []
+            parts += [
+                Text(f"{row.name}: {channels_in_words(row)}") for row in each.stations if row.channels and row.specimen
+            ]
             parts += _needing_a_person(each.stations, each.breaks_in_doubt)
             parts += [Text(f"Set aside: {shelved_in_words(each.record)}.")] if each.record.shelved else []
         if status.served or not each.record.ended:
@@ -74,6 +77,14 @@ def _rest_of_the_bench(status: Status) -> list[RenderableType]:
 
 def _alarm(words: str) -> Text:
     return Text(f"ALARM, not yet acknowledged: {words}", "red")
+
+
+def channels_in_words(row: StationRow) -> str:
+    """The named ones, as last read."""
+    shown = (
+        f"{name} {'not read' if value is None else f'{value:.5g} {unit}'}" for name, unit, value in row.channels or ()
+    )
+    return ", ".join(each.strip() for each in shown)
 
 
 def shelved_in_words(record: Record) -> str:

@@ -77,7 +77,23 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str
             return f"controller stopped: {reason}"
         case events.CampaignEnded(reason):
             return f"campaign ended: {reason}"
-    return _of_the_service(event, stress_unit, f"'{campaign}'" if campaign else "the campaign")
+    return _of_measuring(event) or _of_the_service(event, stress_unit, f"'{campaign}'" if campaign else "the campaign")
+
+
+def _of_measuring(event: Event) -> str | None:
+    match event:
+        case events.BaselineSet(channel, of, value, _, unit, cycles):
+            subject = channel if of == "peak" else f"the {of} of {channel}"
+            return f"the baseline of {subject} is {f'{value:.5g} {unit}'.strip()}, at {cycles:,} cycles"
+        case events.CriterionMet(_, criterion, reading, steps):
+            return f"from {_life(steps)} on, {criterion}: {reading}"
+        case events.ChannelLost(channel, cause, cycles):
+            return f"WARNING: a gap in the {channel} channel begins by {cycles:,} cycles: {cause}"
+        case events.ChannelBack(channel, cycles):
+            return f"the gap in the {channel} channel ends at {cycles:,} cycles"
+        case events.Gap(channels, first, last, cause):
+            return f"a gap in {', '.join(channels)} from cycle {first:,} to {last:,}: {cause}"
+    return None
 
 
 def _of_the_service(event: Event, stress_unit: str, campaign: str) -> str | None:

@@ -1,7 +1,7 @@
 """Where the campaigns in a journal stand."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from sqlmodel import Session
@@ -14,7 +14,7 @@ from rig.journal.benches import Place
 from rig.journal.database import Database
 from rig.journal.ownership import is_alive, is_kept_from_writing
 from rig.journal.spool import spooled_warnings
-from rig.journal.tables import BENCH, CampaignRow, ControllerRow, StationRow
+from rig.journal.tables import BENCH, EVERY_MEASURE, CampaignRow, ControllerRow, StationRow
 from rig.record import Record
 from rig.views import alarms
 from rig.views.campaigns import CampaignSummary, summaries
@@ -91,11 +91,14 @@ class StationState:
     steps: int | None
     campaign: str | None
     hint: str | None  # beside the prompt
+    channels: dict[str, float | None] = field(default_factory=dict, hash=False)  # the latest values, by column
 
     @classmethod
     def of(cls, row: StationRow, campaign: CampaignRow | None) -> "StationState":
-        seen = {each.name: getattr(row, each.name) for each in fields(cls) if each.name != "campaign"}
-        return cls(**seen, campaign=campaign.name if campaign else None)
+        seen = {each.name: getattr(row, each.name) for each in fields(cls) if each.name not in ("campaign", "channels")}
+        values = {name: value for name in EVERY_MEASURE if (value := getattr(row, name)) is not None}
+        values |= {events.Channel(name, unit).column: value for name, unit, value in row.channels or ()}
+        return cls(**seen, campaign=campaign.name if campaign else None, channels=values)
 
 
 @dataclass(frozen=True)

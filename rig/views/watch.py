@@ -25,6 +25,7 @@ from rig.views.screens import shelved_in_words
 from rig.views.sentences import sentence
 from rig.views.so_far import SoFar, so_far
 from rig.views.status import OF_THE_RESULTS, CampaignStatus, retested_if_corrected, serving_controllers
+from rig.views.trends import Trends, TrendView
 
 LOG_LINES = 5000
 _SAMPLES = 120
@@ -108,6 +109,7 @@ class Look:
     benches: tuple[BenchView, ...] = ()
     bench_alarms: tuple[LogLine, ...] = ()
     unfinished: tuple[CampaignSummary, ...] = ()  # in the order that they get stations
+    trends: tuple[TrendView, ...] = ()  # of the specimen on the station asked for
 
 
 class _Followed:
@@ -116,6 +118,7 @@ class _Followed:
         self.view = CampaignView(CampaignStatus(row, Record(), []), parse_campaign(row.text, row.name).campaign)
         self.stations: defaultdict[str, Station] = defaultdict(Station)
         self.last_results: dict[str | None, str] = {}
+        self.given_out: dict[int, int] = {}  # by specimen, the id of the event
         self.chart: list[ChartPoint] = []
         self.poll_s = _USUAL_POLL_S
         self.results_changed, self._last_failed = True, False
@@ -129,6 +132,8 @@ class _Followed:
         match event:
             case events.Outcome():
                 self.last_results[entry.station], self._last_failed = event.label, event.failed
+            case events.Assigned(specimen):
+                self.given_out.setdefault(specimen.number, entry.id)
             case events.Tested():
                 self.chart.append(ChartPoint(event, self._last_failed))
             case events.ControllerStarted(bench_text=text):
@@ -182,10 +187,11 @@ class Watch:
         self._log: deque[LogLine] = deque(maxlen=LOG_LINES)
         self._log_shown: tuple[LogLine, ...] = ()
         self._last_event = 0
+        self._trends = Trends()
         self._unfinished: tuple[CampaignSummary, ...] = ()
         self._queue_as_of: tuple[int, list[bool]] | None = None  # the last event, and which controllers were alive
 
-    def look(self, samples_of: str | None = None) -> Look:
+    def look(self, samples_of: str | None = None, *, with_trends: bool = False) -> Look:
         database = self._database
         with database.session() as session:
             rows = queries.shown_campaigns(session)
@@ -212,7 +218,17 @@ class Watch:
                 tuple(self._bench(each, alive[each.id]) for each in serving_controllers(session)),
                 tuple(_line(entry, "bench") for entry in self._bench_alarms.unseen),
                 self._unfinished,
+                next(
+                    (self._trends_of(session, each) for each in stations if with_trends and each.name == samples_of), ()
+                ),
             )
+
+    def _trends_of(self, session: Session, view: StationView) -> tuple[TrendView, ...]:
+        if not (view.of and (job := view.station.job)):
+            return ()
+        row = view.of.status.campaign
+        given_out = self._followed[row.id].given_out[job.specimen.number]
+        return self._trends.look(session, row, view.seen, job, given_out, view.of.campaign.failure)
 
     def _bench(self, controller: ControllerRow, is_running: bool) -> BenchView:
         kept = not is_running and is_kept_from_writing(self._database, controller)

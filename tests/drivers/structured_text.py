@@ -167,6 +167,9 @@ class _Instance:
         if tree.data == "function_call_statement":
             (call,) = tree.children
             return self._call(self.variables[_name(call.children[0])], call)
+        if tree.data == "while_statement":
+            holds, body = self._condition(tree.children[0]), self._statements(tree)
+            return lambda: [body() for _ in iter(holds, False)]
         if tree.data != "if_statement":
             raise NotImplementedError(tree.data)
         cases = [

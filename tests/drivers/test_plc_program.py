@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from drivers.profile import built_in_profiles
+from drivers.profile import RING_FIELDS, built_in_profiles
 from tests.drivers.structured_text import Runtime
 from tests.samples import CONFIG
 
@@ -148,7 +148,7 @@ def with_a_second_channel():
 
 
 def test_its_addresses_are_those_of_the_openplc_profile_on_each_channel():
-    profile, names = built_in_profiles()["openplc"], Runtime(with_a_second_channel()).names
+    profile, names = built_in_profiles()["openplc-ring"], Runtime(with_a_second_channel()).names
     at = {(1024 + int(a[3:]), 1) if a[2] == "W" else (2048 + 2 * int(a[3:]), 2): names[a] for a in names if a[1] == "M"}
     for shift in (0, profile.channel_stride):
         for name, signal in profile.signals.items():
@@ -327,3 +327,33 @@ def test_a_run_on_a_bottle_that_is_still_full_counts_nothing(plc):
     plc.bottle.vent_s = 1000
     plc.scan(1, command=STOP)
     assert plc.scan(1, command=RUN) == (0, 6, 2)
+
+
+def ring(plc):
+    slots = [[plc.bottle[f"ring_{slot}_{field}"] for field in RING_FIELDS] for slot in range(1, 9)]
+    return {slot[0]: slot[1:] for slot in slots if slot[0]}
+
+
+@pytest.mark.parametrize("scan_ms", [20, 50])
+def test_the_ring_holds_the_last_eight_cycles_each_with_its_own_peak_valley_and_period(scan_ms):
+    plc = Plc(scan_ms=scan_ms, preset=11, vent_s=1010)
+    plc.bottle.vent_s = 0.3
+    plc.bottle.write(command=RUN)
+    plc.seconds_until(lambda: 6 in ring(plc))
+    plc.bottle.supply_kpa = 580
+    plc.seconds_until(lambda: 7 in ring(plc))
+    plc.bottle.supply_kpa = math.inf
+    plc.scan(15)
+    assert sorted(ring(plc)) == list(range(4, 12)) and plc.bottle["ring_3_cycle"] == 11
+    for number, (peak, valley, period_ms) in ring(plc).items():
+        assert peak == pytest.approx(5800 if number == 7 else 6000, abs=5)
+        assert 180 < valley < 320 and period_ms == math.ceil(3010 / scan_ms) * scan_ms
+    plc.scan(0.2, command=CLEAR)
+    assert ring(plc) == {}
+
+
+@pytest.mark.parametrize("bursts", [False, True])
+def test_a_cycle_that_is_cut_short_has_its_peak_and_no_period(plc, bursts):
+    plc.bottle.broken = bursts
+    plc.scan(2, command=0 if bursts else STOP)
+    assert ring(plc) == {1: pytest.approx([6000, 0, 3000], abs=5), 2: pytest.approx([6000, 0, 0], abs=5)}

@@ -3,14 +3,17 @@
 import math
 import random
 
+from rig.kinds.pressure.simulator import RING_PLCS
+from rig.kinds.workshop import LOAD_CELL, T7_COUNTER, T7_DAQ
 from rig.simulation.bench import COUNTERS, DRIVES, NO_DRIVE, PLCS
 from simulators.quirks import Quirks
 from tests.rig.calm_days import CalmDay, CrowdedDay
 from tests.rig.lab import in_lab
+from tests.rig.measured_day import ABOVE_MM, DRIFT, MeasuredDay
 from tests.rig.rough_day import RoughDay
 from tests.rig.served_days import CalmServedDay, RoughServedDay
 from tests.rig.served_lab import ServedLab
-from tests.samples import bending, pressure
+from tests.samples import bending, criterion, pressure
 
 
 def live_a_day(folder, seed):
@@ -39,6 +42,21 @@ def live_a_served_day(folder, seed):
     devices, layout = draw_bench(chance, is_bending, 2)
     day = kind(chance, devices, is_bending, step)
     return lived(day, folder, day.text([(400, step)], 1), lives, stations=day.bench_size, kind=ServedLab, **layout)
+
+
+def live_a_measured_day(folder, seed):
+    """A rough day with channels, a criterion, and each cycle from a PLC's ring or a stream."""
+    chance, is_bending = random.Random(f"measured {seed}"), bool(seed % 2)
+    step = 600 if is_bending else 14
+    lives = [chance.randint(step // 2, 2 * step) if chance.random() < 0.8 else math.inf for _ in range(4)]
+    devices, layout = draw_bench(chance, is_bending, 2)
+    if is_bending:
+        devices += (*chance.choice([(), (T7_DAQ,), (T7_DAQ,), (T7_COUNTER,)]), *[LOAD_CELL] * (chance.random() < 0.5))
+        text = bending([(250, step), (300, step)], 4) + criterion(f"drift_percent = {DRIFT}", settle=30, baseline=60)
+    else:
+        devices = (chance.choice([*RING_PLCS, *RING_PLCS, *PLCS]), *devices[1:])
+        text = pressure([(250, step), (300, step)], 4) + criterion(f"above = {ABOVE_MM}", settle=0)
+    return lived(MeasuredDay(chance, devices, is_bending, 4), folder, text, lives, stations=2, **layout)
 
 
 def lived(day, folder, text, lives, **layout):

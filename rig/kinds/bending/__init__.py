@@ -19,6 +19,7 @@ class RotatingBending(MachineKind[BendingStation, BendingCycle]):
     rig, heading = "rotating-bending", "bending"
     station_keys, cycle_keys = BendingStation, BendingCycle
     failure = "Fracture, shown by the break switch."
+    banded = ("force", "speed")
     has_diameter = True
 
     def per_second(self, cycle: BendingCycle) -> float:
@@ -50,8 +51,8 @@ class RotatingBending(MachineKind[BendingStation, BendingCycle]):
         )
 
     def measures(self, station: BendingStation, profiles: Mapping[str, Profile]) -> set[str]:
-        drive = station.drive
-        return {"speed_rpm", *profiles[drive.profile].signals.keys() & {"current_a"}} if drive else set()
+        drive, force = station.drive, {"force_n"} if station.actuator else set()
+        return {"speed_rpm", *profiles[drive.profile].signals.keys() & {"current_a"}, *force} if drive else force
 
     def lacking(self, station: BendingStation, profiles: Mapping[str, Profile]) -> str | None:
         name, switch = station.counter.profile, station.break_switch
@@ -59,7 +60,8 @@ class RotatingBending(MachineKind[BendingStation, BendingCycle]):
             return None
         if not switch:
             return f"'{name}' cannot show the break switch. Add break_switch, on a digital input."
-        if "break_switch" in profiles[name].without and "inhibits_counter" not in switch.model_fields_set:
+        has_no_inhibit = "break_switch" in profiles[name].without or profiles[name].streams
+        if has_no_inhibit and "inhibits_counter" not in switch.model_fields_set:
             return (
                 f"'{name}' has no input that inhibits it. Give break_switch inhibits_counter = false; "
                 "or true, if the switch cuts the counter's pulses."

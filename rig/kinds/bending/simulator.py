@@ -1,12 +1,29 @@
 """Simulated bending stations."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rig.kinds.workshop import HEADROOM, INPUT_MODULES, NO_DRIVE, Quirk, Simulator, Workshop
+from rig.files.channels import DAQ, FORCE
+from rig.kinds.workshop import (
+    GAUGE,
+    GAUGE_FAULTS,
+    HEADROOM,
+    INPUT_MODULES,
+    LOAD_CELL,
+    NO_DRIVE,
+    T7_COUNTER,
+    T7_DAQ,
+    Quirk,
+    Simulator,
+    Workshop,
+)
 from simulators import counters, drives
 from simulators.bending import ARM_MM, COAST_S, RATED_HZ, BendingMachine
+from simulators.gauges import Laumas
+from simulators.labjack import T7, VOLTS_PER_MM
+from simulators.line import SimulatedLine
 from simulators.loads import Hands, LoadActuator
 from simulators.modbus import ServedDevice
 
@@ -56,13 +73,38 @@ def add_line(shop: Workshop, link: str, numbers: range) -> None:
         else:
             station["weights"] = {"lever_ratio": 10, "max_kg": 1e6}
         is_tripped = partial(getattr, machine, "switch_tripped")
-        station |= shop.inputs(link, machine, is_tripped, switch_needed=counter != "autonics-ct")
+        station |= shop.inputs(
+            link, machine, is_tripped, switch_needed=counter != "autonics-ct" or T7_COUNTER in layout.devices
+        )
+        if LOAD_CELL in layout.devices or (shop.is_needed(FORCE) and "actuator" not in station):
+            cell, name = shop.attach(link, Laumas(machine), LOAD_CELL), "cell" if "actuator" in station else FORCE.name
+            station["channels"] = [{"name": name, "unit": "N", "device": cell, "gain": 0.1}]
+        if {T7_DAQ, T7_COUNTER} & {*layout.devices} or any(each.of != "peak" for each in shop.campaign.failure):
+            _fit_t7(shop, f"t7-{number}", machine, station)
+        shop.fit_gauge(link, machine, station)
         shop.add(number, machine, station)
+
+
+def _fit_t7(shop: Workshop, link: str, machine: BendingMachine, station: dict[str, Any]) -> None:
+    most_n = shop.limit_kpa / 1000 * math.pi * (shop.campaign.specimen.diameter_mm or 0) ** 3 / 16 / ARM_MM
+    t7, machine.shows_cracks = T7(machine, 10 / most_n), True
+    shop.lines[link], station[DAQ] = SimulatedLine("tcp", {1: t7}), {"link": link, "unit": 1, "profile": T7_DAQ}
+    if T7_COUNTER in shop.layout.devices:
+        station["counter"], station["break_switch"]["inhibits_counter"] = dict(station[DAQ]), True
+    shop.daqs.append((t7, station[DAQ]))
+    deflection = {
+        "name": next(iter(shop.gauged), "deflection"),
+        "unit": "mm",
+        "signal": "ain0",
+        "gain": 1 / VOLTS_PER_MM,
+    }
+    load = {"name": "streamed force", "unit": "N", "signal": "ain1", "gain": float(f"{most_n / 10:.7g}")}
+    station["channels"] = [*station.get("channels", ()), deflection | {"device": DAQ}, load | {"device": DAQ}]
 
 
 SIMULATOR = Simulator(
     prefix="RB",
-    devices=(*DRIVES, NO_DRIVE, *COUNTERS, *INPUT_MODULES),
+    devices=(*DRIVES, NO_DRIVE, *COUNTERS, *INPUT_MODULES, GAUGE, LOAD_CELL, T7_DAQ, T7_COUNTER),
     add_line=add_line,
     quirks={
         "stale": Quirk("refresh_s", 0.1),
@@ -77,5 +119,7 @@ SIMULATOR = Simulator(
         "knock": ("switch_knocked", True),
         "switch-glitch": ("switch_glitches", True),
         "ignore-stop": ("ignores_stops", True),
+        "stream-stall": ("stream_stalled", True),
+        **GAUGE_FAULTS,
     },
 )

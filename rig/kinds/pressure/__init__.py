@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from drivers.pressure import PressureChannel, Regulator
-from drivers.profile import Profile
+from drivers.profile import Profile, built_in_profiles
 from rig.kinds.kind import Abilities, MachineKind, Parts, gauge_of
 from rig.kinds.loading import KILOPASCALS_IN
 from rig.kinds.pressure.keys import PressureCycle, PressureStation
@@ -18,6 +18,7 @@ class PressureCycling(MachineKind[PressureStation, PressureCycle]):
     rig, heading = "pressure-cycling", "pressure"
     station_keys, cycle_keys = PressureStation, PressureCycle
     failure = "Loss of pressure while the supply is good."
+    banded = ("peak", "valley")
     before_confirming = "Shut the cabinet first: confirming pressurises it."
 
     def per_second(self, cycle: PressureCycle) -> float:
@@ -49,6 +50,10 @@ class PressureCycling(MachineKind[PressureStation, PressureCycle]):
     def measures(self, station: PressureStation, profiles: Mapping[str, Profile]) -> set[str]:
         by_the_plc = profiles[station.plc.profile].signals.keys() & {"pressure_kpa", "peak_kpa"}
         return {"pressure_kpa"} if station.transmitter or by_the_plc else set()
+
+    def has_ring(self, station: PressureStation, profiles: Mapping[str, Profile]) -> bool:
+        profile = profiles.get(station.plc.profile) or built_in_profiles().get(station.plc.profile)
+        return profile is None or bool(profile.ring)  # a journal has not the lab's own profiles
 
     def cabinet(self, station: PressureStation) -> str:
         return station.cabinet_name

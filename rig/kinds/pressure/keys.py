@@ -29,6 +29,8 @@ class PressureStation(StationTable):
     def _has_its_regulator(self) -> Self:
         if (self.regulator == "remote") != (self.remote_regulator is not None):
             raise ValueError('regulator = "remote" and remote_regulator go together. Give both, or neither.')
+        if self.daq:
+            raise ValueError("a daq is for a bending machine. The PLC gives each cycle's peak and valley. Take it out.")
         return self
 
     def devices(self) -> Iterator[Fitted]:

@@ -1,4 +1,6 @@
-"""Campaigns that wait in a queue, stations and events that are no campaign's, and photographs."""
+"""Campaigns that wait in a queue, stations and events that are no campaign's, photographs, and measurements."""
+
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -31,6 +33,41 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("media_type", sa.String, nullable=False),
         sa.Column("data", sa.LargeBinary, nullable=False),
+    )
+    _add_measurements()
+
+
+def _add_measurements() -> None:
+    for name, kind in (("force_n", sa.Float()), ("layout", sa.Integer()), ("channels", sa.LargeBinary())):
+        op.add_column("sample", sa.Column(name, kind))
+    op.add_column("station", sa.Column("force_n", sa.Float()))
+    for name in ("channels", "acquired"):
+        op.add_column("station", sa.Column(name, sa.JSON()))
+    _of_a_specimen(
+        "cycles",
+        {"channel": sa.String, "in_blocks": sa.Boolean, "first_cycle": sa.BigInteger},
+        {"last_cycle": sa.BigInteger, "step": sa.Integer, "unit": sa.String, "data": sa.LargeBinary},
+    )
+    _of_a_specimen(
+        "waveform",
+        {"channel": sa.String, "cycle": sa.BigInteger},
+        {"unit": sa.String, "interval_s": sa.Float, "data": sa.LargeBinary},
+    )
+    _of_a_specimen(
+        "tolerance",
+        {"quantity": sa.String, "first_cycle": sa.BigInteger},
+        {"step": sa.Integer, "unit": sa.String, "cycles": sa.BigInteger, "outside": sa.BigInteger}
+        | dict.fromkeys(("percent", "target", "allowed", "lowest", "highest"), sa.Float),
+    )
+
+
+def _of_a_specimen(table: str, key: dict[str, Any], others: dict[str, Any]) -> None:
+    op.create_table(
+        table,
+        sa.Column("campaign_id", sa.Integer, sa.ForeignKey("campaign.id"), primary_key=True),
+        sa.Column("specimen", sa.Integer, primary_key=True),
+        *(sa.Column(name, kind, primary_key=True) for name, kind in key.items()),
+        *(sa.Column(name, kind, nullable=False) for name, kind in others.items()),
     )
 
 
