@@ -161,8 +161,8 @@ def reduction():
     for piece in (TOP_RATE * 8 // 100, 2**20):
         reduced, baseline = np.median([(rate(ours, piece), rate(bare, piece)) for _ in range(7)], axis=0)
         print(
-            f"In pieces of {piece:,} samples: {reduced / 1e6:.0f} million a second, {reduced / TOP_RATE:,.0f} times the "
-            f"T7's top rate, and {reduced / baseline:.2f} of a bare NumPy minimum and maximum"
+            f"In pieces of {piece:,} samples: {reduced / 1e6:.0f} million a second, {reduced / TOP_RATE:,.0f} times "
+            f"the T7's top rate, and {reduced / baseline:.2f} of a bare NumPy minimum and maximum"
         )
 
 
@@ -197,9 +197,9 @@ def specimen():
                     recorder.batch.add(database, connection)
                 recorder.batch = Batch()
             if first in (10**5, 10**6, 10**7):
-                memory_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+                memory_mb = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
                 print(
-                    f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; peak memory {memory_mb:.1f} MB"
+                    f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; resident memory {memory_mb:.1f} MB"
                 )
         with database.transaction() as connection:
             used = connection.exec_driver_sql("SELECT sum(length(data)) FROM cycles").scalar() / 1e6
@@ -227,10 +227,9 @@ def year():
                     thin_an_hour(connection, 1, start + (hour + 1) * HOUR_S)
                 sizes.append(size_mb(database))
         day_mb = (sizes[-1] - sizes[-49]) / 2 + events_mb / days
+        year_mb = sizes[-1] + (365 - days) * day_mb
         print(f"{words}: {sizes[-1]:.0f} MB after {days} days, and {day_mb:.2f} MB a day")
-        print(
-            f"  so a year is {sizes[-1] + (365 - days) * day_mb:,.0f} MB; unthinned, {365 * (sizes[23] - events_mb):,.0f}"
-        )
+        print(f"  so a year is {year_mb:,.0f} MB; unthinned, {365 * (sizes[23] - events_mb):,.0f}")
 
 
 # One sample in 5 s. A specimen lasts 30 hours, and its last 50 samples are kept whole. Each value is a float of noise.

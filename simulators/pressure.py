@@ -77,10 +77,14 @@ class PressureChannel(SimulatedMachine):
 
     @property
     def pressure_kpa(self) -> float:
+        lost = self.leak_kpa_per_s * max(self._time - self._sealed_at, 0) if self._stage is _Stage.HOLDING else 0
+        return max(self._without_leaks_kpa - lost, 0)
+
+    @property
+    def _without_leaks_kpa(self) -> float:
         target = self._supplied_kpa if self._valve_open else self.unvented_share * self.setpoint_kpa * self.cycling
         elapsed = self._time - self._valve_moved_at
-        lost = self.leak_kpa_per_s * max(self._time - self._sealed_at, 0) if self._stage is _Stage.HOLDING else 0
-        return max(target + (self._pressure_then - target) * math.exp(-elapsed / self._time_constant_s) - lost, 0)
+        return target + (self._pressure_then - target) * math.exp(-elapsed / self._time_constant_s)
 
     @property
     def _supplied_kpa(self) -> float:
@@ -156,9 +160,9 @@ class PressureChannel(SimulatedMachine):
         return min(self._cycle_start + min(to_burst, to_preset) - self._time, unchanged * self._period_s)
 
     def _enter(self, stage: _Stage) -> None:
-        self._pressure_then, self._valve_moved_at = self.pressure_kpa, self._time
         if self._valve_open and stage is not _Stage.HOLDING:
-            self.peak_kpa = self._pressure_then
+            self.peak_kpa = self._without_leaks_kpa
+        self._pressure_then, self._valve_moved_at = self.pressure_kpa, self._time
         if (
             self.count
             and self.ring.get((self.count - 1) % RING_SLOTS, (0,))[0] != self.count

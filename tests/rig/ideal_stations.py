@@ -30,7 +30,7 @@ class _Job:
 class _Station:
     """It is its own worker. Each profile has one step."""
 
-    is_at_rest, has_break_in_doubt, given_up, poll_s = True, False, False, 1.0
+    is_at_rest, has_break_in_doubt, has_met, given_up, poll_s = True, False, False, False, 1.0
 
     def __init__(self, name, lot, clock, log):
         self.name, self.station, self.job = name, self, None

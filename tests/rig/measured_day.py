@@ -26,8 +26,8 @@ class MeasuredDay(RoughDay):
 
     async def spike(self, name):
         """For up to two readings, and never twice within ten."""
-        (gauge,) = {id(each): each for each in self.lab.bench.devices_of(name) if isinstance(each, Gauge)}.values()
-        if gauge.reads < getattr(gauge, "calm_from", 0):
+        gauge = next((each for each in self.lab.bench.devices_of(name) if isinstance(each, Gauge)), None)
+        if gauge is None or gauge.reads < getattr(gauge, "calm_from", 0):
             return
         last, machine = gauge.reads + self.chance.choice([1, 2]), gauge.machine
         gauge.calm_from, self.happened["spike"] = last + 10, self.happened["spike"] + 1
@@ -73,5 +73,5 @@ class MeasuredDay(RoughDay):
             if self.is_bending:
                 least, most = (stress / 500 * softened(truth, row.cycle + n) for n in (-1, 2))
                 assert 0.99 * least < row.peak < 1.01 * most, f"wrong peak: {row}, {truth}"
-            else:  # a leak takes from the simulated peak, and a stop may come as soon as it is counted
-                assert 0.84 * stress < row.peak < 1.001 * stress, f"wrong peak: {row}"
+            else:  # a stop may come as soon as it is counted
+                assert 0.949 * stress < row.peak < 1.001 * stress, f"wrong peak: {row}"

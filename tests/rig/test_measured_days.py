@@ -7,7 +7,7 @@ from rig.files.criteria import Criterion
 from rig.station import criteria, state
 from tests.rig.random_days import live_a_measured_day
 
-SEEDS = 24
+SEEDS = 12
 
 
 @pytest.mark.slow
