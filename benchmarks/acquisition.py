@@ -79,7 +79,7 @@ def measured(how, stations, devices=(), fitted=0):
 async def beside_streams(bench_text):
     async with polling.controlling(bench_text, polling.POLL_S) as timed:
         workers = timed.controller.workers.values()
-        streams = [each.acquisition.streamed.stream for each in workers if each.acquisition.streamed]
+        streams = [each.instruments.streamed.stream for each in workers if each.instruments.streamed]
         for worker in workers:
             timed.time(worker)
         await asyncio.sleep(2)

@@ -8,6 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from analysis.distributions import Floats, log_chance_between
 from analysis.fitting.families import Family
@@ -61,7 +62,7 @@ class Likelihood:
         self.to_coefficients = np.zeros((self.size - 1, self.size))
         self.to_coefficients[0, :2] = middle, self.unit
         if x is not None:
-            centres, ranges = x.mean(axis=1), np.ptp(x, axis=1)
+            centres, ranges = x.sum(axis=1) / x.shape[1], x.max(axis=1) - x.min(axis=1)
             self.design[2:] = (centres[:, None] - x[:, steps]) / ranges[:, None]
             self.to_coefficients[0, 2:] = -self.unit * centres / ranges
             self.to_coefficients[1:, 2:] = np.diag(self.unit / ranges)
@@ -107,7 +108,7 @@ class Likelihood:
         return self.to_coefficients @ theta / theta[0], self.unit / float(theta[0])
 
     def theta(self, coefficients: Floats, sigma: float) -> Floats:
-        others = np.linalg.solve(self.to_coefficients[:, 1:], coefficients - self.to_coefficients[:, 0])
+        others = dgesv(self.to_coefficients[:, 1:], coefficients - self.to_coefficients[:, 0])[2]
         return np.asarray(np.concatenate([[1.0], others]) * (self.unit / sigma))
 
     def at(self, theta: Floats) -> Height | None:

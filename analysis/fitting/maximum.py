@@ -3,14 +3,16 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.linalg.lapack import dgesv, dposv
 
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
 from analysis.fitting.existence import NO_PEAK, why_no_maximum
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.newton import Climb, climb
+from analysis.fitting.newton import TOLERANCE, Climb, climb
 
 # Variance inflation: how many times less is known of a parameter for not knowing the others.
 _DOUBTFUL_INFLATION = 1e7
@@ -52,12 +54,17 @@ class Maximum:
         return by_theta @ self.theta_covariance @ by_theta.T
 
 
-def maximise(likelihood: Likelihood, shape: float | None = None) -> Maximum:
-    free = _free(likelihood, shape)
-    if likelihood.stepped:
+def maximise(
+    likelihood: Likelihood, shape: float | None = None, start: Floats | None = None, tolerance: float = TOLERANCE
+) -> Maximum:
+    """From a `start`, such as a narrower model's maximum, steps are not searched for other peaks."""
+    free, others = _free(likelihood, shape), list[Climb]()
+    if start is not None:
+        best = climb(likelihood, start, free, tolerance)
+    elif likelihood.stepped:
         best, *others = _peaks_over_slopes(likelihood, shape)
     else:
-        best, others = climb(likelihood, _first_guess(likelihood, shape), free), []
+        best = climb(likelihood, _first_guess(likelihood, shape), free, tolerance)
     covariance, inflation = _inverse(best.information)
     if inflation > _DOUBTFUL_INFLATION:
         if likelihood.stepped:
@@ -78,26 +85,31 @@ def _free(likelihood: Likelihood, shape: float | None) -> Floats | None:
 def _inverse(information: Floats | None) -> tuple[Floats, float]:
     """The covariance, and the worst variance inflation."""
     if information is not None:
-        try:
-            covariance = np.asarray(np.linalg.inv(information))
-        except np.linalg.LinAlgError:
-            return information, math.inf
+        *_, covariance, is_singular = dgesv(information, _identity(len(information)))
         inflations = (covariance.diagonal() * information.diagonal()).tolist()
-        if all(each > 0 for each in inflations):
+        if not is_singular and all(each > 0 for each in inflations):
             return covariance, max(inflations)
     return np.zeros((0, 0)), math.inf
+
+
+@cache
+def _identity(size: int) -> Floats:
+    return np.eye(size)
 
 
 def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
     """Least squares, as if every point were a failure."""
     y, theta = likelihood.design[0], np.ones(likelihood.size)
-    if likelihood.x is not None:
-        x = likelihood.design[2:] - likelihood.design[2:].mean(axis=1, keepdims=True)
-        theta[2:] = -np.linalg.lstsq(x @ x.T, x @ y, rcond=None)[0]
+    if likelihood.size > 2:
+        x = likelihood.design[2:] - likelihood.design[2:].sum(axis=1, keepdims=True) / len(y)
+        _, slopes, is_singular = dposv(x @ x.T, x @ y)
+        theta[2:] = 0.0 if is_singular else -slopes
         y = y + theta[2:] @ likelihood.design[2:]
     # Run-outs bunch the lives up, and an outlier must not start far up a tail.
     scatter = max(math.sqrt(max(y @ y / len(y) - (y.sum() / len(y)) ** 2, 0.0)), (y.max() - y.min()) / 20, 1e-9)
-    theta *= shape * likelihood.unit if shape else math.sqrt(likelihood.sample.failed.sum() / len(y)) / scatter
+    theta *= (
+        shape * likelihood.unit if shape else math.sqrt(np.count_nonzero(likelihood.sample.failed) / len(y)) / scatter
+    )
     z = theta[0] * y
     failures = z[: likelihood.exact]
     if likelihood.intervals:
@@ -109,7 +121,8 @@ def _first_guess(likelihood: Likelihood, shape: float | None) -> Floats:
 
 def _peaks_over_slopes(likelihood: Likelihood, shape: float | None) -> list[Climb]:
     """Highest first. At fixed slopes the problem is concave, so only the slopes need a search."""
-    count = likelihood.size - 2
+    if not (count := likelihood.size - 2):
+        return [climb(likelihood, _best_at(likelihood, np.zeros(0), shape).theta, _free(likelihood, shape))]
     axis = np.sinh(np.linspace(-1, 1, _GRID_POINTS[count]) * math.asinh(_WIDEST_LOG_FACTOR))
     grid = [_best_at(likelihood, np.array(slopes), shape) for slopes in itertools.product(axis, repeat=count)]
     heights = np.array([each.value for each in grid]).reshape([len(axis)] * count)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rig import events
-from rig.control.acquisition.station import Acquisition
+from rig.control.acquisition.instruments import instruments_of
 from rig.control.cabinets import Cabinets
 from rig.control.clock import Clock
 from rig.control.port_locks import ports_locked
@@ -22,7 +22,7 @@ from rig.journal.benches import out_of_service
 from rig.journal.tables import BENCH
 from rig.kinds.known import kind_of
 from rig.record import Record
-from rig.station.messages import Hold, Message, Resume
+from rig.station.messages import Hold, Resume
 from rig.station.state import Phase, Station
 
 Log = Callable[[int, str | None, Event], None]
@@ -64,13 +64,6 @@ class Stations:
         keys = file.bench.stations[name]
         self.ports.lock(file, file.bench.links_of([name]))
         idle = _no_campaign(keys)
-
-        def tell(message: Message) -> None:
-            worker.tell(message)
-
-        def log(event: Event) -> None:
-            self.log(worker.campaign_id, name, event)
-
         self.workers[name] = worker = Worker(
             name=name,
             campaign_id=BENCH,
@@ -84,7 +77,7 @@ class Stations:
             labels_in_use=(),
             cabinet=self._cabinets.around,
             on_change=self._changed,
-            acquisition=Acquisition(name, self.wiring, self.recorder, self.clock, tell, log),
+            instruments=instruments_of(self.wiring, keys),
         )
         if cabinet := kind_of(keys).cabinet(keys):
             self._cabinets.add(cabinet, worker)
@@ -105,7 +98,12 @@ class Stations:
         if worker.setup.loading.campaign.cycle != campaign.cycle:
             worker.machine = self.wiring.machine(worker.name, campaign.cycle)
         lot = campaign_id - 1 if self.wiring.file.bench.simulated else None
-        worker.setup = replace(self.wiring.setup(worker.name, campaign), listed=record.listed, simulated_lot=lot)
+        worker.setup = replace(
+            self.wiring.setup(worker.name, campaign),
+            listed=record.listed,
+            simulated_lot=lot,
+            prompts_may_change=bool(record.amendments or campaign.sn),
+        )
         worker.campaign_id, worker.labels_in_use = campaign_id, record.labels
         worker.acquisition.fit(campaign_id, worker.setup)
 

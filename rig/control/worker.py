@@ -11,6 +11,7 @@ from drivers.errors import Busy, CalledOff, DriverError, LinkError, NotReady
 from drivers.faults import Kind, fault
 from drivers.machine import Machine, PartlyRead, Reading
 from rig import events
+from rig.control.acquisition.instruments import Instruments
 from rig.control.acquisition.station import Acquisition
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
@@ -51,7 +52,7 @@ class Worker:
     labels_in_use: Container[str]
     cabinet: Callable[["Worker"], Cabinet]
     on_change: Callable[["Worker", Station, Sequence[Event]], None]  # given the state before, and what happened
-    acquisition: Acquisition = field(kw_only=True)
+    instruments: Instruments = field(default_factory=Instruments, kw_only=True)
     waits_for: str | None = None  # why its campaign gives it no specimen
     _action: m.Action | None = None
     _acting: m.Action | None = None
@@ -71,6 +72,13 @@ class Worker:
 
     def __post_init__(self) -> None:
         self._unread = Stopwatch(self._alert.set)
+        self.acquisition = Acquisition(
+            self.instruments,
+            self.recorder,
+            self.clock,
+            self.tell,
+            lambda event: self.on_change(self, self.station, [event]),
+        )
 
     @property
     def is_empty(self) -> bool:
@@ -301,8 +309,8 @@ class Worker:
         awaiting, self._awaiting_poll = self._awaiting_poll, []
         given = self._actions_given  # a reading from before the latest action says nothing of its effect
         self._unread.start(asked_at)
-        if self.acquisition.named:
-            await self.acquisition.read(self.station)
+        if self.instruments.named:  # before the machine, so that its count is no earlier than their values
+            await self.acquisition.channels.read(self.station, self.setup, asked_at)
             asked_at = self.clock.now()
         try:
             reading = await self.machine.read()
@@ -350,7 +358,7 @@ class Worker:
 
     def _sample(self, reading: Reading, asked_at: float) -> None:
         if (job := self.station.job) and self.station.phase is Phase.RUNNING:
-            named = self.acquisition.sample() if self.acquisition.named else None
+            named = self.acquisition.sample() if self.instruments.named else None
             moment = Moment(asked_at, self.clock.utc(), job.specimen.number, self.station.tally.cycles, reading, named)
             if samples := self.telemetry.take(moment):
                 self._store(samples)
@@ -363,7 +371,8 @@ class Worker:
     def channels(self) -> dict[Channel, float]:
         """The latest value of each that is being read."""
         values = {BUILT_IN[name]: value for name, value in measures(self._reading).items() if value is not None}
-        values |= {each: v for each in self.acquisition.named if (v := self.acquisition.values[each.name]) is not None}
+        named = zip(self.instruments.named, self.acquisition.channels.values.values(), strict=True)
+        values |= {channel: value for channel, value in named if value is not None}
         return {} if self.station.unreachable else values
 
     def warning(self) -> str | None:

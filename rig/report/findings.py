@@ -4,8 +4,10 @@ import base64
 import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.curves.choice import with_a_limit_if_shown
 from analysis.errors import InputError
 from analysis.fitting.entry import fit
 from analysis.fitting.result import Fit
@@ -57,6 +59,7 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         if law and not law_asked_for:
             _require_a_slope(fitted)
+            fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
         found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
@@ -65,7 +68,8 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
             )
         found.plots["Probability plot"] = embedded(probability_plot(fitted, labels))
         if law:
-            found.plots["S-N-P curves"] = embedded(stress_life_plot(fitted, labels))
+            ran_out = np.array([bool(e.outcome and e.outcome.reason == "run-out") for e in recorded.specimens])
+            found.plots["S-N-P curves"] = embedded(stress_life_plot(fitted, labels, run_outs=ran_out))
     except InputError as error:
         found.cautions.append(f"No estimate is given: {error}")
     return found

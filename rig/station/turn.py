@@ -36,6 +36,7 @@ class Setup:
     timeout_s: float = 0.5  # for one reply
     listed: Mapping[str, ListedSpecimen] = field(default_factory=dict, hash=False)  # by label
     simulated_lot: int | None = None  # by which a simulator tells this campaign's specimens from another's
+    prompts_may_change: bool = False  # by another person's doing, as in an amendment
     criteria: tuple[tuple[Criterion, Channel], ...] = ()
     limited: Mapping[str, Channel] = field(default_factory=dict, hash=False)  # what each limit is `on`
 

@@ -229,7 +229,7 @@ def test_measurements_are_exported_from_either_database_and_from_a_backup(rig, t
         "--waveforms": "specimen,cycle,channel,time_s,value,unit",
         "--paths=deflection": "specimen,life,value",
         "--telemetry": "at,elapsed_s,station,specimen_number,cycles,speed_rpm,current_a,peak_kpa,temperature_c,"
-        "step,stress,deflection_mm,streamed_force_n",
+        "step,stress,deflection_mm,load_n",
         "--tolerance": "specimen,step,quantity,unit,percent,target,allowed,cycles,outside,lowest,highest",
     }
     for option, header in headers.items():

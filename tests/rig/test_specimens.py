@@ -13,6 +13,7 @@ from openpyxl import Workbook
 
 import analysis
 from analysis.errors import InputError
+from analysis.next_stress import next_stress
 from rig import events
 from rig.files.specimen_list import read_specimen_list
 from rig.report.page import Choices, write_page
@@ -133,7 +134,7 @@ def test_a_doubtful_list_is_refused_with_its_place(rig, text, why):
 @pytest.mark.parametrize(
     "text", [bending([(250, 500), (300, 3000)]), pressure([(500, 10), (600, 60)])], ids=["bending", "plc"]
 )
-@pytest.mark.parametrize("breaks", [True, False])
+@pytest.mark.parametrize("breaks", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_a_specimen_is_set_aside_for_an_urgent_job_and_comes_back_with_its_count_exact(tmp_path, text, breaks):
     is_bending = "bending" in text
     life, when = (2500, 1200) if is_bending else (50, 25)
@@ -182,6 +183,7 @@ def test_a_station_that_was_given_up_waits_for_another_job_or_for_resume(tmp_pat
         assert lab.ends("bottles") == [("campaign ended", (600, lab.machine().specimen.cycles))]
 
 
+@pytest.mark.slow
 def test_one_that_is_set_aside_still_counts_as_a_survivor_in_the_test(tmp_path):
     text = pressure(specimens=5) + plan(100, 90)
 
@@ -317,6 +319,31 @@ def test_the_engineer_chooses_each_stress_and_sees_the_curve_so_far(tmp_path):
         assert lab.desk.so_far().curve[0] == pytest.approx((220, fitted.at(220).quantile(0.5)))
 
 
+def test_a_stress_is_suggested_once_the_lives_show_a_curve_and_allows_for_those_on_their_way(tmp_path, rig):
+    text = SN.replace("specimens = 4", "specimens = 12\npercentile = 0.05")
+    lives = {400: 60, 380: 70, 360: 95, 340: 110, 320: 180, 300: 270, 285: 700, 270: 10**6, 255: 10**6, 240: 10**6}
+
+    @served(tmp_path, text, list(lives.values()))
+    async def _(lab):
+        lab.submit(text)
+        assert lab.desk.so_far("steel").suggestion.lack == "too few"
+        for stress in lives:
+            lab.desk.choose(stress)
+        for _ in lives:
+            await lab.confirm()
+        await lab.until(lambda: len(lab.journal(events.Outcome)) == len(lives))
+        asked = {"life": 1000, "probability": 0.05, "run_out": 1000, "lowest": 200, "highest": 400}
+        so_far, ended = lab.desk.so_far(), lab.desk.lives()
+        assert so_far.suggestion == next_stress(ended, **asked) and 260 < so_far.suggestion.stress < 300
+        assert 240 < so_far.fatigue_limit < 285 and "a fatigue limit of about" in so_far.words
+        lab.desk.choose(280)
+        assert lab.desk.so_far().suggestion == next_stress(ended, running=[280], **asked) != so_far.suggestion
+
+    assert "most narrows the stress at which 5% fail by 1,000" in rig("choose", "--db", "lab.db").out
+    assert rig("choose", "--db", "lab.db", "--json").json["under_way"] == [[11, 280]]
+
+
+@pytest.mark.slow
 def test_an_sn_campaign_is_checked_rehearsed_and_reported(rig):
     written("c.toml", SN + simulation(500))
     assert "The engineer chooses each stress, from 200 to 400 MPa" in rig("check", "c.toml").out
@@ -392,6 +419,7 @@ def test_a_label_brings_no_look_and_a_closed_campaigns_corrections_none_at_its_c
         assert lab.desk.status().campaigns[0].retested.verdict == "accept", "a failure is a look"
 
 
+@pytest.mark.slow
 def test_an_amendment_never_changes_what_a_chosen_stress_means(tmp_path, rig):
     @served(tmp_path, SN)
     async def _(lab):

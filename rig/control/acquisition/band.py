@@ -11,10 +11,12 @@ from rig.journal.tables import ToleranceRow
 from rig.station.state import Job
 from rig.station.turn import Setup
 
+Runs = list[tuple[int, float, float]]  # each is so many cycles, with their lowest and their highest value
+
 
 @dataclass
 class Band:
-    """Of one specimen. Each start, and each change of the band, begins a row, so none is ever counted again."""
+    """Of one specimen, from one start on. A change of the band begins a row, so no cycle is counted again."""
 
     log: CycleLog
     _rows: dict[str, dict[str, Any]] = field(default_factory=dict)  # by quantity
@@ -25,14 +27,8 @@ class Band:
         lately = [quantity for quantity, readings in self._in_a_row.items() if readings]
         return f"its {' and '.join(lately)} is outside the tolerance band" if lately else None
 
-    def start(self) -> None:
-        self._rows.clear()
-        self._in_a_row.clear()
-
-    def judge(
-        self, setup: Setup, job: Job, quantity: str, channel: Channel, last: int, runs: list[tuple[int, float, float]]
-    ) -> str | None:
-        """One reading, of runs that end at the cycle `last`. Each is so many cycles, with their lowest and highest.
+    def judge(self, setup: Setup, job: Job, quantity: str, channel: Channel, last: int, runs: Runs) -> str | None:
+        """One reading, of runs that end at the cycle `last`.
 
         Gives words when the quantity has been outside for long enough to act on.
         """

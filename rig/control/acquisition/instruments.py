@@ -1,16 +1,43 @@
-"""Builds a station's sensors and its stream from the bench file."""
+"""What a station measures with, built from the bench file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from drivers.inputs import LOOP_MA, Gauge
 from drivers.labjack import Input, Stream, stream_profile
-from drivers.sensors import Scale, Sensor
+from drivers.sensors import Scale, Sensor, Sensors
 from drivers.stream_port import CarriesStream, TcpStreamPort
 from rig.control.acquisition.streamed import Streamed
 from rig.control.wiring import Wiring
+from rig.events import Calibration, Channel
 from rig.files import links
 from rig.files.bench import BenchStation, Fitted
-from rig.files.channels import DAQ, ChannelTable
-from rig.files.instruments import address_of, signal_of
+from rig.files.channels import BUILT_IN, DAQ, ChannelTable
+from rig.files.instruments import address_of, built_in_channels, calibrations_of, signal_of
 from rig.kinds.known import kind_of
+
+
+@dataclass(frozen=True)
+class Instruments:
+    named: tuple[Channel, ...] = ()
+    built_in: Mapping[str, Channel] = field(default_factory=dict)  # by their fields in a reading
+    sensors: Sensors = field(default_factory=lambda: Sensors([]))
+    streamed: Streamed | None = None
+    has_ring: bool = False
+    calibrations: tuple[Calibration, ...] = ()
+
+
+def instruments_of(wiring: Wiring, station: BenchStation) -> Instruments:
+    profiles = wiring.file.profiles
+    built_in = built_in_channels(station, profiles)
+    return Instruments(
+        tuple(each.channel for each in station.channels),
+        {key: each for key, each in BUILT_IN.items() if each in built_in},
+        Sensors(list(sensors_of(wiring, station).values())),
+        _stream_of(wiring, station),
+        kind_of(station).has_ring(station, profiles),
+        calibrations_of(station),
+    )
 
 
 def sensors_of(wiring: Wiring, station: BenchStation) -> dict[tuple[str, int | str], list[Sensor]]:
@@ -26,7 +53,7 @@ def sensors_of(wiring: Wiring, station: BenchStation) -> dict[tuple[str, int | s
     return found
 
 
-def stream_of(wiring: Wiring, station: BenchStation) -> Streamed | None:
+def _stream_of(wiring: Wiring, station: BenchStation) -> Streamed | None:
     if (daq := station.daq) is None:
         return None
     tables = [each for each in station.channels if each.device == DAQ]

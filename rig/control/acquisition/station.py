@@ -2,100 +2,77 @@
 
 import math
 from collections.abc import Callable, Coroutine, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from drivers.faults import Kind, fault
-from drivers.machine import Extremes, Reading
-from drivers.sensors import Sensors
+from drivers.machine import Reading
 from rig import events
 from rig.control.acquisition.band import Band
+from rig.control.acquisition.channels import Channels
 from rig.control.acquisition.cycle_log import CycleLog
 from rig.control.acquisition.cycles import CycleTaker, Taken
-from rig.control.acquisition.instruments import sensors_of, stream_of
+from rig.control.acquisition.instruments import Instruments
+from rig.control.acquisition.judging import Judging
 from rig.control.clock import Clock
 from rig.control.recorder import Recorder
-from rig.control.wiring import Wiring
-from rig.files.channels import BUILT_IN, PRESSURE, find_channel
+from rig.files.channels import PRESSURE, find_channel
 from rig.files.criteria import BANDED
-from rig.files.instruments import built_in_channels, calibrations_of
 from rig.journal.packing import layout_of, packed
-from rig.kinds.known import kind_of
 from rig.station import messages as m
 from rig.station.criteria import cycles_unwatched
-from rig.station.limits import LOWER_LIMITS_AFTER_S
 from rig.station.state import MAY_BE_MOVING, Job, Phase, Station
 from rig.station.turn import Setup
 
-_SENSORS_WITHIN_S, _STREAM_WITHIN_S = 0.25, 3.0
-_STALE_S = 1.0  # an older value is not shown or stored as the present one
-_AT_SPEED = 0.99
-_NO_CYCLES_S = 4.0  # from a stream, beyond three cycles' time
-_WARN_AGAIN_AFTER_S = 60.0
+_STREAM_WITHIN_S = 3.0
 _CALIBRATIONS_EVERY_S = 600.0
-# On a clock that leaves out polls.
-_RING_UNWATCHED, _STREAM_UNWATCHED = 6, 2000
+_RING_UNWATCHED, _STREAM_UNWATCHED = 6, 2000  # cycles, on a clock that leaves out polls
 
 
+@dataclass
 class Acquisition:
     """Its worker calls it at each poll only if it `is_needed`."""
 
-    def __init__(
-        self,
-        name: str,
-        wiring: Wiring,
-        recorder: Recorder,
-        clock: Clock,
-        tell: Callable[[m.Message], None],
-        log: Callable[[events.Event], None],
-    ) -> None:
-        keys, profiles = wiring.file.bench.stations[name], wiring.file.profiles
-        self.named = tuple(each.channel for each in keys.channels)
-        self.values: dict[str, float | None] = dict.fromkeys(each.name for each in self.named)  # the latest
-        self.streamed = stream_of(wiring, keys)
-        self._sensors = Sensors(list(sensors_of(wiring, keys).values()))
-        self._polled = [each.name for each in self.named if not each.each_cycle]
-        self._built_in = {field: each for field, each in BUILT_IN.items() if each in built_in_channels(keys, profiles)}
-        self._calibrations, self._layout = calibrations_of(keys), layout_of(self.named)
-        self._has_ring = kind_of(keys).has_ring(keys, profiles)
+    fitted: Instruments
+    recorder: Recorder
+    clock: Clock
+    tell: Callable[[m.Message], None]
+    log: Callable[[events.Event], None]
+    _campaign_id: int = 0
+    _is_judged: bool = False
+    _relied_on: set[str] = field(default_factory=set)
+    _told_lost: set[str] = field(default_factory=set)
+    _cycles: CycleTaker | None = None  # of the specimen that last ran
+    _judging: Judging | None = None  # since its last start
+    _taken: list[Taken] = field(default_factory=list)  # at this poll
+    _before_outage: Mapping[str, Any] | None = None
+    _calibrations_told: set[tuple[events.Calibration, bool]] = field(default_factory=set)
+    _calibrations_due_at: float = -math.inf
+
+    def __post_init__(self) -> None:
+        fitted = self.fitted
+        self.channels, self._layout = Channels(fitted), layout_of(fitted.named)
         # A virtual clock leaves out most polls, and so would leave only gaps.
-        self._has_peaks = self._has_ring or (PRESSURE in self._built_in.values() and not clock.virtual)
-        self.is_needed = bool(self.named or self._calibrations or self._has_peaks)
-        self._recorder, self._clock, self._tell, self._log = recorder, clock, tell, log
-        self._campaign_id, self._is_judged, self._relied_on = 0, False, set[str]()
-        self._news: dict[str, Extremes] = {}
-        self._taken: list[Taken] = []
-        self._lost: dict[str, str] = {}
-        self._told_lost: set[str] = set()
-        self._cycles: CycleTaker | None = None  # of the specimen that last ran
-        self._band: Band | None = None
-        self._before_outage: Mapping[str, Any] | None = None
-        self._start, self._at_speed, self._read_to = -1, False, dict[str, int]()
-        self._heard_at: dict[str, float] = {}
-        self._stale_s = _STALE_S
-        self._band_warned_at: dict[str, float] = {}
-        self._calibrations_told: set[tuple[events.Calibration, bool]] = set()
-        self._calibrations_seen_at = -math.inf
+        self._has_peaks = fitted.has_ring or (PRESSURE in fitted.built_in.values() and not self.clock.virtual)
+        self.is_needed = bool(fitted.named or fitted.calibrations or self._has_peaks)
 
     def fit(self, campaign_id: int, setup: Setup) -> None:
         """To a campaign, or to its amendment."""
         tolerance, self._campaign_id = setup.loading.campaign.tolerance, campaign_id
-        self._stale_s = _STALE_S + (2 / setup.cycles_per_s if self.streamed else 0)
         self._is_judged = bool(setup.criteria or tolerance)
         self.is_needed |= self._is_judged
-        self._has_peaks |= self._is_judged and PRESSURE in self._built_in.values()
-        words = [limit.on for limit in setup.limits if limit.action != "warn"]
-        words += [BANDED[each].name for each in tolerance.percents] if tolerance and tolerance.action == "hold" else []
-        self._relied_on = {channel.name for _, channel in setup.criteria}
-        self._relied_on |= {channel.name for word in words if (channel := find_channel(self.named, word))}
-        if tolerance and tolerance.action == "hold" and PRESSURE.name in words:
-            self._relied_on.add(PRESSURE.name)
+        self._has_peaks |= self._is_judged and PRESSURE in self.fitted.built_in.values()
+        limited = [limit.on for limit in setup.limits if limit.action != "warn"]
+        banded = [BANDED[each].name for each in tolerance.percents] if tolerance and tolerance.action == "hold" else []
+        self._relied_on = {*banded, *(channel.name for _, channel in setup.criteria)}
+        self._relied_on |= {its.name for word in (*limited, *banded) if (its := find_channel(self.fitted.named, word))}
 
     def background(self) -> list[Coroutine[Any, Any, None]]:
         """Work that never ends."""
-        return [*self._sensors.background(), *([self.streamed.stream.run()] if self.streamed else ())]
+        streamed = self.fitted.streamed
+        return [*self.fitted.sensors.background(), *([streamed.stream.run()] if streamed else ())]
 
     def take_up(self, cycles: int, acquired: Mapping[str, Any] | None) -> None:
         """From the station's row, as the last controller left it."""
@@ -103,173 +80,154 @@ class Acquisition:
 
     async def get_ready(self, station: Station, setup: Setup) -> None:
         """For a start, once the machine is set."""
-        if streamed := self.streamed:
+        if streamed := self.fitted.streamed:
             await streamed.stream.begin_afresh(streamed.points_per_cycle * setup.cycles_per_s, _STREAM_WITHIN_S)
-        if self.named:
-            await self.read(station)
+        if self.fitted.named:
+            await self.channels.read(station, setup, self.clock.now())
 
     def allows_a_start(self, station: Station) -> bool:
         """If not, the station has been told why."""
-        stream = self.streamed.stream if self.streamed else None
-        lost = dict(self._sensors.lost)
-        if stream and stream.count_at_start is None:
-            lost |= {each.name: stream.trouble or "its stream has not started" for each in stream.inputs}
-        return not self._faults_for(lost, station)
-
-    async def read(self, station: Station) -> None:
-        """Before the machine, so that the count is no earlier than the values. One that is silent goes first."""
-        values = {} if station.failed_polls else await self._sensors.read(_SENSORS_WITHIN_S)
-        self._news = {name: Extremes(value, value) for name, value in values.items()}
-        if self.streamed and (new := self.streamed.drain()):
-            peaks = np.fmax.reduce(np.concatenate([each.peaks for each in new], axis=1), axis=1).tolist()
-            valleys = np.fmin.reduce(np.concatenate([each.valleys for each in new], axis=1), axis=1).tolist()
-            for channel, peak, valley in zip(self.streamed.channels, peaks, valleys, strict=True):
-                if not math.isnan(peak):
-                    self._news[channel.name] = Extremes(peak, valley)
-        self._heard_at |= dict.fromkeys(self._news, now := self._clock.now())
-        self.values |= {name: None for name, at in self._heard_at.items() if now - at > self._stale_s}
-        self.values |= dict.fromkeys(self._sensors.failing) | {name: each.peak for name, each in self._news.items()}
+        return not self._faults_for(self.channels.lost_before_a_start(), station)
 
     def joined(self, reading: Reading) -> Reading:
-        return replace(reading, channels=self._news) if self.named else reading
+        return replace(reading, channels=self.channels.news) if self.fitted.named else reading
 
     def take(self, before: Station, after: Station, setup: Setup, reading: Reading, asked_at: float) -> bool:
         """Once the station has had the reading. Whether a channel has just been lost, or has come back."""
-        job, is_moving = before.job, before.phase in MAY_BE_MOVING
-        if self.streamed:
+        job, streamed, self._taken = before.job, self.fitted.streamed, []
+        if streamed:
             is_wanted = after.job is not None and after.phase in (*MAY_BE_MOVING, Phase.PREPARING)
-            self.streamed.stream.want(self.streamed.points_per_cycle * setup.cycles_per_s if is_wanted else 0)
-        taken, cycles = [], after.tally.cycles
-        if job and job.started and is_moving:
-            self._follow(job, before, cycles)
+            streamed.stream.want(streamed.points_per_cycle * setup.cycles_per_s if is_wanted else 0)
+        if job and job.started and before.phase in MAY_BE_MOVING:
+            taker = self._cycles or self._begin(job, after.tally.cycles)
             if not (before.tally.doubt or after.tally.doubt or after.wild_readings == 1):
-                taken = self._take_cycles(job, before, after, setup, reading, asked_at)
+                self._taken = self._take_cycles(taker, job, before, after, setup, reading, asked_at)
             self._mind_calibrations()
-        elif self.streamed and after.phase is not Phase.PREPARING:
-            self.streamed.discard()
-            self.values |= dict.fromkeys(each.name for each in self.streamed.channels)
+        elif streamed and after.phase is not Phase.PREPARING:
+            streamed.discard()
         self._before_outage = None
-        self._taken = taken
-        return bool(self.named or self._has_ring) and self._mind_losses(after, setup, reading)
+        return bool(self.fitted.named or self.fitted.has_ring) and self._mind_losses(after, setup, reading)
 
     def judge(self, before: Station, after: Station, setup: Setup, reading: Reading) -> None:
-        """What was just taken, by the campaign's criteria and its band."""
-        if (job := before.job) and job.started and before.phase in MAY_BE_MOVING and (self._is_judged or job.met):
-            self._judge(job, after, setup, reading, self._taken)
+        """What was just taken."""
+        if not (
+            (job := before.job) and self._judging and before.phase in MAY_BE_MOVING and (self._is_judged or job.met)
+        ):
+            return
+        news, streamed = self.channels.news, self.fitted.streamed
+        polled = {each.name: getattr(reading, key) for key, each in self.fitted.built_in.items() if not each.each_cycle}
+        polled |= {name: news[name].peak for name in self.channels.polled if name in news}
+        out_of_range = [each.channel.name for each in self._taken if np.isnan(each.peaks).any()]
+        failing = {*self.fitted.sensors.failing, *out_of_range}
+        if job.met and job.met.channel in out_of_range:  # its cycles end with the stop, so it cannot be waited for
+            self._faults_for({job.met.channel: "it has gone out of its range"}, after)
+        elif streamed and streamed.stream.trouble and not job.met:
+            failing |= {each.name for each in streamed.channels}
+        self._judging.judge(job, after, setup, self.clock.now(), polled, self._taken, frozenset(failing))
 
     def hear(self, event: events.Event, station: Station) -> None:
         """Of the station's own, with the state that it led to."""
-        if isinstance(event, events.Starting) and station.job:
-            taker = self._follow(station.job, station, event.cycles)
-            taker.gap_is_known = True
-            if self.streamed:
-                self.streamed.stand_at(event.cycles)
-        elif isinstance(event, events.Outcome) and event.failed and self.streamed and self._cycles:
-            self.streamed.keep_the_last(self._cycles.log, sum(step.cycles for step in event.steps))
-        elif isinstance(event, events.SetAside | events.Assigned):
-            self._cycles = None
+        streamed = self.fitted.streamed
+        if isinstance(event, events.Assigned):
+            self._cycles = self._judging = None
+        elif isinstance(event, events.Starting) and station.job:
+            self._before_outage = None
+            self._start(self._cycles or self._begin(station.job, event.cycles))
+            if streamed:
+                streamed.stand_at(event.cycles)
+        elif isinstance(event, events.Outcome) and event.failed and streamed and self._cycles:
+            streamed.keep_the_last(self._cycles.log, sum(step.cycles for step in event.steps))
 
     def due_s(self, station: Station, setup: Setup) -> float:
         """How long a running machine may go unread, on a clock that leaves out polls."""
-        assert station.job
-        if self._sensors.failing or (self._is_judged and not self._at_speed) or (self._band and self._band.warning):
-            return 0.0
-        if self._has_peaks and not self._has_ring:
+        assert station.job and self._judging
+        is_unsettled = self._is_judged and (self._judging.band.warning or not self._judging.at_speed)
+        if is_unsettled or self.fitted.sensors.failing or (self._has_peaks and not self.fitted.has_ring):
             return 0.0
         unwatched = [cycles_unwatched(station.job, *each, station.tally.cycles) for each in setup.criteria]
-        unwatched += [_RING_UNWATCHED] * self._has_ring + [_STREAM_UNWATCHED] * bool(self.streamed)
+        unwatched += [_RING_UNWATCHED] * self.fitted.has_ring + [_STREAM_UNWATCHED] * bool(self.fitted.streamed)
         return min(unwatched, default=math.inf) / setup.top_rate
 
     def sample(self) -> dict[str, Any]:
         """Its part of a row of telemetry."""
-        return {"layout": self._layout, "channels": packed(list(self.values.values()))} if self.named else {}
+        return {"layout": self._layout, "channels": packed(list(self.channels.values.values()))}
 
     def warnings(self, station: Station) -> list[str]:
-        found = [f"its {name} channel is not being read: {why}" for name, why in self._lost.items()]
-        if station.phase is Phase.RUNNING and self._band and self._band.warning:
-            found.append(self._band.warning)
-        return found + [words for each in self._calibrations if (words := each.warning(self._clock.utc(), 0))]
+        found = [f"its {name} channel is not being read: {why}" for name, why in self.channels.lost.items()]
+        if station.phase is Phase.RUNNING and self._judging and self._judging.band.warning:
+            found.append(self._judging.band.warning)
+        return found + [words for each in self.fitted.calibrations if (words := each.warning(self.clock.utc(), 0))]
 
     def as_seen(self) -> dict[str, Any]:
-        log, offset = self._cycles and self._cycles.log, self.streamed and self.streamed.offset
-        acquired = {"specimen": log.specimen, "stored_to": log.stored_to, "offset": offset} if log else None
-        if self._before_outage and "specimen" in self._before_outage:
-            acquired = dict(self._before_outage)
-        return {
-            "channels": [[each.name, each.unit, self.values[each.name]] for each in self.named],
-            "acquired": acquired,
+        """Its part of the station's row."""
+        log, streamed, values = self._cycles and self._cycles.log, self.fitted.streamed, self.channels.values
+        acquired = log and {
+            "specimen": log.specimen,
+            "stored_to": log.stored_to,
+            "offset": streamed and streamed.offset,
         }
+        channels = [[each.name, each.unit, values[each.name]] for each in self.fitted.named]
+        return {"channels": channels, "acquired": acquired or self._before_outage}
 
-    def _follow(self, job: Job, station: Station, cycles: int) -> CycleTaker:
-        """The specimen and its start, which may be new."""
-        taker, number = self._cycles, job.specimen.number
-        if taker is None or (taker.log.campaign_id, taker.log.specimen) != (self._campaign_id, number):
-            log = CycleLog(self._recorder, self._campaign_id, number, job.cycles_at_start)
-            self._cycles = taker = CycleTaker(log, self._log)
-            self._band, self._start, self._told_lost = Band(log), -1, set()
-            if self.streamed:
-                self.streamed.forget()
-            if self.named or self._calibrations:
-                self._log(events.Instrumented(number, self.named, self._calibrations))
-            if self._before_outage and station.phase is not Phase.STARTING:
-                self._mark_the_outage(taker, self._before_outage, cycles)
-        if self._start != job.cycles_at_start or station.phase is Phase.STARTING:
-            self._start, self._at_speed, self._read_to = job.cycles_at_start, False, {}
-            self._heard_at = dict.fromkeys(self.values, self._clock.now())
-            self._calibrations_seen_at = -math.inf
-            assert self._band
-            self._band.start()
+    def _begin(self, job: Job, cycles: int) -> CycleTaker:
+        """With a specimen that is started here for the first time, or is taken up."""
+        fitted, number = self.fitted, job.specimen.number
+        self._cycles = taker = CycleTaker(
+            CycleLog(self.recorder, self._campaign_id, number, job.cycles_at_start), self.log
+        )
+        self._told_lost = set()
+        self._start(taker)
+        if fitted.streamed:
+            fitted.streamed.forget()
+        if fitted.named or fitted.calibrations:
+            self.log(events.Instrumented(number, fitted.named, fitted.calibrations))
+        if before := self._before_outage:
+            last, taker.gap_is_known = before["cycles"], not fitted.has_ring
+            if before.get("specimen") == number:
+                taker.log.stored_to = max(before["stored_to"], taker.log.stored_to)
+                if fitted.streamed:
+                    fitted.streamed.offset, last = before["offset"], taker.log.stored_to
+            if fitted.named and cycles > last:
+                self.log(events.Gap(tuple(self.channels.values), last + 1, cycles, "no controller ran"))
         return taker
 
-    def _mark_the_outage(self, taker: CycleTaker, before: Mapping[str, Any], cycles: int) -> None:
-        last = before["cycles"]
-        if before.get("specimen") == taker.log.specimen:
-            taker.log.stored_to = before["stored_to"]
-            if self.streamed:
-                self.streamed.offset, last = before["offset"], before["stored_to"]
-        taker.gap_is_known = not self._has_ring
-        if self.named and cycles > last:
-            self._log(events.Gap(tuple(self.values), last + 1, cycles, "no controller ran"))
+    def _start(self, taker: CycleTaker) -> None:
+        every = [*self.fitted.built_in.values(), *self.fitted.named]
+        self._judging = Judging(Band(taker.log), every, self.tell, self.log)
+        taker.gap_is_known, self._calibrations_due_at = True, -math.inf
+        self.channels.start(self.clock.now())
 
     def _take_cycles(
-        self, job: Job, before: Station, after: Station, setup: Setup, reading: Reading, asked_at: float
+        self,
+        taker: CycleTaker,
+        job: Job,
+        before: Station,
+        after: Station,
+        setup: Setup,
+        reading: Reading,
+        asked_at: float,
     ) -> list[Taken]:
-        assert self._cycles
-        offset, now = before.tally.cycles - before.tally.counter, self._clock.now()
+        offset, now = before.tally.cycles - before.tally.counter, self.clock.now()
         if self._has_peaks:
-            return self._cycles.of_plc(job, setup, reading, offset, asked_at, now)
-        if (streamed := self.streamed) is None:
+            return taker.of_plc(job, setup, reading, offset, asked_at, now)
+        if (streamed := self.fitted.streamed) is None:
             return []
         if streamed.is_the_counter:
             streamed.offset = offset
             if offset != after.tally.cycles - after.tally.counter:  # it was cleared on the run
                 streamed.discard()
         turning = after.phase is Phase.RUNNING and not after.evidence
-        return self._cycles.of_stream(job, setup, streamed, after.tally.cycles, now, turning=turning)
+        return taker.of_stream(job, setup, streamed, after.tally.cycles, now, turning=turning)
 
     def _mind_losses(self, station: Station, setup: Setup, reading: Reading) -> bool:
-        lost = dict(self._sensors.lost)
-        if reading.ring and reading.ring.trouble:
-            lost[PRESSURE.name] = reading.ring.trouble
-        if self.streamed and station.phase is Phase.RUNNING:
-            # From the count's last move, since a shaft that has stopped gives no cycles either.
-            quiet_since = station.tally.shown_since - _NO_CYCLES_S - 3 / setup.cycles_per_s
-            why = self.streamed.stream.trouble or "it gives no cycle. Check its input's range, and the daq's counter"
-            lost |= {each.name: why for each in self.streamed.channels if self._heard_at[each.name] < quiet_since}
-        lost |= {name: why for name, why in self._lost.items() if name in self._polled and name not in self._news}
-        self._lost = lost
-        self.values |= dict.fromkeys(lost.keys() & self.values.keys())
-        if not (lost or self._told_lost) or not (station.job and station.phase in MAY_BE_MOVING):
-            return False
-        if station.phase is not Phase.STOPPING or station.job.met:
+        self.channels.find_the_lost(station, setup, reading)
+        lost, cycles = self.channels.lost, station.tally.cycles
+        if station.job and (station.phase in (Phase.STARTING, Phase.RUNNING) or station.has_met):
             self._faults_for(lost, station)
         if station.phase is not Phase.RUNNING or lost.keys() == self._told_lost:
             return False
         for name in sorted(lost.keys() ^ self._told_lost):
-            cycles = station.tally.cycles
-            self._log(
-                events.ChannelLost(name, lost[name], cycles) if name in lost else events.ChannelBack(name, cycles)
-            )
+            self.log(events.ChannelLost(name, lost[name], cycles) if name in lost else events.ChannelBack(name, cycles))
         self._told_lost = set(lost)
         return True
 
@@ -278,84 +236,15 @@ class Acquisition:
         met = station.job and station.job.met
         for name, why in lost.items():
             if name in self._relied_on or (met and name == met.channel):
-                self._tell(m.Trouble(fault(Kind.CHANNEL_LOST, name=name, what=why)))
+                self.tell(m.Trouble(fault(Kind.CHANNEL_LOST, name=name, what=why)))
                 return True
         return False
 
-    def _judge(self, job: Job, station: Station, setup: Setup, reading: Reading, taken: list[Taken]) -> None:
-        cycles, speed_rpm, tolerance = station.tally.cycles, reading.speed_rpm, setup.loading.campaign.tolerance
-        is_steady = station.phase is Phase.RUNNING and not (station.evidence or station.wild_readings)
-        if is_steady and not self._at_speed:
-            is_overdue = self._clock.now() - station.since > LOWER_LIMITS_AFTER_S
-            self._at_speed = speed_rpm is None or speed_rpm >= _AT_SPEED * 60 * setup.cycles_per_s or is_overdue
-            is_steady = self._at_speed and speed_rpm is None  # or else the other values may be from the ramp
-        polled = {each.name: getattr(reading, field) for field, each in self._built_in.items() if not each.each_cycle}
-        polled |= {name: self._news[name].peak for name in self._polled if name in self._news}
-        levels = [m.Level(name, cycles, value, value) for name, value in polled.items() if value is not None]
-        levels = levels if is_steady else []
-        failing = {*self._sensors.failing, *(each.channel.name for each in taken if np.isnan(each.peaks).any())}
-        if self.streamed and self.streamed.stream.trouble and station.job and not station.job.met:
-            failing |= {each.name for each in self.streamed.channels}
-        if tolerance:
-            self._hold_to_the_band(job, station, setup, levels, taken)
-        if is_steady or setup.stops_at_preset:
-            levels += [_level(each) for each in taken if each.channel.name not in failing]
-        self._tell(m.Sensed(tuple(levels), frozenset(failing)))
-
-    def _hold_to_the_band(
-        self, job: Job, station: Station, setup: Setup, levels: list[m.Level], taken: list[Taken]
-    ) -> None:
-        tolerance, now = setup.loading.campaign.tolerance, self._clock.now()
-        assert tolerance and self._band
-        for quantity in tolerance.percents:
-            channel = find_channel([*self._built_in.values(), *self.named], BANDED[quantity].name)
-            if channel is None:
-                continue
-            readings = [(each.last, _runs(quantity, each)) for each in taken if each.channel == channel]
-            if not (setup.stops_at_preset or (station.phase is Phase.RUNNING and not station.evidence)):
-                readings = []
-            for level in (each for each in levels if each.channel == channel.name):
-                since, self._read_to[quantity] = self._read_to.get(quantity, level.cycles), level.cycles
-                readings.append(
-                    (level.cycles, [(level.cycles - since, level.peak, level.peak)] * (level.cycles > since))
-                )
-            for last, runs in readings:
-                if not (runs and (words := self._band.judge(setup, job, quantity, channel, last, runs))):
-                    continue
-                if tolerance.action == "hold" and station.job and not station.hold:
-                    self._tell(m.Hold(None, words))
-                elif tolerance.action == "warn":
-                    if (
-                        now
-                        > self._band_warned_at.get(quantity, -math.inf) + _WARN_AGAIN_AFTER_S + 2 / setup.cycles_per_s
-                    ):
-                        self._log(events.LimitPassed(words, "warn"))
-                    self._band_warned_at[quantity] = now
-
     def _mind_calibrations(self) -> None:
-        if not self._calibrations or self._clock.now() < self._calibrations_seen_at + _CALIBRATIONS_EVERY_S:
+        if not self.fitted.calibrations or self.clock.now() < self._calibrations_due_at:
             return
-        self._calibrations_seen_at, now = self._clock.now(), self._clock.utc()
-        for each in self._calibrations:
+        self._calibrations_due_at, now = self.clock.now() + _CALIBRATIONS_EVERY_S, self.clock.utc()
+        for each in self.fitted.calibrations:
             if (words := each.warning(now)) and (state := (each, each.has_run_out(now))) not in self._calibrations_told:
                 self._calibrations_told.add(state)
-                self._log(events.LimitPassed(words, "warn"))
-
-
-def _level(taken: Taken) -> m.Level:
-    """The median, so that one wild cycle is no reading."""
-    valley = float(np.median(taken.valleys))
-    return m.Level(
-        taken.channel.name, taken.last, float(np.median(taken.peaks)), None if math.isnan(valley) else valley
-    )
-
-
-def _runs(quantity: str, taken: Taken) -> list[tuple[int, float, float]]:
-    """A steady force must keep to its band all through the cycle."""
-    lows, highs = (
-        taken.peaks if quantity == "peak" else taken.valleys,
-        taken.valleys if quantity == "valley" else taken.peaks,
-    )
-    return [
-        (1, low, high) for low, high in zip(lows.tolist(), highs.tolist(), strict=True) if not math.isnan(low + high)
-    ]
+                self.log(events.LimitPassed(words, "warn"))

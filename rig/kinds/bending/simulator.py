@@ -98,7 +98,7 @@ def _fit_t7(shop: Workshop, link: str, machine: BendingMachine, station: dict[st
         "signal": "ain0",
         "gain": 1 / VOLTS_PER_MM,
     }
-    load = {"name": "streamed force", "unit": "N", "signal": "ain1", "gain": float(f"{most_n / 10:.7g}")}
+    load = {"name": "load", "unit": "N", "signal": "ain1", "gain": float(f"{most_n / 10:.7g}")}
     station["channels"] = [*station.get("channels", ()), deflection | {"device": DAQ}, load | {"device": DAQ}]
 
 
