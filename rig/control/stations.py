@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rig import events
+from rig.control.acquisition.instruments import instruments_of
 from rig.control.cabinets import Cabinets
 from rig.control.clock import Clock
 from rig.control.port_locks import ports_locked
@@ -76,6 +77,7 @@ class Stations:
             labels_in_use=(),
             cabinet=self._cabinets.around,
             on_change=self._changed,
+            instruments=instruments_of(self.wiring, keys),
         )
         if cabinet := kind_of(keys).cabinet(keys):
             self._cabinets.add(cabinet, worker)
@@ -103,6 +105,7 @@ class Stations:
             prompts_may_change=bool(record.amendments or campaign.sn),
         )
         worker.campaign_id, worker.labels_in_use = campaign_id, record.labels
+        worker.acquisition.fit(campaign_id, worker.setup)
 
     def lend(self, worker: Worker, campaign_id: int, campaign: Campaign, record: Record) -> None:
         worker.station, worker.waits_for = replace(worker.station, kept_from=None, came_off=None), None

@@ -255,6 +255,7 @@ class Simulation(Table):
     life: dict[str, Number]
     fatigue_limit: Positive | None = None
     limit_sigma: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    load_error_percent: Annotated[Number, Field(ge=-4, le=4)] = 0.0  # more would be a fault of the rig
 
     @model_validator(mode="after")
     def _has_a_curve_for_its_limit(self) -> Self:
