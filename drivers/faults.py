@@ -29,6 +29,8 @@ class Kind(StrEnum):
     OVER_PRESSURE = auto()
     PAST_MAX_PRESSURE = auto()
     NOT_VENTING = auto()
+    STRESS_OFF = auto()
+    SETPOINT_FAILED = auto()
 
     DID_NOT_START = auto()
     STOPPED_BY_ITSELF = auto()
@@ -52,6 +54,7 @@ class Kind(StrEnum):
     TRIPPED_AT_REST = auto()
     UNWATCHED = auto()
     CHANNEL_LOST = auto()
+    STOPPED_TOO = auto()
 
 
 _CHECK_THE_COUNTER = "Check the sensor, the coupling and the counter's speed limit"
@@ -68,6 +71,9 @@ _WORDS = {
     Kind.DRIVE_TRIPPED: "the drive has tripped with fault code {code}",
     Kind.ACTUATOR_FAILED: "the load actuator reports fault code {code}",
     Kind.LOAD_OFF: "the load is {force_n:.1f} N and should be {setpoint_n:.1f} N",
+    Kind.STRESS_OFF: "it reads {measured:.5g} {unit} and should be at {setpoint:.5g} {unit}",
+    Kind.SETPOINT_FAILED: "the setpoint's controller reports fault code {code}",
+    Kind.STOPPED_TOO: "the machine stopped too, as in a loss of power",
     Kind.PLC_FAULT: "the PLC reports fault code {code}",
     Kind.DOOR_OPEN: "the cabinet door is open",
     Kind.SUPPLY_LOW: "the air supply is low",

@@ -1,4 +1,4 @@
-"""Switches, gauges and interlocks: what a machine of either kind may have wired beside it."""
+"""Switches, gauges and interlocks: what a machine of any kind may have wired beside it."""
 
 import math
 from collections.abc import Sequence

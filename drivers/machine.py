@@ -17,6 +17,7 @@ class Motion:
     trouble: str | None = None
     speed_rpm: float | None = None
     current_a: float | None = None
+    commanded: bool = False
 
 
 class PartlyRead(LinkError):
@@ -56,13 +57,14 @@ class Reading:
     force_n: float | None = None
     ring: Ring | None = None  # if its PLC has one
     channels: Mapping[str, Extremes] | None = None  # the named ones that have news
+    commanded: bool = False  # its relay is closed, even if it does not run
 
 
 @dataclass(frozen=True, slots=True)
 class Setting:
     """How to set a machine that is at rest. Safe to apply twice."""
 
-    load: float  # newtons on a bending specimen; kilopascals in a pressure channel
+    load: float  # newtons on a bending specimen; kilopascals in a pressure channel; or the stress itself
     specimen: int
     diameter_mm: float | None = None
     new_specimen: bool = False

@@ -19,6 +19,8 @@ Role = Literal[
     "sensor",
     "regulator",
     "simulated-hands",
+    "run-relay",
+    "setpoint",
 ]
 Table = Literal["coil", "discrete", "input", "holding"]
 Whole = Annotated[int, Field(strict=True)]
@@ -56,6 +58,8 @@ _SIGNALS: dict[Role, _Names] = {
     "analog-input": _Names("milliamps", "reads_current"),
     "sensor": _Names("value|pressure_kpa|temperature_c"),
     "regulator": _Names("setpoint pressure"),
+    "run-relay": _Names("driven", "heartbeat watchdog_s watchdog_stops watchdog_on"),
+    "setpoint": _Names("setpoint", "measured fault_code"),
     "simulated-hands": _Names("specimen diameter_mm force_n"),
 }
 _COMMANDS: dict[Role, _Names] = {
@@ -63,6 +67,7 @@ _COMMANDS: dict[Role, _Names] = {
     "counter": _Names("clear"),
     "pressure-plc": _Names("run stop reset clear"),
     "simulated-hands": _Names("run stop"),
+    "run-relay": _Names("run stop"),
 }
 _WRITTEN = {
     *("command_hz", "command_share", "setpoint_n", "setpoint", "setpoint_kpa"),
@@ -129,6 +134,7 @@ class Profile(_Strict):
     extends: str | None = None  # a built-in profile, whose keys this one adds to or replaces
     without: tuple[str, ...] = ()  # signals of that profile which this device lacks
     role: Role
+    part_of: str = ""  # built-in profiles with the same one may be at one unit
     protocol: Literal["modbus", "cub5", "alicat"] = "modbus"
     word_order: Literal["high-first", "low-first"] = "high-first"
     full_scale: Whole = Field(2**31 - 1, ge=999)  # the highest count

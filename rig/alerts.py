@@ -13,6 +13,7 @@ from analysis.errors import InputError
 from rig import events
 from rig.control.controller import Controller
 from rig.journal.queries import Entry
+from rig.meter import CYCLES
 from rig.views.alarms import alarm_kind
 from rig.views.sentences import sentence
 
@@ -102,7 +103,7 @@ def alerting(controller: Controller, to: "list[Apprise]", job_waits_s: float) ->
 
     def notice(entry: Entry) -> None:
         name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else (None, "")
-        words = f"{', '.join(filter(None, (name, entry.station)))}: {sentence(entry.event, unit)}"
+        words = f"{', '.join(filter(None, (name, entry.station)))}: {sentence(entry.event, unit, meter=each.meter if each else CYCLES)}"
 
         def if_still_waiting() -> None:
             if (worker := controller.workers.get(str(entry.station))) and worker.station.prompt is entry.event:

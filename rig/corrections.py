@@ -33,7 +33,8 @@ def correction(
     now = latest_result(record, label, campaign)
     status_now = _status_of(now)
     if not (now.steps or cycles):
-        raise InputError(f"{place} has no cycles, and is not in the test. If it did run, give them with --cycles.")
+        unit, option = record.meter.unit, "--life" if record.meter.is_timed else "--cycles"
+        raise InputError(f"{place} has no {unit}, and is not in the test. If it did run, give them with {option}.")
     if status is None and status_now == "invalid":
         raise InputError(f"{place} is marked invalid. To put it back in the test, add --failed or --censored.")
     steps = now.steps if cycles is None else with_total(now.steps or _first_step(entries, now.number), cycles)
@@ -42,7 +43,8 @@ def correction(
     least, more = sum(step.cycles for step in now.steps), sum(step.uncounted for step in now.steps)
     if cycles and not force and not (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more):
         raise InputError(
-            f"{place}: {cycles:,} is far from the {least:,} recorded. Check it, and add --force if it is right."
+            f"{place}: {record.meter.figure(cycles)} is far from the {record.meter.figure(least)} recorded. "
+            "Check it, and add --force if it is right."
         )
     return Corrected(now.number, label, status or status_now, steps, by, note)
 

@@ -7,6 +7,7 @@ from typing import Literal
 
 from analysis.planning.risks import Risks
 from drivers.faults import Kind, Value
+from rig.meter import CYCLES, Meter
 
 Reason = Literal["broke", "run-out", "removed", "campaign ended"]
 LimitAction = Literal["warn", "hold", "stop-bench"]
@@ -35,6 +36,7 @@ class Specimen:
     station: str | None = None  # on whose staircase it was set
     to_be_chosen: bool = False  # the engineer sets its stress, which is until then the highest it may get
     retest_of: int | None = None  # the specimen that this is a further test of
+    meter: Meter = CYCLES  # what its steps' cycles are counts of
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +210,7 @@ class CabinetAsked(Event):
 @dataclass(frozen=True)
 class Paused(Event):
     reason: str
+    gives_way: bool = False  # it no longer asks for the cabinet
 
 
 @dataclass(frozen=True)
@@ -406,7 +409,9 @@ class Tested(Event):
     llr: float | None
     reason: str
     truncated: bool
-    running: tuple[tuple[str, int], ...]  # each specimen still on test, and the cycles it was counted as censored at
+    running: tuple[
+        tuple[str, int | float], ...
+    ]  # each specimen still on test, and the cycles it was counted as censored at
     newly_ended: tuple[str, ...] | None = None  # in a replay, whose own specimens end in another order than it counts
     model_check: float | None = None  # ln E
     shape_alarm: str | None = None

@@ -52,14 +52,18 @@ def served(address: str | None, controller: Controller, wiring: Wiring) -> Itera
 def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
     from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 
-    cycles = GaugeMetricFamily("rig_station_cycles", "Cycles on the present specimen", labels=["station"])
+    cycles = GaugeMetricFamily(
+        "rig_station_cycles", "Cycles, or an hour meter's counts, on the present specimen", labels=["station"]
+    )
+    lives = GaugeMetricFamily("rig_station_life", "What that count stands for", labels=["station", "unit"])
     states = GaugeMetricFamily("rig_station_state", "1 for the state that it is in", labels=["station", "state"])
     values = GaugeMetricFamily("rig_channel_value", "As last read", labels=["station", "channel", "unit"])
     for name, worker in list(controller.workers.items()):
         for channel, value in worker.channels().items():
             values.add_metric([name, channel.name, channel.unit], value)
         station = worker.station
-        cycles.add_metric([name], station.tally.cycles if station.job else 0)
+        cycles.add_metric([name], count := station.tally.cycles if station.job else 0)
+        lives.add_metric([name, worker.setup.meter.unit], worker.setup.meter.life(count))
         for state in _STATES:
             states.add_metric([name, state], station.state == state)
     requests = CounterMetricFamily("rig_link_requests", "Requests that were due a reply", labels=["link"])
@@ -67,4 +71,4 @@ def _metrics(controller: Controller, wiring: Wiring) -> "Iterator[Metric]":
     for name, line in list(wiring.lines.items()):
         requests.add_metric([name], line.requests)
         errors.add_metric([name], line.errors)
-    yield from (cycles, states, values, requests, errors)
+    yield from (cycles, lives, states, values, requests, errors)

@@ -107,6 +107,14 @@ def typed_stress(text: str) -> float:
     return stress
 
 
+def typed_life(text: str | None) -> float | None:
+    if text is None:
+        return None
+    if (life := option_number("--life", text)) is None:
+        raise InputError(f"--life: '{text}' will not do. Give a number in the campaign's unit, such as 812.4.")
+    return life
+
+
 def typed_cycles(text: str | None) -> int | None:
     """Cycles are whole, so a mark before each three digits can only be for thousands."""
     if text is None:

@@ -24,7 +24,7 @@ def setup_of(campaign: Campaign, stations: int, specimens: int | None = None) ->
     return Setup(
         stations,
         specimens or len(campaign.queue),
-        [[Exposure(step.stress, step.cycles) for step in steps] for steps in distinct],
+        [[Exposure(step.stress, campaign.meter.life(step.cycles)) for step in steps] for steps in distinct],
         [index[id(specimen.steps)] for specimen in campaign.queue],
         campaign.end_at_failure,
         campaign.plan_table is not None and campaign.plan_table.on_verdict == "finish",

@@ -9,6 +9,7 @@ from analysis.planning.risks import Risks
 from rig import events
 from rig.events import Corrected, Event, ListedSpecimen, Outcome, Specimen, StepRun, Tested
 from rig.journal.queries import Entry
+from rig.meter import CYCLES, Meter
 from rig.station.state import Station, apply
 
 
@@ -41,6 +42,7 @@ class Record:
     submitted: events.Submitted | None = None
     reordered: events.Reordered | None = None
     results_corrected: bool = False  # and not only labels
+    meter: Meter = CYCLES  # as its specimens have it
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Record":
@@ -55,6 +57,7 @@ class Record:
                 if specimen.number not in self.aside:
                     self.given_out.append(specimen.number)
                 self.specimens[specimen.number] = specimen
+                self.meter = specimen.meter
                 self.on_stations.add(specimen.number)
             case events.Replanned(specimen):
                 self.specimens[specimen.number] = specimen
@@ -196,7 +199,7 @@ class Record:
         self.test_due |= not (cut_by_closing or only_renamed or number in self.retests)
         self._lives.pop(number, None)
         valid = not (isinstance(result, Corrected) and result.status == "invalid")
-        if valid and (life := life_of(result.label, result.steps, result.failed)):
+        if valid and (life := life_of(result.label, result.steps, result.failed, self.meter)):
             self._lives[number] = life
 
 
@@ -211,13 +214,13 @@ def stations_of(entries: Iterable[Entry]) -> dict[str, Station]:
     return {name: reduce(apply, happened, Station()) for name, happened in since_assigned.items()}
 
 
-def life_of(label: str, steps: Sequence[StepRun], failed: bool) -> Life | None:
+def life_of(label: str, steps: Sequence[StepRun], failed: bool, meter: Meter = CYCLES) -> Life | None:
     """None if no cycle was run. Uncounted cycles widen a failure into an interval, and add nothing to a censoring."""
-    run = [Exposure(step.stress, step.cycles) for step in steps if step.cycles]
+    run = [Exposure(step.stress, meter.life(step.cycles)) for step in steps if step.cycles]
     doubtful = [step for step in steps if step.uncounted and failed]
     if not doubtful:
         return Life(label, tuple(run), failed) if run else None
     # Only the last step can be an interval. At the highest stress they may have run at, they bound the life.
     stress, uncounted = max(step.stress for step in (*doubtful, steps[-1])), sum(step.uncounted for step in doubtful)
     last_intact = run.pop().life if run and run[-1].stress == stress else 0
-    return Life(label, (*run, Exposure(stress, last_intact + uncounted)), failed, last_intact)
+    return Life(label, (*run, Exposure(stress, meter.life(meter.count(last_intact) + uncounted))), failed, last_intact)

@@ -99,9 +99,9 @@ class Judge:
         return check.alarm(assumed) if assumed and (check := Review(assumed, lives).model_check()) else None
 
     def cycles_to_wait(self, record: Record, running: Sequence[Life], turning: Mapping[str, float]) -> float | None:
-        """How many more cycles the specimens that are `turning`, by label and stress, can run without accepting.
+        """How much more life the specimens that are `turning`, by label and stress, can run without accepting.
 
-        It errs low, so ask again then. None if no number of cycles would accept.
+        It errs low, so ask again then. None if no life would accept.
         """
         plan, so_far = self.plan, {life.specimen: self.plan.equivalent_life(life)[1] for life in running}
         if isinstance(plan, PassFail):
@@ -141,7 +141,7 @@ def as_event(decision: Decision, outcomes: int, running: Sequence[Life]) -> Test
         llr=decision.llr if math.isfinite(decision.llr) else None,
         reason=decision.reason,
         truncated=decision.truncated,
-        running=tuple((life.specimen, int(life.total)) for life in running),
+        running=tuple((life.specimen, _plain(life.total)) for life in running),
     )
 
 
@@ -220,6 +220,10 @@ def _as_the_test_saw_them(events: Sequence[Event]) -> Iterator[Event]:
             yield from (outcomes.pop(label) for label in event.newly_ended or () if label in outcomes)
             yield event
     yield from outcomes.values()
+
+
+def _plain(life: float) -> float:
+    return int(life) if life == int(life) else life
 
 
 def _stresses(lives: Iterable[Life]) -> list[float]:

@@ -65,6 +65,7 @@ class Lot:
     fatigue_limit: float = 0.0  # the median; `lives` are of a specimen that has it
     limit_sigma: float = 0.0  # the sd of ln(limit)
     shelf: dict[tuple[int, int], Specimen] = field(default_factory=dict)  # by campaign, from 0, and number
+    resolution: float = 1.0  # of the meter: drawn lives are in its unit, and a specimen's in its counts
 
     def fetch(self, code: int) -> Specimen:
         """The low 16 bits are its number, and the next 14 its campaign. Bit 30 asks for it back, with its damage."""
@@ -79,7 +80,7 @@ class Lot:
             specimen = Specimen(self.scripted[number - 1])
         elif self.lives:
             draws, law = random.Random(f"{self.seed}/{number}"), self.acceleration
-            life = float(self.lives.quantile(draws.random()))
+            life = float(self.lives.quantile(draws.random())) / self.resolution
             law = law and replace(law, reference_stress=law.reference_stress - self.fatigue_limit)
             specimen = Specimen(life, law, fatigue_limit=self.fatigue_limit * draws.lognormvariate(0, self.limit_sigma))
         else:

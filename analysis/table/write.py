@@ -16,6 +16,8 @@ def write_life_table(
     file: TextIO,
     details: Mapping[str, Sequence[str]] | None = None,
     spreadsheet: DecimalMark | None = None,
+    *,
+    life_header: str = "life",
 ) -> None:
     """One row for each step. `details` are further columns, with one text for each specimen.
 
@@ -34,7 +36,7 @@ def write_life_table(
 
     file.write("\ufeff" if spreadsheet else "")
     writer = csv.writer(file, delimiter=";" if spreadsheet == "comma" else ",", lineterminator="\n")
-    writer.writerow(["specimen", "stress", "life", "status", *extra, *details])
+    writer.writerow(["specimen", "stress", life_header, "status", *extra, *details])
     for index, life in enumerate(lives):
         for number, step in enumerate(life.steps, start=1):
             is_last = number == len(life.steps)

@@ -81,14 +81,14 @@ def export(
         sys.stdout.reconfigure(encoding="utf-8")
 
     def rows_of(session: Session, row: CampaignRow) -> Iterator[Row]:
-        from rig.views.measurements import BandCount, Measurements, PathPoint  # which need NumPy
+        from rig.views.measurements import BandCount, Measurements  # which need NumPy
 
         if events or telemetry:
             return event_rows(session, row) if events else telemetry_rows(session, row, specimen)
         (found := Measurements(session, row)).specimens(specimen)
         if paths is not None:
             found.measurable(paths, of.measure)
-            return chain([PathPoint._fields], found.paths(paths, of.measure))
+            return chain([("specimen", row.meter.column, "value")], found.paths(paths, of.measure))
         if tolerance:
             return chain([BandCount._fields], found.band_counts())
         return (
@@ -112,11 +112,13 @@ def export(
     warn(warning for recorded in campaigns for warning in recorded.warnings)
     if left_out := len(every) - len(specimens):
         warn([f"{left_out} still on test are left out, which makes the lot look worse. --running adds them."])
+    columns = _details(specimens, "," if spreadsheet is Mark.comma else ".") if details else {}
     write_life_table(
         [each.life for each in specimens],
         sys.stdout,
-        _with_own_fields(_details(specimens, "," if spreadsheet is Mark.comma else ".") if details else {}, specimens),
+        _with_own_fields(columns, specimens),
         decimal_mark(spreadsheet),
+        life_header=campaigns[0].campaign.meter.column,
     )
 
 
@@ -174,5 +176,9 @@ def _note(specimen: RecordedLife) -> str:
         return f"corrected by {correction.by}: {correction.note}"
     if (outcome := specimen.outcome) is None:
         return ""
-    uncounted = sum(step.uncounted for step in outcome.steps)
-    return "; ".join(filter(None, (outcome.note, f"up to {uncounted} more cycles went uncounted" * (uncounted > 0))))
+    uncounted, meter = sum(step.uncounted for step in outcome.steps), specimen.planned.meter
+    return "; ".join(
+        filter(
+            None, (outcome.note, f"up to {meter.life(uncounted)} more {meter.unit} went uncounted" * (uncounted > 0))
+        )
+    )

@@ -210,4 +210,6 @@ def _of_journal(file: str, source: Source) -> GivenLives:
     if on_test := sum(each.outcome is None for each in specimens):
         warnings.append(f"{on_test} still on test are counted as censored at their present cycles.")
     alone = campaigns[0] if len(campaigns) == 1 else None
-    return GivenLives([each.life for each in specimens], warnings, alone, "Cycles", campaigns=campaigns)
+    return GivenLives(
+        [each.life for each in specimens], warnings, alone, campaigns[0].campaign.meter.heading, campaigns=campaigns
+    )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from rig.journal.queries import Entry
+from rig.meter import CYCLES
 from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def logged(controller: "Controller") -> Iterator[None]:
 
     def write(entry: Entry) -> None:
         name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else ("bench", "")
-        if words := sentence(entry.event, unit, name):
+        if words := sentence(entry.event, unit, name, each.meter if each else CYCLES):
             controller.once_safe(entry, lambda: log.info("%s: %s", entry.station or name, words))
 
     controller.observers.append(write)

@@ -94,13 +94,20 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
 
     def described(step: Step) -> dict[str, Any]:
         masses = {name: load.mass_kg for name, load in loads[step.stress].items()}
-        return {"stress": step.stress, "cycles": step.cycles, "duration_s": step.cycles / per_second, "mass_kg": masses}
+        return {
+            "stress": step.stress,
+            "cycles": step.cycles,
+            "life": campaign.meter.life(step.cycles),
+            "duration_s": step.cycles / per_second,
+            "mass_kg": masses,
+        }
 
     return {
         "kind": "campaign",
         "name": campaign.name,
         "rig": campaign.rig,
         "stress_unit": campaign.stress_unit,
+        "life_unit": campaign.meter.unit,
         "specimens": len(campaign.queue),
         "listed": list(map(asdict, file.listed)),
         "stations": stations,
@@ -154,7 +161,7 @@ def _expected_cycles(campaign: Campaign, steps: Sequence[Step]) -> float | None:
     exposure = np.cumsum([0, *(step.cycles * factor for step, factor in zip(steps, factors, strict=True))])
     cycles = np.cumsum([0, *(step.cycles for step in steps)])
     lives = lot.quantile((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    return float(np.interp(lives, exposure, cycles).mean())
+    return float(np.interp(lives / campaign.meter.resolution, exposure, cycles).mean())
 
 
 def _bench_warnings(file: BenchFile) -> list[str]:
@@ -208,12 +215,12 @@ def _steps_table(answer: dict[str, Any]) -> RenderableType:
         alike.setdefault(tuple(step["mass_kg"][name] for step in every_step), []).append(name)
     masses = ["kg" if len(alike) == 1 else f"kg on {', '.join(names)}" for names in alike.values()]
     places = ("Staircase",) if stairs else ("Profile", "Specimens", "Step")
-    headers = (*places, answer["stress_unit"], "Cycles", "Time", *masses)
+    headers = (*places, answer["stress_unit"], answer["life_unit"].capitalize(), "Time", *masses)
     table = plain_table(*headers, right=headers)
 
     def cells(step: dict[str, Any]) -> list[str]:
         hung = (f"{step['mass_kg'][names[0]]:.3f}" for names in alike.values())
-        return [f"{step['stress']:g}", f"{step['cycles']:,}", duration(step["duration_s"]), *hung]
+        return [f"{step['stress']:g}", f"{step['life']:,.13g}", duration(step["duration_s"]), *hung]
 
     if stairs:
         for level in reversed(every_step):

@@ -13,6 +13,7 @@ from rig.cli.options import DEFAULT_DB, Db, Json, RecordedName, Speed, Stations
 from rig.cli.output import console, print_json, say, warn
 from rig.cli.reading import Reading
 from rig.journal.location import is_journal, same_journal
+from rig.meter import CYCLES
 from rig.views.lives import RecordedLives, reached, read_lives
 from rig.views.screens import counts_line, plain_table, verdict_line
 from rig.views.status import CampaignStatus
@@ -46,16 +47,25 @@ def replay(
     """Run recorded specimens again on ideal simulated machines, as they were or under another plan."""
     from rig.cli.offline import answer, layout_for, run_to_end
     from rig.cli.risks import assessed
-    from rig.files.campaign import holds_a_plan_only, parse_campaign
+    from rig.files.campaign import holds_a_plan_only, parse_campaign, read_campaign
     from rig.files.thousands import file_doubts
     from rig.simulation.lots import lot_for, require_cycles
     from rig.simulation.replay import as_recorded, recorded_looks, replay_campaign, replay_queue
 
     campaign, names = _file_and_names(campaigns or [], is_journal(file))
     source = replace(source, name=[*(source.name or ()), *names])
-    given = given_lives(file, source).without_retests()
+    its_own = (
+        read_campaign(campaign, with_list=False).campaign if campaign and not holds_a_plan_only(campaign) else None
+    )
+    given = given_lives(file, source, needs_cycles=not (its_own and its_own.meter.is_timed)).without_retests()
     reading = Reading.of(given)
-    require_cycles(given.lives, file)
+    recorded_meter = given.campaigns[0].campaign.meter if given.campaigns else None
+    meter = its_own.meter if its_own else recorded_meter or CYCLES
+    if recorded_meter and recorded_meter.unit != meter.unit:
+        raise InputError(
+            f"{file}: its lives are in {recorded_meter.unit}, and {campaign} has {meter.unit}. Use another."
+        )
+    require_cycles(given.lives, file, meter)
     if len(given.campaigns) > 1 and campaign is None:
         raise InputError(f"{file}: pooled campaigns have no one file of their own. Name one with --campaign FILE.")
     recorded = given.recorded.campaign if given.recorded else None
@@ -104,8 +114,9 @@ def _compare(
     if json:
         print_json(status.summary() | json | {"cycles_to_verdict": now.cycles, "recorded": asdict(then)})
         return
-    rows = plain_table("", "Verdict", "Specimens ended", "Cycles run", right=("Specimens ended", "Cycles run"))
+    numbers = ("Specimens ended", f"{status.campaign.meter.heading} run")
+    rows = plain_table("", "Verdict", *numbers, right=numbers)
     for name, each in (("As recorded", then), ("In this replay", now)):
         verdict = {None: "no plan", "continue": "undecided"}.get(each.verdict, each.verdict)
-        rows.add_row(name, verdict, f"{each.specimens:,}", f"{each.cycles:,}")
+        rows.add_row(name, verdict, f"{each.specimens:,}", f"{round(each.cycles, 6):,}")
     console().print(counts_line(status), verdict_line(status), "", rows, sep="\n")

@@ -14,8 +14,10 @@ from rig.cli.output import console, print_json
 from rig.corrections import Status
 from rig.lab.lab import Lab
 from rig.lab.specimen_records import campaign_with, campaign_with_levels_to_choose
-from rig.orders import typed_cycles, typed_diameter, typed_stress
+from rig.orders import typed_cycles, typed_diameter, typed_life, typed_stress
 from rig.views.screens import plain_table, verdict_line
+
+TimedLife = Annotated[str | None, typer.Option(metavar="T", help="In place of --cycles, in hours or seconds.")]
 
 
 def choose(
@@ -84,6 +86,7 @@ def retest(
     specimen: SpecimenLabel,
     stress: Annotated[str, typer.Option(metavar="S", help="Higher than it ran out at.")],
     cycles: Annotated[str | None, typer.Option(metavar="N", help="Its new run-out. [default: as before]")] = None,
+    life: TimedLife = None,
     db: Db = DEFAULT_DB,
     campaign: CampaignName = None,
     by: By = None,
@@ -94,7 +97,9 @@ def retest(
         db,
         by,
         as_json,
-        lambda lab: lab.retest(specimen, typed_stress(stress), typed_cycles(cycles), campaign=one_name(campaign)),
+        lambda lab: lab.retest(
+            specimen, typed_stress(stress), typed_cycles(cycles), life=typed_life(life), campaign=one_name(campaign)
+        ),
     )
 
 
@@ -106,6 +111,7 @@ def correct(
     failed: Annotated[bool, typer.Option("--failed", help="It is a failure.")] = False,
     censored: Annotated[bool, typer.Option("--censored", help="It is not a failure.")] = False,
     cycles: Annotated[str | None, typer.Option(metavar="N", help="Its whole life, over all steps.")] = None,
+    life: TimedLife = None,
     label: Annotated[str | None, typer.Option(metavar="TEXT", help="Its right label.")] = None,
     diameter: Annotated[
         str | None, typer.Option(metavar="MM", help="Its right diameter, which changes its stresses.")
@@ -120,7 +126,7 @@ def correct(
     chosen = [name for name, given in flags.items() if given]
     if len(chosen) > 1:
         raise InputError("say what to correct: only one of --invalid, --failed and --censored.")
-    if (label or diameter) and (chosen or cycles):
+    if (label or diameter) and (chosen or cycles or life):
         raise InputError("correct the label or the diameter first, and then the result, in another command.")
     with Lab(db, by) as lab:
         row = campaign_with(lab.database, specimen, one_name(campaign))
@@ -130,7 +136,15 @@ def correct(
             )
         else:
             status = chosen[0] if chosen else None
-            done = lab.correct(specimen, reason, status=status, cycles=typed_cycles(cycles), campaign=row, force=force)
+            done = lab.correct(
+                specimen,
+                reason,
+                status=status,
+                cycles=typed_cycles(cycles),
+                life=typed_life(life),
+                campaign=row,
+                force=force,
+            )
         (now,) = lab.status(row.name).campaigns
     if as_json:
         print_json({"done": True, "answer": done.words, **now.summary()})

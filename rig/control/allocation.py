@@ -1,7 +1,6 @@
 """Which stations serve which campaign, and whether they can."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import cycle
 
 from analysis.errors import InputError, nearest_hint
 from rig.events import Specimen
@@ -31,9 +30,9 @@ def allocate(
                 )
             owner[name] = file.campaign.name
     for rig in {file.campaign.rig for file in files}:
-        takers = [file.campaign.name for file in files if file.campaign.rig == rig and not file.campaign.stations]
+        takers = [file.campaign for file in files if file.campaign.rig == rig and not file.campaign.stations]
         free = [name for name in bench.bench.stations_for(rig) if name not in (*owner, *out_of_service)]
-        owner.update(zip(free, cycle(takers)))
+        owner.update(_dealt(free, takers, bench))
     owner = {name: campaign for name, campaign in owner.items() if name not in out_of_service}
     shares = {f.campaign.name: [s for s in bench.bench.stations if owner.get(s) == f.campaign.name] for f in files}
     for file in files:
@@ -43,6 +42,17 @@ def allocate(
                 raise InputError(f"{file.source}: its stations are out of service. rig in-service puts one back.")
             raise InputError(f"{file.source}: no station is free for it. Finish the campaign using them: {others}.")
     return shares
+
+
+def _dealt(free: Sequence[str], takers: Sequence[Campaign], bench: BenchFile) -> dict[str, str]:
+    """In turn, each getting only stations of its own meter and unit. One that suits none is told why by its share."""
+    stations, turns, dealt = bench.bench.stations, list(takers), {}
+    suit = {each.name: [n for n in free if not each.kind.misfit_station(each, stations[n])] or free for each in takers}
+    for name in free:
+        if taker := next((each for each in turns if name in suit[each.name]), None):
+            dealt[name] = taker.name
+            turns.append(turns.pop(turns.index(taker)))
+    return dealt
 
 
 def check_limits(file: CampaignFile, queue: Sequence[Specimen], bench: BenchFile, stations: Collection[str]) -> None:
@@ -61,6 +71,8 @@ def usable_stations(campaign: Campaign, highest: float, bench: BenchFile) -> lis
 def past_limit(campaign: Campaign, highest: float, bench: BenchFile, name: str) -> str | None:
     station = bench.bench.stations[name]
     loading = loading_of(campaign, station)
+    if why := campaign.kind.misfit_station(campaign, station):
+        return f"{why} on station {name} in {bench.source}. Change that, or use another machine."
     mend = f"on station {name} in {bench.source}. Lower it, or use another machine."
     if why := loading.past_limit(highest, None) or loading.past_nearest_limit(highest, None):
         key = "staircase.highest" if campaign.staircase else "sn.highest" if campaign.sn else "profile"

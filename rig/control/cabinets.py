@@ -1,4 +1,4 @@
-"""Pressure channels behind one door. Nobody is asked to open it until all of them read vented."""
+"""Stations behind one door. Nobody is asked to open it until all of them read at rest."""
 
 from collections.abc import Sequence
 
@@ -31,11 +31,19 @@ class Cabinets:
         if worker not in self._shared_by:
             return _ALONE
         others = [other.station for other in self._neighbours(worker)]
-        return Cabinet(not all(other.is_at_rest for other in others), any(other.claims_cabinet for other in others))
+        sharing = others if worker.setup.shares_stress else []
+        return Cabinet(
+            not all(other.is_at_rest for other in others),
+            any(other.claims_cabinet for other in others),
+            next(filter(None, (other.stress_in_cabinet for other in sharing)), None),
+            any(other.job and other.job.mounted for other in sharing),
+        )
 
     def tell_neighbours(self, worker: Worker, before: Station, happened: Sequence[Event]) -> None:
         after = worker.station
-        if (before.claims_cabinet, before.is_at_rest) == (after.claims_cabinet, after.is_at_rest):
+        if (before.claims_cabinet, before.is_at_rest) == (after.claims_cabinet, after.is_at_rest) and not (
+            worker.setup.shares_stress and before.stress_in_cabinet != after.stress_in_cabinet
+        ):
             return
         confirmed = any(isinstance(event, events.Mounted) for event in happened)
         abandoned = before.claims_cabinet and not (after.claims_cabinet or confirmed or self.around(worker).claimed)

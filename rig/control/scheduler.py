@@ -111,7 +111,11 @@ class Scheduler:
             or (cycles := judge.cycles_to_wait(self.record, self._running_lives(sample), turning)) is None
         ):
             return None
-        return max(_EARLY * cycles / per_second - counted_s_ago, 1 / per_second, self._workers[0].poll_s)
+        return max(
+            _EARLY * cycles / self.campaign.meter.resolution / per_second - counted_s_ago,
+            1 / per_second,
+            self._workers[0].poll_s,
+        )
 
     def _has_break_in_doubt(self) -> bool:
         """The test waits for a person then: counting such a specimen as a survivor would flatter the lot."""
@@ -220,12 +224,12 @@ class Scheduler:
 
     def _running_lives(self, sample: set[int]) -> list[Life]:
         lives = [
-            life_of(job.specimen.label, job.steps_at(worker.station.tally.cycles), failed=False)
+            life_of(job.specimen.label, job.steps_at(worker.station.tally.cycles), False, self.campaign.meter)
             for worker in self._workers
             if (job := worker.station.job) and job.specimen.number in sample
         ]
         shelved = (each for each in self.record.shelved if each.specimen.number in sample)
-        lives += [life_of(each.specimen.label, each.progress.runs, failed=False) for each in shelved]
+        lives += [life_of(each.specimen.label, each.progress.runs, False, self.campaign.meter) for each in shelved]
         return [life for life in lives if life]
 
 

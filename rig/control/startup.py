@@ -290,6 +290,8 @@ def new_campaign(session: Session, file: CampaignFile, specimens: int, risks: Ri
         name=campaign.name,
         text=file.text,
         stress_unit=campaign.stress_unit,
+        life_unit=campaign.meter.unit,
+        resolution=campaign.meter.resolution,
         specimens=specimens,
         has_plan=campaign.plan_table is not None,
         stations=[],

@@ -94,6 +94,8 @@ class Wiring:
             stops_at_preset=can.stops_at_preset,
             latches_break=can.latches_break,
             hand_started=can.hand_started,
+            break_stops_it=can.break_stops_it,
+            shares_stress=can.shares_stress,
             full_scale=self.file.profiles[can.counter.profile].full_scale,
             limits=station.limits,
             settle_s=_COAST_SETTLE_S + lag_s if can.coast_s else 0,

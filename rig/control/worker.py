@@ -226,7 +226,7 @@ class Worker:
                         self.tell(m.Prepared(self.acquisition.joined(reading), watchdog_s))
                 case m.Start(stop_at_count):
                     await self._start(stop_at_count)
-                case m.Unload():
+                case m.Unload() if not self.cabinet(self).is_loaded:
                     await self._set(self.machine.unload)
                 case m.ClearCounter():
                     await self.machine.clear_counter()
@@ -382,7 +382,8 @@ class Worker:
         if station.overdue and self.setup.stops_at_preset:
             return "NOT CONFIRMED VENTED. Do NOT open its cabinet"
         if station.phase in AT_REST and not station.prompt and self.cabinet(self).under_pressure:
-            return "do NOT open its cabinet: other channels may be under pressure"
+            words = self.setup.loading.campaign.kind.cabinet_words
+            return f"do NOT open its cabinet: other {words.members} may be {words.live}"
         period = station.period_warning if station.phase is Phase.RUNNING else None
         breaches = (breach.words for breach in station.breaches.values())
         return "; ".join(filter(None, (*breaches, period, *self.acquisition.warnings(station)))) or None

@@ -12,6 +12,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from rig.dashboard import wording
+from rig.meter import CYCLES
 from rig.views.alarms import alarm_kind
 from rig.views.watch import Look, StationView
 
@@ -50,6 +51,12 @@ def _columns(look: Look, width: int) -> list[_Column]:
         widest = max((Text(cell(view)).cell_len for view in look.stations), default=0)
         return _Column(header, min(max(widest, len(header)), most), cell, right)
 
+    meters = {view.meter.heading for view in look.stations if view.of}
+
+    def life(view: StationView) -> str:
+        unit = f" {view.meter.unit[0]}" * (len(meters) > 1 and view.meter.is_timed)
+        return view.meter.figure(view.seen.cycles) + unit if view.seen.step else ""
+
     wide = width >= 120
     bar = 20 if wide else 6
     columns = [
@@ -63,7 +70,7 @@ def _columns(look: Look, width: int) -> list[_Column]:
         fitted("Specimen", lambda view: view.seen.specimen or "", 20 if wide else 8, right=False),
         fitted("Step", _step, 11),
         fitted("Stress", _stress, 14),
-        fitted("Cycles", lambda view: f"{view.seen.cycles:,}" if view.seen.step else "", 15),
+        fitted("Life" if len(meters) > 1 else min(meters, default=CYCLES.heading), life, 15),
         _Column("Of step" if wide else "", bar, _progress(bar), right=False),
         _Column("Left", 6, lambda view: wording.time_left(view, view.seen.step_end)),
         _Column("Run-out", 7, lambda view: wording.time_left(view, wording.run_out_at(view))),

@@ -155,7 +155,7 @@ def _draw_trend(trend: TrendView, another: str) -> None:
     plotext.yticks(marks, [f"{'FAILS ' * (mark in trend.limits)}{mark:.4g}" for mark in marks])
     plotext.xticks(ticks := [0, last // 2, last], [f"{tick:,.0f}" for tick in ticks])
     plotext.title(f"{trend.title[0].upper()}{trend.title[1:]}{another}")
-    plotext.xlabel("cycles")
+    plotext.xlabel(trend.life_unit)
 
 
 class TelemetryChart(_Chart):

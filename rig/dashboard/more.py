@@ -17,7 +17,7 @@ from analysis.errors import InputError
 from rig.dashboard.form import Field, Filled, Question
 from rig.dashboard.questions import LastResult, last_result
 from rig.journal.tables import OUT_OF_SERVICE
-from rig.orders import Orders, typed_cycles, typed_diameter, typed_stress
+from rig.orders import Orders, typed_diameter, typed_stress
 from rig.views.campaigns import CampaignSummary
 from rig.views.screens import standing_of
 from rig.views.watch import CampaignView, Look, StationView
@@ -133,9 +133,9 @@ def _of_a_result(last: LastResult) -> list[Item]:
         ).words
 
     def retest(orders: Orders, filled: Filled) -> str:
-        stress, cycles = typed_stress(filled.needed("stress")), typed_cycles(filled["cycles"])
+        stress, (cycles, life) = typed_stress(filled.needed("stress")), last.cycles_or_life(filled)
         return orders.lab.retest(
-            filled.needed("specimen"), stress, cycles, campaign=filled["campaign"] or last.campaign
+            filled.needed("specimen"), stress, cycles, life=life, campaign=filled["campaign"] or last.campaign
         ).words
 
     seen = [
@@ -148,7 +148,11 @@ def _of_a_result(last: LastResult) -> list[Item]:
     details = Question(
         "What was seen", words, [*last.fields(), *seen], ["It is valid", "It is invalid"], examine, "It is right"
     )
-    again = [*last.fields(), Field("stress", "Higher stress"), Field("cycles", "Run-out, cycles", "as before")]
+    again = [
+        *last.fields(),
+        Field("stress", "Higher stress"),
+        Field("cycles", f"Run-out, {last.meter.unit}", "as before"),
+    ]
     words = "It is asked for on the next free station, as the same specimen with its history."
     return [
         Item("f", "A failure's mode, place and photograph", details),

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 
+from analysis.errors import InputError
 from rig.corrections import Status
 from rig.dashboard.form import Field, Filled, Question
 from rig.dashboard.wording import to_do
 from rig.events import Outcome
-from rig.orders import Orders, typed_cycles, typed_diameter
+from rig.meter import CYCLES, Meter
+from rig.orders import Orders, typed_diameter, typed_life
 from rig.views.watch import Look, StationView
 
 _AS_SHOWN = "\nLeave a field empty if it is as shown."
 _BROKEN = "It is broken"
-_CORRECTIONS: dict[str, Status | None] = {
-    "Only cycles": None,
+_CORRECTIONS: dict[str, Status] = {
     "Failed": "failed",
     "Censored": "censored",
     "Invalid": "invalid",
@@ -26,21 +27,35 @@ class LastResult:
     campaign: str
     label: str
     is_the_only_campaign: bool
+    meter: Meter = CYCLES
 
     def fields(self) -> list[Field]:
         campaign = [] if self.is_the_only_campaign else [Field("campaign", "Campaign", value=self.campaign)]
         return [Field("specimen", "Specimen", value=self.label), *campaign]
 
+    def cycles_or_life(self, filled: Filled) -> tuple[int | None, float | None]:
+        """One is None. Cycles stay cycles, so that a campaign in hours refuses them."""
+        if not self.meter.is_timed:
+            return typed_cycles(filled["cycles"]), None
+        if filled["cycles"] and (filled["campaign"] or self.campaign) != self.campaign:
+            raise InputError(f"this form is in the {self.meter.unit} of '{self.campaign}'. Use the command line.")
+        return None, typed_life(filled["cycles"])
+
 
 def last_result(look: Look, view: StationView | None) -> LastResult | None:
     """On that station, whichever campaign has it now."""
     ends = [line.entry for line in reversed(look.log) if isinstance(line.entry.event, Outcome)]
-    names = {each.status.campaign.id: each.campaign.name for each in look.campaigns}
+    campaigns = {each.status.campaign.id: each.campaign for each in look.campaigns}
     for entry in sorted(ends, key=lambda entry: not view or entry.station != view.name)[:1]:
         assert isinstance(entry.event, Outcome)
-        return LastResult(names[entry.campaign_id], entry.event.label, len(names) == 1)
+        its = campaigns[entry.campaign_id]
+        return LastResult(its.name, entry.event.label, len(campaigns) == 1, its.meter)
     of = view.of if view and view.of else next(iter(look.campaigns), None)
-    return LastResult(of.campaign.name, (view.last_result if view else None) or "", len(names) == 1) if of else None
+    return (
+        LastResult(of.campaign.name, (view.last_result if view else None) or "", len(campaigns) == 1, of.campaign.meter)
+        if of
+        else None
+    )
 
 
 def confirm(view: StationView) -> Question:
@@ -84,7 +99,7 @@ def _is_it_done(view: StationView, text: str, fields: list[Field]) -> Question:
 
     words, button = text, f"Done: start {view.name}"
     if prompt.job == "vent":
-        button = "Vent the cabinet"
+        button = f"{view.of.campaign.kind.cabinet_words.make_safe.capitalize()} the cabinet"
     elif first := view.of.campaign.kind.before_confirming:
         words, button = f"{text}\n{first}", f"It is shut: start {view.name}"
     return Question(
@@ -131,12 +146,33 @@ def note(view: StationView) -> Question:
 
 def correct(last: LastResult) -> Question:
     def order(orders: Orders, filled: Filled) -> str:
-        specimen, reason, cycles = filled.needed("specimen"), filled.needed("reason"), typed_cycles(filled["cycles"])
-        status, campaign = _CORRECTIONS[filled.button], filled["campaign"]
+        specimen, reason, (cycles, life) = (
+            filled.needed("specimen"),
+            filled.needed("reason"),
+            last.cycles_or_life(filled),
+        )
+        status, campaign = _CORRECTIONS.get(filled.button), filled["campaign"]
         return orders.lab.correct(
-            specimen, reason, status=status, cycles=cycles, campaign=campaign or last.campaign, force=filled.anyway
+            specimen,
+            reason,
+            status=status,
+            cycles=cycles,
+            life=life,
+            campaign=campaign or last.campaign,
+            force=filled.anyway,
         ).words
 
-    fields = [*last.fields(), Field("cycles", "Whole life, cycles", "as recorded"), Field("reason", "Reason")]
+    fields = [
+        *last.fields(),
+        Field("cycles", f"Whole life, {last.meter.unit}", "as recorded"),
+        Field("reason", "Reason"),
+    ]
     words = "The original stays in the record. Choose what the result really is."
-    return Question(f"{last.campaign}: correct a result", words, fields, list(_CORRECTIONS), order, "It is right")
+    return Question(
+        f"{last.campaign}: correct a result",
+        words,
+        fields,
+        [f"Only {last.meter.unit}", *_CORRECTIONS],
+        order,
+        "It is right",
+    )

@@ -17,7 +17,7 @@ def standing(view: StationView) -> Text:
     head = Text.assemble((f" {view.name} ", "bold reverse"), " ", wording.state_badge(view), specimen)
     head.append_text(Text.assemble("   link ", wording.link_badge(view)))
     facts = [
-        f"{seen.cycles:,} cycles" if seen.step else "",
+        view.meter.words(seen.cycles) if seen.step else "",
         wording.measured(view),
         "" if seen.current_a is None else f"{seen.current_a:.1f} A",
         "" if seen.temperature_c is None else f"{seen.temperature_c:.1f} °C",
@@ -41,11 +41,16 @@ def steps(view: StationView, most: int) -> Text:
     if before in run and job.earlier:
         run[before] = replace(run[before], cycles=run[before].cycles + job.earlier.into_step)
     first = max(min(job.steps_begun - most // 2, len(planned) - most), 0)
-    lines = [Text(f" Step {view.of.campaign.stress_unit:>7} {'Cycles':>11} {'of':>11}", "bold")]
+    lines = [Text(f" Step {view.of.campaign.stress_unit:>7} {view.meter.heading:>11} {'of':>11}", "bold")]
     for at, step in enumerate(planned[first : first + most], start=first):
-        stress, cycles = (run[at].stress, f"{run[at].cycles:,}") if at in run else (step.stress, "done" * (at < before))
+        stress, cycles = (
+            (run[at].stress, view.meter.figure(run[at].cycles)) if at in run else (step.stress, "done" * (at < before))
+        )
         now = at in run and at == job.steps_begun - 1
         lines.append(
-            Text(f"{'>' if now else ' '}{at + 1:4} {stress:7.4g} {cycles:>11} {step.cycles:11,}", "bold" * now)
+            Text(
+                f"{'>' if now else ' '}{at + 1:4} {stress:7.4g} {cycles:>11} {view.meter.figure(step.cycles):>11}",
+                "bold" * now,
+            )
         )
     return Text("\n").join(lines)

@@ -62,6 +62,9 @@ class Bench(Stations):
             raise ValueError("simulated_hands is only on simulated machines. Put simulated = true at the top.")
         _refuse_twins([(station.name.casefold(), f"station '{station.name}'") for station in every], "name")
         _refuse_twins([(link.identity, f"link.{name}") for name, link in self.link.items()], "port")
+        for kind in KINDS.values():
+            if why := kind.misfit_bench(getattr(self, kind.heading)):
+                raise ValueError(why)
         own: list[tuple[object, str]] = []
         shared: dict[object, str] = {}
         for station in every:
@@ -78,9 +81,9 @@ class Bench(Stations):
                 if fitted.is_instrument:  # any station may read it, but a T7 has one stream
                     own += [((device.link, DAQ), place)] * (fitted.key == DAQ)
                 elif not fitted.may_be_shared:
-                    own.append(((device.link, device.unit, device.channel, fitted.role), place))
+                    own.append((fitted.terminal, place))
                 elif fitted.role != "sensor":  # one sensor may give both pressure and temperature
-                    shared[device.link, device.unit, device.channel, fitted.role] = place
+                    shared[fitted.terminal] = place
         _refuse_twins([*own, *shared.items()], "link, unit and channel")
         return self
 
@@ -133,7 +136,8 @@ def parse_bench(text: str, source: str) -> BenchFile:
                 raise InputError(f"{source}: {place}: {fault}")
             # A lab's own PLC may play several parts, each by a profile. A bought device is one thing.
             other_profile, other_place = first_at.setdefault((device.link, device.unit), (device.profile, place))
-            if other_profile != device.profile and {other_profile, device.profile} <= built_in_profiles().keys():
+            pair = {other_profile, device.profile}
+            if pair <= built_in_profiles().keys() and len({profiles[each].part_of or each for each in pair}) > 1:
                 raise InputError(
                     f"{source}: {other_place} and {place} have the same link and unit number. Give each its own."
                 )

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from analysis.errors import InputError
+from analysis.errors import InputError, nearest_hint
 from analysis.lives import SAME_LEVEL
 from analysis.planning.setup import MAX_SPECIMENS
 from analysis.requirement.pass_fail import PassFail
@@ -26,14 +26,18 @@ from rig.files.plans import Sequential as Sequential
 from rig.files.plans import Simulation as Simulation
 from rig.files.profiles import ChosenLevels, Profile, Staircase
 from rig.files.thousands import Spelling, file_doubts, spelling_of
+from rig.files.timed import in_counts
 from rig.files.toml import Count, Name, Positive, Table, parse_toml, read_toml_text, validate
 from rig.kinds.kind import MachineKind
 from rig.kinds.known import KINDS
 from rig.kinds.known import Cycle as Cycle
 from rig.kinds.known import Rig as Rig
 from rig.kinds.loading import KILOPASCALS_IN as KILOPASCALS_IN
+from rig.meter import Meter
 
 _WITH_ROOM_FOR_A_LOW_LOAD = 1.5
+_WITH_LENGTHS = ("profile", "failure", "staircase", "sn")
+_FEWEST_COUNTS = 1000  # of a meter in a run-out, so that rounding a life to one matters little
 
 
 class SpecimenTable(Table):
@@ -64,7 +68,7 @@ class About(Table):
 class Campaign(Table):
     name: Name
     rig: Rig
-    stress_unit: Literal["MPa", "N/mm2", "kPa", "bar", "psi", "ksi"]
+    stress_unit: Annotated[Name, Field(max_length=20)]
     stations: tuple[Name, ...] = ()
     end_at_failure: Count | None = None
     cycle: Cycle
@@ -79,13 +83,30 @@ class Campaign(Table):
     failure: tuple[Criterion, ...] = ()
     tolerance: Tolerance | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _in_counts(cls, data: Any) -> Any:
+        try:
+            kind, cycle = KINDS[data["rig"]], Cycle.model_validate(data["cycle"])
+        except (KeyError, TypeError, ValidationError):  # the fields say what is wrong
+            return data
+        if why := kind.misfit_cycle(set(cycle.model_dump(exclude_defaults=True))):
+            raise ValueError(f"cycle: {why}")
+        meter = kind.meter(cycle)
+        return data | {key: in_counts(data[key], meter, (key,)) for key in _WITH_LENGTHS if key in data}
+
+    @field_validator("stress_unit")
+    @classmethod
+    def _suits_its_kind(cls, unit: str, info: ValidationInfo) -> str:
+        units = KINDS[info.data["rig"]].stress_units if "rig" in info.data else ()
+        if units and unit not in units:
+            raise ValueError(f"{unit!r} is not known. {nearest_hint(unit, units)}")
+        return unit
+
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
-        its_keys, given = self.kind.cycle_keys.model_fields, set(self.cycle.model_dump(exclude_defaults=True))
-        needed = {key for key, field in its_keys.items() if not field.default}
-        if not needed <= given <= its_keys.keys():
-            keys = " and ".join(sorted(needed))
-            raise ValueError(f"cycle: a {self.rig} campaign has {keys} here, and none of the other rig's keys.")
+        if why := self.kind.misfit_campaign(self):
+            raise ValueError(why)
         if self.kind.has_diameter and self.specimen.diameter_mm is None:
             raise ValueError("specimen.diameter_mm: this key is missing. Add the nominal diameter under [specimen].")
         if not (self.profile or self.own_levels):
@@ -122,7 +143,7 @@ class Campaign(Table):
         for number, run_out in enumerate(self.run_outs(plan), start=1):
             if not plan.is_passed_at(run_out):
                 raise ValueError(
-                    f"profile[{number}]: its steps are worth {life_in_words(run_out)} cycles, and a specimen must "
+                    f"profile[{number}]: its steps are worth {life_in_words(run_out)} {self.meter.unit}, and a specimen must "
                     f"get to {life_in_words(plan.test_life)} to pass. Lengthen its last step."
                 )
         if self.demonstration and specimens < (plan.max_specimens or 0):
@@ -133,6 +154,10 @@ class Campaign(Table):
     @property
     def kind(self) -> MachineKind[Any, Any]:
         return KINDS[self.rig]
+
+    @property
+    def meter(self) -> Meter:
+        return self.kind.meter(self.cycle)
 
     @property
     def own_levels(self) -> Staircase | ChosenLevels | None:
@@ -149,8 +174,11 @@ class Campaign(Table):
         return self.plan_table.plan() if self.plan_table else None
 
     def run_outs(self, plan: Rule) -> list[float]:
-        """Each profile's, in cycles at the reference stress."""
-        return [math.fsum(step.cycles * plan.factor(step.stress) for step in each.expanded) for each in self.profile]
+        """Each profile's, as a life at the reference stress."""
+        return [
+            math.fsum(self.meter.life(step.cycles) * plan.factor(step.stress) for step in each.expanded)
+            for each in self.profile
+        ]
 
     def warnings(self) -> list[str]:
         found = [
@@ -158,6 +186,11 @@ class Campaign(Table):
             for number, criterion in enumerate(self.failure, start=1)
             if criterion.for_readings == 1
         ]
+        if self.meter.is_timed and any(sum(s.cycles for s in each.expanded) < _FEWEST_COUNTS for each in self.profile):
+            found.append(
+                f"A life is read to {self.meter.words(1)}, rounded down, which is coarse for so short a run-out. "
+                "Use a finer meter."
+            )
         if (plan := self.plan) is None:
             return found
         found, cut_off = found + plan.warnings(), plan.max_specimens
@@ -166,14 +199,16 @@ class Campaign(Table):
         return [*found, *self.plan_warnings(plan)]
 
     def criteria_in_words(self) -> list[str]:
-        return [each.in_full() for each in (*self.failure, self.tolerance) if each]
+        return [each.in_full(self.meter) for each in self.failure] + (
+            [self.tolerance.in_full()] if self.tolerance else []
+        )
 
     def plan_warnings(self, plan: Rule) -> list[str]:
         """Of how the plan and the profiles fit together."""
         found = self.lacking_spares(plan.max_specimens)
         if isinstance(plan, Requirement) and (longest := max(self.run_outs(plan))) < plan.rejectable.life / SAME_LEVEL:
             found.append(
-                f"The run-out is worth {life_in_words(longest)} cycles, short of the required "
+                f"The run-out is worth {life_in_words(longest)} {self.meter.unit}, short of the required "
                 f"{life_in_words(plan.rejectable.life)}. The test then rests on the scatter alone, and takes many "
                 "specimens. Lengthen the last step."
             )
@@ -191,19 +226,19 @@ class Campaign(Table):
         run_outs, needed = self.run_outs(plan), life_in_words(plan.test_life)
         if plan.acceleration and min(run_outs) < SAME_LEVEL * plan.test_life:
             return [
-                f"A profile is worth barely the {needed} cycles to pass. A specimen whose load is a little low "
+                f"A profile is worth barely the {needed} {self.meter.unit} to pass. A specimen whose load is a little low "
                 "would stop short of that, and not count. Lengthen its last step by a tenth."
             ]
         if max(run_outs) > (_WITH_ROOM_FOR_A_LOW_LOAD if plan.acceleration else 1) * math.ceil(plan.test_life):
             return [
-                f"Specimens run on to {life_in_words(max(run_outs))} cycles, and the verdict needs only {needed} "
+                f"Specimens run on to {life_in_words(max(run_outs))} {self.meter.unit}, and the verdict needs only {needed} "
                 "of each. A shorter run-out saves machine time."
             ]
         return []
 
     @property
     def unit_kpa(self) -> float:
-        return KILOPASCALS_IN[self.stress_unit]
+        return KILOPASCALS_IN.get(self.stress_unit, 1.0)
 
     @cached_property
     def queue(self) -> tuple[Specimen, ...]:
@@ -222,7 +257,9 @@ class Campaign(Table):
             return tuple(
                 Specimen(n, f"{prefix}{n}", top, on_staircase=bool(stairs), to_be_chosen=not stairs) for n, _ in slots
             )
-        return tuple(Specimen(n, f"{prefix}{n}", self.profile[profile].expanded) for n, profile in slots)
+        return tuple(
+            Specimen(n, f"{prefix}{n}", self.profile[profile].expanded, meter=self.meter) for n, profile in slots
+        )
 
 
 def in_turn(counts: Sequence[int]) -> list[int]:

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from rig.files.channels import FORCE, PRESSURE, SPEED, Measure
 from rig.files.toml import Count, CountOrZero, Name, Number, Table
+from rig.meter import CYCLES, Meter
 
 MAX_CRITERIA = 16
 # The channel that each quantity of a band is read from.
@@ -75,11 +76,11 @@ class Criterion(Table):
         size = f"{self.drift_percent:g}%" if self.drift_percent else f"{self.drift:g}{unit}"
         return f"{self.subject} {verb} {size} from its baseline"
 
-    def in_full(self) -> str:
-        settle = f" The first {self.settle_cycles:,} cycles after each start are passed over." * bool(
+    def in_full(self, meter: Meter = CYCLES) -> str:
+        settle = f" The first {meter.words(self.settle_cycles)} after each start are passed over." * bool(
             self.settle_cycles
         )
-        baseline = f" Each step's baseline is the median over {self.baseline_cycles:,} cycles." * self.is_drift
+        baseline = f" Each step's baseline is the median over {meter.words(self.baseline_cycles)}." * self.is_drift
         lasting = f"for {self.for_readings} readings in a row" if self.for_readings > 1 else "in one reading"
         return f"A specimen also fails when {self.in_words()}, {lasting}.{settle}{baseline}"
 

@@ -12,12 +12,13 @@ _LIVES = {"scale", "location", "mean", "sd", "life"}
 # Below these, only the thousands make sense. Above, 650.000 MPa may well be 650.
 _SMALLEST = {
     **dict.fromkeys(("speed_rpm", "rated_rpm", "max_rpm", "max_pressure_kpa"), 100),
-    **dict.fromkeys(("max_stress_mpa", "max_force_n"), 10),
+    **dict.fromkeys(("max_stress_mpa", "max_force_n", "per_hour", "max_per_hour"), 10),
 }
 _NEVER_THOUSANDS = {
     *("shape", "sigma", "mu", "shape_range", "sigma_range", "slope", "slope_range", "step_ratio", "leak_percent"),
     *("accept_below", "reject_above", "final_cut", "diameter_mm", "poll_s", "timeout_s", "stop_within_s", "coast_s"),
     *("lag_s", "rated_hz", "lever_ratio", "smallest_kg", "vented_kpa", "drift_percent", "uncertainty"),
+    "resolution",
     *("peak_percent", "valley_percent", "force_percent", "speed_percent", "load_error_percent"),
 }
 _STRESSES = {"stress", "from", "to", "start", "step", "lowest", "highest", "reference_stress"}
@@ -46,7 +47,7 @@ def spelling_of(text: str, source: str | Path) -> Spelling:
         key = next(part for part in reversed(location) if isinstance(part, str))
         small, large = f"{value:g}", f"{value * 1000:.0f}"
         both = f"{place_of(location)}{value:.3f} could be {small} or {large}"
-        # A plan alone may be for lives in hours. A campaign's are in cycles.
+        # A plan alone may be for lives in hours. A campaign's are in its meter's counts, and many.
         is_speed = key in ("above", "below") and table.get("on") == "speed_rpm"
         if (key in _LIVES and "rig" in data) or 0 < value < _SMALLEST.get("speed_rpm" if is_speed else key, 0):
             faults.append(f"{both}. Write {large}; or {value:.4f} if you do mean {small}.")

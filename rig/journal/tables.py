@@ -6,6 +6,8 @@ from sqlalchemy import JSON, BigInteger, Column, Index, Integer
 from sqlalchemy.sql.base import ReadOnlyColumnCollection
 from sqlmodel import Field, SQLModel
 
+from rig.meter import CYCLES, Meter
+
 MEASURES = ("speed_rpm", "current_a", "peak_kpa", "temperature_c")
 EVERY_MEASURE = (*MEASURES, "force_n")
 BENCH = 0  # in place of a campaign's id, for what is no campaign's
@@ -44,6 +46,12 @@ class CampaignRow(SQLModel, table=True):
     virtual_clock: bool
     started_at: float
     thinned_until: float | None = None  # its telemetry
+    life_unit: str | None = None
+    resolution: float | None = None
+
+    @property
+    def meter(self) -> Meter:
+        return Meter(self.life_unit, self.resolution) if self.life_unit and self.resolution else CYCLES
 
 
 class EventRow(SQLModel, table=True):

@@ -22,7 +22,13 @@ class Fitted(NamedTuple):
 
     @property
     def may_be_shared(self) -> bool:
-        return isinstance(self.address, Interlock) or self.key == "temperature"
+        return isinstance(self.address, Interlock) or self.key == "temperature" or self.role == "setpoint"
+
+    @property
+    def terminal(self) -> tuple[object, ...]:
+        """The same for two that would be one thing. A PLC's channel may have several switches, each by a profile."""
+        at = self.address
+        return at.link, at.unit, at.channel, self.role, at.profile if self.role == "digital-input" else None
 
     @property
     def is_instrument(self) -> bool:

@@ -1,9 +1,9 @@
 """What a kind of machine declares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from drivers import inputs
 from drivers.device import Device
@@ -13,7 +13,8 @@ from drivers.watchdog import WatchdogRule
 from rig.files.links import DeviceAddress, Gauge
 from rig.files.toml import Table
 from rig.kinds.keys import StationTable
-from rig.kinds.loading import Loading
+from rig.kinds.loading import KILOPASCALS_IN, Loading
+from rig.meter import CYCLES, Meter
 
 if TYPE_CHECKING:
     from rig.files.campaign import Campaign
@@ -31,6 +32,18 @@ class Abilities:
     latches_break: bool = False
     hand_started: bool = False
     coast_s: float = 0.0
+    break_stops_it: bool = True
+    shares_stress: bool = False
+
+
+@dataclass(frozen=True)
+class CabinetWords:
+    """For what is behind one door: its other `members` are `live`, so `make_safe` them; they are then `coming_to_rest`."""
+
+    members: str = "channels"
+    live: str = "under pressure"
+    make_safe: str = "vent"
+    coming_to_rest: str = "venting"
 
 
 @dataclass(frozen=True)
@@ -53,13 +66,15 @@ class MachineKind(ABC, Generic[S, C]):
     banded: tuple[str, ...] = ()  # what a tolerance can be set on
     has_diameter = False  # its specimens' stress goes as the inverse cube of one
     before_confirming = ""  # said beside a prompt that starts the machine
+    stress_units: tuple[str, ...] = tuple(KILOPASCALS_IN)  # with none, any will do
+    cabinet_words = CabinetWords()
 
     @abstractmethod
     def per_second(self, cycle: C) -> float:
         """Zero if the cycle has another kind's keys."""
 
     @abstractmethod
-    def idle_cycle(self, station: S) -> dict[str, float]:
+    def idle_cycle(self, station: S) -> dict[str, Any]:
         """The keys of a cycle to watch the station by, while no campaign has it."""
 
     @abstractmethod
@@ -80,6 +95,29 @@ class MachineKind(ABC, Generic[S, C]):
 
     @abstractmethod
     def station_in_words(self, station: S) -> str: ...
+
+    def meter(self, cycle: C) -> Meter:
+        return CYCLES
+
+    def misfit_cycle(self, given: Set[str]) -> str | None:
+        """What is wrong with these keys of [cycle]."""
+        keys = self.cycle_keys.model_fields
+        needed = {key for key, field in keys.items() if not field.default}
+        if needed <= given <= keys.keys():
+            return None
+        return f"a {self.rig} campaign has {' and '.join(sorted(needed))} here, and none of the other rig's keys."
+
+    def misfit_campaign(self, campaign: "Campaign") -> str | None:
+        """The key that no machine of this kind can run, why, and the mend."""
+        return None
+
+    def misfit_station(self, campaign: "Campaign", station: S) -> str | None:
+        """The campaign's key, and why it does not suit this station."""
+        return None
+
+    def misfit_bench(self, stations: Sequence[S]) -> str | None:
+        """Why these cannot stand together, with the mend."""
+        return None
 
     def lacking(self, station: S, profiles: Mapping[str, Profile]) -> str | None:
         """What the station relies on and has no device for, with the mend."""

@@ -5,17 +5,21 @@ from typing import Any, Literal
 from rig.files.toml import Table
 from rig.kinds.bending import RotatingBending
 from rig.kinds.bending.keys import BendingCycle, BendingStation
+from rig.kinds.endurance import Endurance
+from rig.kinds.endurance.keys import EnduranceCycle, EnduranceStation
 from rig.kinds.kind import MachineKind
 from rig.kinds.pressure import PressureCycling
 from rig.kinds.pressure.keys import PressureCycle, PressureStation
 
-Rig = Literal["rotating-bending", "pressure-cycling"]
-BenchStation = BendingStation | PressureStation
+Rig = Literal["rotating-bending", "pressure-cycling", "endurance"]
+BenchStation = BendingStation | PressureStation | EnduranceStation
 
-KINDS: dict[str, MachineKind[Any, Any]] = {kind.rig: kind for kind in (RotatingBending(), PressureCycling())}
+KINDS: dict[str, MachineKind[Any, Any]] = {
+    kind.rig: kind for kind in (RotatingBending(), PressureCycling(), Endurance())
+}
 
 
-class Cycle(PressureCycle, BendingCycle):
+class Cycle(EnduranceCycle, PressureCycle, BendingCycle):
     """Zero stands for a key that this kind of rig does not have."""
 
     @property
@@ -26,6 +30,7 @@ class Cycle(PressureCycle, BendingCycle):
 class Stations(Table):
     bending: tuple[BendingStation, ...] = ()
     pressure: tuple[PressureStation, ...] = ()
+    endurance: tuple[EnduranceStation, ...] = ()
 
 
 def kind_of(station: BenchStation) -> MachineKind[Any, Any]:

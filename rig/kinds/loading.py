@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 _PSI_KPA = 6.894757293168361
 KILOPASCALS_IN = {"kPa": 1.0, "MPa": 1e3, "N/mm2": 1e3, "bar": 100.0, "psi": _PSI_KPA, "ksi": 1e3 * _PSI_KPA}
 AT_THE_LIMIT = 1 + 1e-9  # a stress exactly at a limit is within it
+LOAD_TOLERANCE = 0.05
+RESOLUTION = 0.1  # of a setpoint or a pressure, in newtons or kilopascals
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class Loading(ABC):
     def load_of(self, mass_kg: float, diameter_mm: float | None) -> Load:
         """The stress that this mass really gives. Only where `load_for` gives a mass."""
         raise NotImplementedError
+
+    def allowed_error(self, load: float) -> float:
+        """Of a `machine_load`. More is a fault of the rig."""
+        return LOAD_TOLERANCE * load + RESOLUTION
 
     def instruction(self, load: Load) -> str:
         return f"set the regulator to {self.spell(load.stress)}"

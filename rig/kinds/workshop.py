@@ -99,6 +99,10 @@ class Workshop:
     def quirks(self) -> Quirks:
         return self.layout.quirks or TIDY
 
+    @property
+    def highest_stress(self) -> float:
+        return self.limit_kpa / HEADROOM / self.campaign.unit_kpa
+
     def name(self, number: int) -> str:
         named = self.campaign.stations
         return named[number - 1] if number <= len(named) else f"{simulator_of(self.campaign.kind).prefix}{number}"

@@ -136,6 +136,7 @@ def _write(
         if drafted.changes_the_testing:
             stored.specimens, stored.has_plan = len(drafted.slots), campaign.plan_table is not None
             stored.stress_unit = campaign.stress_unit
+            stored.life_unit, stored.resolution = campaign.meter.unit, campaign.meter.resolution
         if file.listed != tuple(record.listed.values()):
             append(session, row.id, None, events.Listed(file.listed))
         append(session, row.id, None, amended)

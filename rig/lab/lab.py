@@ -32,6 +32,7 @@ from rig.lab import closing, specimen_records
 from rig.lab.measured import Measured
 from rig.lab.post import find_station, let_controllers_catch_up, post
 from rig.lab.results import Amendment, Done, Happening, Photograph, Submission
+from rig.meter import Meter
 from rig.record import Record
 from rig.typed_text import LONGEST_NAME, checked_text, signature
 from rig.views.campaigns import CampaignSummary, State, summaries
@@ -326,14 +327,15 @@ class Lab(Measured):
         *,
         status: corrections.Status | None = None,
         cycles: int | None = None,
+        life: float | None = None,
         campaign: str | CampaignRow | None = None,
         force: bool = False,
     ) -> Done:
-        """Correct a result, by the specimen's label. `cycles` is its whole life. The original stays."""
-        if status is None and cycles is None:
+        """Correct a result, by the specimen's label. `cycles` is its whole life; or `life`, in the campaign's unit."""
+        if status is None and cycles is None and life is None:
             raise InputError("say what to correct: one of --invalid, --failed and --censored; or --cycles; or both.")
         (by, reason), (label, row) = self._signed("a correction", reason), self._specimen(specimen, campaign)
-        cycles = _whole("--cycles", cycles)
+        cycles = _counts(row.meter, cycles, life)
 
         def worked_out(entries: Sequence[queries.Entry]) -> list[Corrected]:
             return [corrections.correction(entries, row.name, label, status, cycles, by, reason, force=force)]
@@ -415,9 +417,18 @@ class Lab(Measured):
             recorded.insert(0, specimen_records.keep(self.database, row, seen, pictures))
         return _recorded(recorded, row) if recorded else Done(f"specimen {label} is already recorded so")
 
-    def retest(self, specimen: str, stress: float, cycles: int | None = None, *, campaign: str | None = None) -> Done:
+    def retest(
+        self,
+        specimen: str,
+        stress: float,
+        cycles: int | None = None,
+        *,
+        life: float | None = None,
+        campaign: str | None = None,
+    ) -> Done:
         """Mount a run-out again, at a higher stress. By default it runs for as many cycles as before."""
-        (label, row), cycles = self._specimen(specimen, campaign), _whole("--cycles", cycles)
+        label, row = self._specimen(specimen, campaign)
+        cycles = _counts(row.meter, cycles, life)
         asked = specimen_records.retest(
             self.database, row, label, _size("--stress", stress, 1e12) or 0, cycles, signature(self.by)
         )
@@ -557,7 +568,9 @@ def check_speed(option: str, speed: float) -> None:
 
 
 def _recorded(recorded: Sequence[Event], row: CampaignRow) -> Done:
-    return Done("\n".join(str(sentence(each, row.stress_unit)) for each in recorded), recorded=tuple(recorded))
+    return Done(
+        "\n".join(str(sentence(each, row.stress_unit, meter=row.meter)) for each in recorded), recorded=tuple(recorded)
+    )
 
 
 def _label(label: str | None) -> str | None:
@@ -568,6 +581,18 @@ def _size(option: str, value: float | None, most: float = 1e6) -> float | None:
     if value is not None and not 1e-3 <= value < most:
         raise InputError(f"{option}: {value:g} will not do. Give a number above 0.")
     return None if value is None else float(value)
+
+
+def _counts(meter: Meter, cycles: int | None, life: float | None) -> int | None:
+    if life is None:
+        if cycles is not None and meter.is_timed:
+            raise InputError(f"--cycles: this campaign's lives are in {meter.unit}. Give them with --life.")
+        return _whole("--cycles", cycles)
+    if cycles is not None:
+        raise InputError("--life and --cycles say the same thing. Give one.")
+    if not (0 < life < 1e12 and meter.shows(life)):
+        raise InputError(f"--life {life:g}: give {meter.unit} above 0, in steps of {meter.figure(1)}.")
+    return meter.count(life)
 
 
 def _whole(option: str, value: float | None) -> int | None:

@@ -6,6 +6,7 @@ from analysis.planning.risks import Risks
 from rig.events import Event
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow
+from rig.meter import CYCLES
 from rig.views.campaigns import CampaignSummary
 from rig.views.sentences import sentence
 from rig.views.status import StationState
@@ -52,7 +53,14 @@ class Happening:
     @classmethod
     def of(cls, entry: Entry, campaign: CampaignRow | None) -> "Happening":
         name, unit = (campaign.name, campaign.stress_unit) if campaign else (None, "")
-        return cls(entry.id, entry.at, name, entry.station, entry.event, sentence(entry.event, unit, name))
+        return cls(
+            entry.id,
+            entry.at,
+            name,
+            entry.station,
+            entry.event,
+            sentence(entry.event, unit, name, campaign.meter if campaign else CYCLES),
+        )
 
 
 @dataclass(frozen=True)

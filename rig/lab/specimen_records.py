@@ -141,7 +141,7 @@ def retest(
         except InputError as error:
             raise InputError(f"--stress {stress:g}: {str(error).partition(': ')[2]}") from None
     number, first = MAX_SPECIMENS + len(record.retests) + 1, record.first_number(result.number)
-    specimen = events.Specimen(number, label, (events.Step(stress, cycles),), retest_of=first)
+    specimen = events.Specimen(number, label, (events.Step(stress, cycles),), retest_of=first, meter=row.meter)
     asked = events.RetestAsked(
         specimen, events.Progress(result.steps, diameter_mm=record.mounts[label].diameter_mm), by
     )

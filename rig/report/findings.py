@@ -38,7 +38,9 @@ class Findings:
 
 def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None) -> Findings:
     found, sequential, lives = Findings(), campaign.sequential, [each.life for each in recorded.specimens]
-    labels = Labels("Simulated" * recorded.campaign.simulated, "Cycles", f"Stress, {campaign.stress_unit}")
+    labels = Labels(
+        "Simulated" * recorded.campaign.simulated, campaign.meter.heading, f"Stress, {campaign.stress_unit}"
+    )
     looks = looks_under_the_plan(recorded.entries)
     if sequential and looks:
         chart = _chart(in_force(sequential.plan(), recorded.record), looks, labels)

@@ -53,7 +53,7 @@ def measured(found: Measurements, campaign: Campaign) -> Measured:
     for channel, of in dict.fromkeys([*judged, *others]):
         if figure := trend_figure(found, channel, of):
             some = f", of the first {MOST_TRACES} specimens" * (len(tests) > MOST_TRACES)
-            result.plots[f"{_subject(channel, of)}, against cycles{some}"] = embedded(figure)
+            result.plots[f"{_subject(channel, of)}, against {campaign.meter.unit}{some}"] = embedded(figure)
     for test in sorted(tests, key=lambda each: not each.failed)[:1]:
         for channel in (each for each in found.named if each.each_cycle):
             if figure := waveform_figure(found, channel, test.label):
@@ -62,8 +62,14 @@ def measured(found: Measurements, campaign: Campaign) -> Measured:
 
 
 def trend_figure(found: Measurements, channel: Channel, of: Measure, label: str | None = None) -> Figure | None:
+    each = found.campaign.meter.resolution
     traces = [
-        Trace(test.label + ", retested" * bool(test.retest_of), *trend, test.life if test.failed else None)
+        Trace(
+            test.label + ", retested" * bool(test.retest_of),
+            trend[0] * each,
+            trend[1],
+            test.life * each if test.failed and test.life is not None else None,
+        )
         for test in found.specimens(label)[:MOST_TRACES]
         if not np.isnan((trend := found.trend(test, channel, of))[1]).all()
     ]
@@ -80,7 +86,7 @@ def waveform_figure(found: Measurements, channel: Channel, label: str | None) ->
 
 
 def _labels(found: Measurements) -> Labels:
-    return Labels("Simulated" * found.campaign.simulated, "Cycles")
+    return Labels("Simulated" * found.campaign.simulated, found.campaign.meter.heading)
 
 
 def _subject(channel: Channel, of: Measure) -> str:

@@ -77,7 +77,7 @@ def write_page(db: str, name: str | None, choices: Choices) -> tuple[str, list[s
         utc=utc,
         number=_number,
         when=when,
-        sentence=lambda e: sentence(e, row.stress_unit),
+        sentence=lambda e: sentence(e, row.stress_unit, meter=row.meter),
     )
     page = environment.get_template("report.html").render(
         row=row,
@@ -162,7 +162,9 @@ def _specimens(recorded: RecordedLives) -> list[dict[str, Any]]:
     shelved = {each.specimen.number for each in record.shelved}
     for each in recorded.specimens:
         if each.outcome is None:
-            steps = [events.StepRun(step.stress or 0, int(step.life)) for step in each.life.steps]
+            steps = [
+                events.StepRun(step.stress or 0, recorded.campaign.meter.count(step.life)) for step in each.life.steps
+            ]
             end = "set aside" if each.planned.number in shelved else "on test"
             rows[each.planned.number] = {"label": each.life.specimen, "steps": steps, "end": end, "note": ""}
     late = {each.life.specimen for each in recorded.specimens if any(one.run_out for one in each.calibrations)}

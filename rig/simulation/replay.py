@@ -57,9 +57,10 @@ def replay_queue(
     lives: Sequence[Life], file: CampaignFile, source: str, *, as_one_level: bool = False
 ) -> tuple[list[Specimen], list[str]]:
     """Each life's own steps where it has stresses, and otherwise the campaign's profiles. With warnings."""
-    queue, warnings = [], []
+    queue, warnings, meter = [], [], file.campaign.meter
     for number, (life, planned) in enumerate(zip(lives, cycle(file.campaign.queue)), start=1):
-        own = [Step(step.stress, int(step.life)) for step in life.steps if step.stress]
+        total = meter.count(life.total)
+        own = [Step(step.stress, meter.count(step.life)) for step in life.steps if step.stress]
         if file.campaign.own_levels and not own:
             raise InputError(
                 f"{source}: specimen {life.specimen} has no stress, which a staircase or an [sn] test "
@@ -68,15 +69,15 @@ def replay_queue(
         run_out = sum(step.cycles for step in planned.steps)
         if own and life.failed:  # it must be the specimen that ends its last step, and not the schedule
             own[-1] = replace(own[-1], cycles=own[-1].cycles + 1)
-        steps = tuple(own) or (planned.steps if life.failed else _cut(planned.steps, int(life.total)))
-        if not own and life.total > run_out:
+        steps = tuple(own) or (planned.steps if life.failed else _cut(planned.steps, total))
+        if not own and total > run_out:
             warnings.append(
-                f"Specimen {life.specimen} outlives the campaign's run-out, and is censored at {run_out:,}."
+                f"Specimen {life.specimen} outlives the campaign's run-out, and is censored at {meter.figure(run_out)}."
             )
         if life.last_intact is not None:
             warnings.append(f"Specimen {life.specimen} failed between two counts, and is replayed to the later one.")
-        ends_as: Reason = "removed" if not life.failed and life.total < run_out else "run-out"
-        queue.append(Specimen(number, printable(life.specimen), steps, ends_as))
+        ends_as: Reason = "removed" if not life.failed and total < run_out else "run-out"
+        queue.append(Specimen(number, printable(life.specimen), steps, ends_as, meter=meter))
     if (plan := file.campaign.plan) and not as_one_level:
         try:
             require_one_level(plan, [step.stress for each in queue for step in each.steps])

@@ -9,11 +9,12 @@ from rig.station import counting, limits
 from rig.station.evidence import Evidence, Finding, Sighting, first_sign, weighed
 from rig.station.messages import Polled
 from rig.station.resting import log_outcome
+from rig.station.state import Phase
 from rig.station.turn import Turn
 
 SWITCH_TRIPPED = "its break switch has tripped"
 # A break cuts the drive, freezes the count and drops the load. The later of these says more about any other cause.
-_SYMPTOMS = (Kind.STOPPED_BY_ITSELF, Kind.COUNT_STANDS_STILL, Kind.LOAD_OFF, Kind.DRIVE_TRIPPED)
+_SYMPTOMS = (Kind.STOPPED_BY_ITSELF, Kind.COUNT_STANDS_STILL, Kind.LOAD_OFF, Kind.STRESS_OFF, Kind.DRIVE_TRIPPED)
 _DOUBTS = {Finding.COUNTED_ON: Kind.COUNTED_ON, Finding.CLEARED: Kind.SWITCH_CLEARED}
 
 
@@ -37,6 +38,8 @@ def weigh(turn: Turn, polled: Polled, last_read_at: float) -> bool:
         return False
     if not station.break_doubt and (doubt := reading.break_doubt or limits.wrong_load(turn, reading)):
         turn.note(break_doubt=typed(doubt))  # it holds for a break while the machine slows, too
+    elif not (station.break_doubt or turn.setup.break_stops_it or reading.driven) and station.phase is Phase.RUNNING:
+        turn.note(break_doubt=fault(Kind.STOPPED_TOO))
     if turn.setup.latches_break:  # the PLC has weighed it already
         if reading.broken:
             _conclude(turn, polled, turn.station.break_doubt)

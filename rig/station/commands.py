@@ -156,6 +156,8 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
         turn.note(phase=Phase.RECONCILING, prompt=None)
         if station.phase is Phase.STARTING and not turn.setup.latches_break:
             turn.note(break_doubt=fault(Kind.UNWATCHED, what="no controller ran after it was told to start"))
+        elif not turn.setup.break_stops_it:
+            turn.note(break_doubt=fault(Kind.UNWATCHED, what="no controller ran"))
         if 0 < station.watchdog_s < take_up.away_s - _WATCHDOG_MARGIN_S:
             turn.make_sure_of_rest()  # some drives may run again at the first frame they hear
         return

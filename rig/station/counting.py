@@ -6,7 +6,6 @@ from drivers.faults import Kind, fault
 from rig import events
 from rig.station import pace
 from rig.station.messages import ClearCounter, Polled
-from rig.station.state import TURNS_BY_HAND
 from rig.station.turn import Turn
 
 _CLEARS_WITHIN_S = 0.5
@@ -80,14 +79,14 @@ def turns_at_rest(turn: Turn, polled: Polled) -> int:
     count, tally = polled.reading.count, turn.station.tally
     if tally.can_be(count, turn.now, turn.setup.top_rate):
         return count - tally.counter
-    return count if TURNS_BY_HAND < count <= tally.most_since_sure(turn.now, turn.setup.top_rate) else 0
+    return count if turn.setup.counts_by_hand < count <= tally.most_since_sure(turn.now, turn.setup.top_rate) else 0
 
 
 def is_turning_at_rest(turn: Turn, polled: Polled, turns: int) -> bool:
     """More than someone handling it explains. With no specimen loaded, that is turning on and on."""
     station = turn.station
     if station.is_counting:
-        return turns > 0 and turn.job.turns_at_rest + turns > TURNS_BY_HAND
+        return turns > 0 and turn.job.turns_at_rest + turns > turn.setup.counts_by_hand
     since = (station.turning_since or turn.now) if turns else None
     if since != station.turning_since:
         turn.note(turning_since=since)
@@ -98,6 +97,15 @@ def doubt_unwitnessed(turn: Turn) -> None:
     """The counter counts and the drive does not turn. That may be the shaft, or a sensor chattering on its edge."""
     tally = turn.station.tally
     if turn.station.is_counting and not (tally.doubt or turn.setup.hand_started):
+        turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=False, unwitnessed=True))
+
+
+def doubt_past_unseen_break(turn: Turn, polled: Polled) -> None:
+    """A counter that no break stops has counted on from one that nobody saw. The life lies between the two counts."""
+    station, tally = turn.station, turn.station.tally
+    was_unwatched = station.break_doubt is not None and station.break_doubt.kind is Kind.UNWATCHED
+    counted_on = polled.reading.broken and not turn.setup.break_stops_it and polled.reading.count > tally.counter
+    if counted_on and was_unwatched and station.is_counting and not tally.doubt:
         turn.log(events.CountDoubted(tally.cycles, tally.counter, stalled=False, unwitnessed=True))
 
 

@@ -8,7 +8,14 @@ from rig.station.turn import Turn
 
 _ONE_SAMPLE_S = 0.05  # two readings so close together may show the same one
 _MEASURED = frozenset(
-    {Kind.SENSOR_FAILED, Kind.GAUGE_OUT_OF_BOUNDS, Kind.LOAD_OFF, Kind.OVER_PRESSURE, Kind.PAST_MAX_PRESSURE}
+    {
+        Kind.SENSOR_FAILED,
+        Kind.GAUGE_OUT_OF_BOUNDS,
+        Kind.LOAD_OFF,
+        Kind.STRESS_OFF,
+        Kind.OVER_PRESSURE,
+        Kind.PAST_MAX_PRESSURE,
+    }
 )
 
 

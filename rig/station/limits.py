@@ -7,13 +7,13 @@ from drivers.machine import Reading
 from rig import events
 from rig.files.channels import BUILT_IN, PRESSURE, TEMPERATURE
 from rig.files.limits import Limit
+from rig.kinds.loading import LOAD_TOLERANCE as LOAD_TOLERANCE
+from rig.kinds.loading import RESOLUTION
 from rig.station.state import Breach
 from rig.station.turn import Turn
 
 LOWER_LIMITS_AFTER_S = 30.0  # from a start, so that the motor can come up to speed
-LOAD_TOLERANCE = 0.05
 _WARN_AGAIN_AFTER_S = 60.0  # within its limit, so that a value hovering at it does not fill the log
-_RESOLUTION = 0.1  # of a setpoint or a pressure, in newtons or kilopascals
 
 
 def wrong_load(turn: Turn, reading: Reading) -> Fault | None:
@@ -23,7 +23,7 @@ def wrong_load(turn: Turn, reading: Reading) -> Fault | None:
     job, loading = turn.job, turn.setup.loading
     assert job.stress
     load = loading.machine_load(job.stress, job.diameter_mm)
-    allowed = LOAD_TOLERANCE * load + _RESOLUTION
+    allowed = loading.allowed_error(load)
     if reading.set_load is not None and abs(reading.set_load - load) > allowed:
         set_to = loading.spell(job.stress * reading.set_load / load)
         return fault(Kind.WRONG_SETPOINT, set_to=set_to, step=loading.spell(job.stress))
@@ -33,7 +33,7 @@ def wrong_load(turn: Turn, reading: Reading) -> Fault | None:
     if highest > load + allowed:
         return fault(Kind.OVER_PRESSURE, reached=loading.spell(reached), step=loading.spell(job.stress))
     # A step at the machine's very limit gets a little room for its sensor.
-    why = loading.past_limit(reached, None) if highest > 1.01 * load + _RESOLUTION else None
+    why = loading.past_limit(reached, None) if highest > 1.01 * load + RESOLUTION else None
     return fault(Kind.PAST_MAX_PRESSURE, what=why) if why else None
 
 

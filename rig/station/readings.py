@@ -122,7 +122,9 @@ def _start_was_lost(turn: Turn, polled: Polled) -> bool:
 def polled_reconciling(turn: Turn, polled: Polled) -> None:
     if polled.reading.driven and not turn.station.rest_asked:
         turn.log(events.Running(adopted=True))
-        turn.note(tally=replace(turn.station.tally, shown_since=turn.now), break_doubt=None)
+        turn.note(tally=replace(turn.station.tally, shown_since=turn.now))
+        if turn.setup.break_stops_it or not polled.reading.broken:
+            turn.note(break_doubt=None)
         polled_running(turn, polled)
     else:
         turn.stop("it stopped while no controller was running")
@@ -153,6 +155,7 @@ def polled_running(turn: Turn, polled: Polled) -> None:
 def _take_in(turn: Turn, polled: Polled, *, with_limits: bool = False) -> bool:
     """The count, and the evidence of a break. Whether it shows one."""
     last_read_at = turn.station.tally.sure_at
+    counting.doubt_past_unseen_break(turn, polled)
     counting.count_in_motion(turn, polled)
     if with_limits:
         limits.watch_limits(turn, polled.reading)
@@ -186,7 +189,7 @@ def polled_stopping(turn: Turn, polled: Polled) -> None:
     if station.stop_sent and is_still and not (reading.moving or station.is_weighing_a_break or station.has_met):
         _come_to_rest(turn, polled)
         return
-    if reading.driven or not station.stop_sent:
+    if reading.driven or reading.commanded or not station.stop_sent:
         turn.action = Stop()
     counting.clear_on_the_run(turn, polled)
     if setup.hand_started and reading.moving and not reading.broken:

@@ -7,7 +7,7 @@ from rig import events
 from rig.events import Ending
 from rig.station.loading import Load
 from rig.station.messages import Prepare, Unload
-from rig.station.state import TURNS_BY_HAND, Phase
+from rig.station.state import Phase
 from rig.station.turn import Turn
 
 _LOT_SHIFT, _LOTS, _MOUNTED_AGAIN = 16, 1 << 14, 1 << 30
@@ -32,6 +32,8 @@ def carry_on(turn: Turn) -> None:
         log_outcome(turn, Ending(job.specimen.survives_as), station.tally.cycles)
     elif station.fault or station.hold:
         return
+    elif step_done and (theirs := turn.cabinet.stress) not in (None, next_load(turn).stress):
+        _give_way(turn, theirs)
     elif not job.mounted:
         _ask_to_mount(turn)
     elif step_done and turn.setup.loading.by_hand:
@@ -83,8 +85,11 @@ def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> 
     job = turn.job
     every = job.steps_at(cycles, uncounted + job.inhibited * (ending.reason != "broke"))
     steps = tuple(step for step in every if step.cycles or step.uncounted)
-    only_handled = not job.started and sum(step.cycles + step.uncounted for step in steps) <= TURNS_BY_HAND
-    if ending.reason == "broke" and ending.by and (only_handled or not steps):
+    only_handled = not job.started and sum(step.cycles + step.uncounted for step in steps) <= turn.setup.counts_by_hand
+    # A meter's first count can take minutes, and a specimen that fails in them has still been tested.
+    if ending.reason == "broke" and ending.by and not steps and job.started and turn.setup.meter.is_timed:
+        steps = (replace(every[-1], uncounted=1),)
+    elif ending.reason == "broke" and ending.by and (only_handled or not steps):
         ending, steps = Ending("removed", f"broken before its first cycle. {ending.note}".strip(), ending.by), ()
     elif ending.reason == "broke" and not ending.by and not (every[-1].cycles or every[-1].uncounted):
         steps += (replace(every[-1], uncounted=1),)  # within the first cycle of its step
@@ -98,13 +103,16 @@ def log_outcome(turn: Turn, ending: Ending, cycles: int, uncounted: int = 0) -> 
 
 
 def _ask_to_mount(turn: Turn) -> None:
-    label = turn.job.specimen.label
+    label, words = turn.job.specimen.label, turn.setup.loading.campaign.kind.cabinet_words
     if not turn.cabinet.under_pressure:
         prompt(turn, _how_to_mount(turn))
     elif turn.station.claims_cabinet:
-        _pause(turn, "do not open the cabinet yet: its other channels are venting")
+        _pause(turn, f"do not open the cabinet yet: its other {words.members} are {words.coming_to_rest}")
     else:
-        text = f"Do NOT open the cabinet: other channels are under pressure. Confirm to vent them for specimen {label}."
+        text = (
+            f"Do NOT open the cabinet: other {words.members} are {words.live}. "
+            f"Confirm to {words.make_safe} them for specimen {label}."
+        )
         prompt(turn, events.Prompted("vent", text))
 
 
@@ -113,7 +121,7 @@ def _how_to_mount(turn: Turn) -> events.Prompted:
     campaign, listed, measured_mm = loading.campaign, turn.setup.listed.get(job.specimen.label), turn.measured_mm()
     facts = [f"{measured_mm:g} mm"] if measured_mm else []
     facts += [f"{header} {text}"[:_LONGEST_FIELD] for header, text in listed.fields if text] if listed else []
-    facts = facts[:_MOST_FIELDS] + ([f"{job.earlier.cycles:,} cycles so far"] if job.earlier else [])
+    facts = facts[:_MOST_FIELDS] + ([f"{turn.setup.meter.words(job.earlier.cycles)} so far"] if job.earlier else [])
     which = job.specimen.label + " again" * bool(job.earlier) + f" ({', '.join(facts)})" * bool(facts)
     text = f"Mount specimen {which}{f' and {loading.instruction(load)}' * loading.by_hand}, then confirm."
     if load.mass_kg and not measured_mm:
@@ -129,6 +137,15 @@ def _how_to_mount(turn: Turn) -> events.Prompted:
 def prompt(turn: Turn, job: events.Prompted) -> None:
     if turn.station.prompt != job:
         turn.log(job)
+
+
+def _give_way(turn: Turn, theirs: float | None) -> None:
+    spell = turn.setup.loading.spell
+    reason = (
+        f"it waits for {spell(next_load(turn).stress)}, until the specimens at {spell(theirs or 0)} in its cabinet end"
+    )
+    if (turn.station.phase, turn.station.pause) != (Phase.PAUSED, reason):
+        turn.log(events.Paused(reason, gives_way=True))
 
 
 def _pause(turn: Turn, reason: str) -> None:

@@ -227,6 +227,14 @@ class Station:
         return self.job is not None and self.job.mounted and not awaits_a_person
 
     @property
+    def stress_in_cabinet(self) -> float | None:
+        """That its specimen has, or is being mounted for."""
+        job = self.job
+        if job is None or not (job.mounted or self.phase is Phase.WAITING or self.claims_cabinet):
+            return None
+        return job.stress or (job.next_step.stress if job.next_step else None)
+
+    @property
     def is_counting(self) -> bool:
         """From its mounting on, every cycle is the specimen's."""
         return self.job is not None and self.job.stress is not None and self.job.counted
@@ -294,7 +302,8 @@ def apply(station: Station, event: Event) -> Station:
             return replace(station, phase=Phase.WAITING, prompt=event, claims_cabinet=event.job == "mount")
         case events.CabinetAsked():
             return replace(station, claims_cabinet=True)
-        case events.Paused(reason):
+        case events.Paused(reason, gives_way):
+            station = replace(station, claims_cabinet=False) if gives_way else station
             return replace(station, phase=Phase.PAUSED, prompt=None, pause=reason)
         case events.Mounted(label, diameter_mm, _, counter) if job:
             job = replace(job, specimen=replace(job.specimen, label=label), mounted=True, diameter_mm=diameter_mm)

@@ -9,9 +9,10 @@ from rig import events
 from rig.events import Channel, Event, ListedSpecimen
 from rig.files.criteria import Criterion
 from rig.files.limits import Limit
+from rig.meter import Meter
 from rig.station.loading import Loading
 from rig.station.messages import Action, Stop
-from rig.station.state import MAY_BE_MOVING, Job, Lag, Phase, Station, apply
+from rig.station.state import MAY_BE_MOVING, TURNS_BY_HAND, Job, Lag, Phase, Station, apply
 from rig.station.values import changed
 
 _SPEED_MARGIN = 1.1  # a lightly loaded motor runs above its rated speed
@@ -39,6 +40,17 @@ class Setup:
     prompts_may_change: bool = False  # by another person's doing, as in an amendment
     criteria: tuple[tuple[Criterion, Channel], ...] = ()
     limited: Mapping[str, Channel] = field(default_factory=dict, hash=False)  # what each limit is `on`
+    break_stops_it: bool = True  # so a machine that stops by itself may have a broken specimen
+    shares_stress: bool = False  # with the others in its cabinet
+
+    @property
+    def meter(self) -> Meter:
+        return self.loading.campaign.meter
+
+    @property
+    def counts_by_hand(self) -> int:
+        """That may come at rest between two starts. Nobody turns an hour meter, but one count may show late."""
+        return 1 if self.meter.is_timed else TURNS_BY_HAND
 
     @property
     def top_rate(self) -> float:
@@ -55,6 +67,8 @@ class Cabinet:
 
     under_pressure: bool = False
     claimed: bool = False
+    stress: float | None = None  # if they share one: that of a specimen which is in it, or is being put in
+    is_loaded: bool = False  # a specimen is mounted at that stress
 
 
 @dataclass(slots=True)

@@ -67,14 +67,14 @@ class Reached:
     verdict: str | None
     llr: float | None
     specimens: int  # that had ended
-    cycles: int  # by all, those still running too
+    cycles: float  # by all, those still running too
 
 
 def reached(recorded: RecordedLives) -> Reached:
     record, tested = recorded.record, recorded.record.tested
     ended = list(record.outcomes.values())[: tested.outcomes if tested and record.decided else None]
     running = sum(cycles for _, cycles in tested.running) if tested and record.decided else 0
-    cycles = running + sum(step.cycles for outcome in ended for step in outcome.steps)
+    cycles = running + record.meter.life(sum(step.cycles for outcome in ended for step in outcome.steps))
     verdict = tested.verdict if tested else "continue" if recorded.campaign.has_plan else None
     return Reached(verdict, tested.llr if tested else None, len(ended), cycles)
 
@@ -140,6 +140,11 @@ def pooled_in(database: Database, names: Sequence[str]) -> list[RecordedLives]:
     campaigns = [lives_in(database, name) for name in dict.fromkeys(names)] or [lives_in(database, None)]
     first, *others = (each.campaign for each in campaigns)
     for other in others:
+        if other.meter.unit != first.meter.unit:
+            raise InputError(
+                f"'{first.name}' has its lives in {first.meter.unit} and '{other.name}' in {other.meter.unit}, "
+                "so they cannot be pooled. Take one at a time."
+            )
         if other.stress_unit != first.stress_unit:
             raise InputError(
                 f"'{first.name}' has its stresses in {first.stress_unit} and '{other.name}' in {other.stress_unit}, "
@@ -165,10 +170,16 @@ def on_test(entries: Sequence[Entry], last_seen: Sequence[StationRow]) -> dict[i
     for entry in entries:
         if isinstance(event := entry.event, Outcome):
             lives.pop(event.number, None)
-        elif isinstance(event, SetAside) and (life := life_of(event.specimen.label, event.progress.runs, False)):
+        elif isinstance(event, SetAside) and (
+            life := life_of(event.specimen.label, event.progress.runs, False, event.specimen.meter)
+        ):
             lives[event.specimen.number] = RecordedLife(life, event.specimen, str(entry.station), None, entry.at)
     for seen in last_seen:
         job = stations[seen.name].job if seen.name in stations else None
-        if job and job.mounted and (life := life_of(job.specimen.label, job.steps_at(seen.cycles), failed=False)):
+        if (
+            job
+            and job.mounted
+            and (life := life_of(job.specimen.label, job.steps_at(seen.cycles), False, job.specimen.meter))
+        ):
             lives[job.specimen.number] = RecordedLife(life, job.specimen, seen.name, None, seen.counted_at)
     return lives

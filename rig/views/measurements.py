@@ -71,7 +71,7 @@ class Waveform(NamedTuple):
 
 class PathPoint(NamedTuple):
     specimen: str
-    life: int
+    life: float
     value: float
 
 
@@ -308,7 +308,7 @@ class Measurements:
                     and life > 0
                     and (known := shown(value)) is not None
                 ):
-                    yield PathPoint(test.label, last := int(life), known)
+                    yield PathPoint(test.label, self.campaign.meter.life(last := int(life)), known)
 
     def measurable(self, word: str, of: Measure) -> Channel:
         if not (channel := self.channel(word)).each_cycle and of != "peak":

@@ -31,7 +31,7 @@ def _of_a_lot(lot: Distribution) -> dict[str, float]:
 
 def plan_in_words(table: PlanTable | None, campaign: Campaign | None = None) -> list[str]:
     plan, lines = table.plan() if table else None, list[str]()
-    unit = " cycles" * bool(campaign) + (_at_reference(plan, campaign) if plan else "")
+    unit = (f" {campaign.meter.unit}" if campaign else "") + (_at_reference(plan, campaign) if plan else "")
     if isinstance(plan, FixedPlan):
         lines = _of_a_demonstration(plan, unit)
     elif plan:
@@ -77,7 +77,7 @@ def _of_the_run_out(campaign: Campaign, plan: Rule | None) -> str:
         within = f"{levels.lowest:g} to {levels.highest:g} {campaign.stress_unit}"
         return f"The engineer chooses each stress, from {within}. The run-out is at {levels.cycles:,} cycles."
     totals = sorted(sum(step.cycles for step in profile.expanded) for profile in campaign.profile)
-    words = f"The run-out is at {_span([f'{total:,}' for total in totals])} cycles"
+    words = f"The run-out is at {_span(list(map(campaign.meter.figure, totals)))} {campaign.meter.unit}"
     if plan and plan.acceleration:
         carried = [_life(each) for each in sorted(campaign.run_outs(plan))]
         words += f", which is worth {_span(carried)}{_at_reference(plan, campaign)}"

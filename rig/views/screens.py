@@ -88,7 +88,10 @@ def channels_in_words(row: StationRow) -> str:
 
 
 def shelved_in_words(record: Record) -> str:
-    return ", ".join(f"specimen {each.specimen.label} at {each.progress.cycles:,} cycles" for each in record.shelved)
+    return ", ".join(
+        f"specimen {each.specimen.label} at {each.specimen.meter.words(each.progress.cycles)}"
+        for each in record.shelved
+    )
 
 
 def counts_line(each: CampaignStatus) -> Text:
@@ -107,7 +110,7 @@ def verdict_line(each: CampaignStatus) -> Text:
     if record.shape_alarm:
         line.append(f"\n{record.shape_alarm}", "bold yellow")
     elif record.tested and not each.retested:
-        bound = bound_beside(record.tested, record.risks, each.campaign.stress_unit)
+        bound = bound_beside(record.tested, record.risks, each.campaign.stress_unit, each.campaign.meter)
         line.append(f"\n{bound}" if bound else "")
     if record.risks and record.decided:
         line.append(f"\n{record.risks.in_words()}")
@@ -140,11 +143,14 @@ def _verdict(each: CampaignStatus) -> Text:
 
 
 def _stations_table(each: CampaignStatus) -> Table:
-    numbers = ("Step", each.campaign.stress_unit, "Cycles", "Step ends at")
+    meter = each.campaign.meter
+    numbers = ("Step", each.campaign.stress_unit, meter.heading, "Step ends at")
     table = plain_table("Station", "State", "Specimen", *numbers, right=numbers)
     for row in each.stations:
         begun = (
-            (f"{row.step}/{row.steps}", f"{row.stress:g}", f"{row.cycles:,}", f"{row.step_end:,}") if row.step else ()
+            (f"{row.step}/{row.steps}", f"{row.stress:g}", meter.figure(row.cycles), meter.figure(row.step_end or 0))
+            if row.step
+            else ()
         )
         table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")), Text(row.specimen or ""), *begun)
     return table

@@ -7,9 +7,10 @@ from analysis.planning.risks import Risks
 from analysis.requirement.point import life_in_words, share_in_words
 from rig import events
 from rig.events import Event
+from rig.meter import CYCLES, Meter
 
 
-def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str | None:
+def sentence(event: Event, stress_unit: str, campaign: str | None = None, meter: Meter = CYCLES) -> str | None:
     """None for an event that the next one says better."""
     match event:
         case events.Prompted():
@@ -29,17 +30,23 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str
         case events.Stopping(reason):
             return f"stopping: {reason}"
         case events.Stopped(cycles, _, uncounted, inhibited):
-            if_whole = f"; if it is whole, up to {inhibited:,} more ran under its tripped switch" if inhibited else ""
-            return f"at rest at {cycles:,} cycles{_and_uncounted(uncounted)}{if_whole}"
+            if_whole = (
+                f"; if it is whole, up to {meter.figure(inhibited)} more ran under its tripped switch"
+                if inhibited
+                else ""
+            )
+            return f"at rest at {meter.words(cycles)}{_and_uncounted(uncounted, meter)}{if_whole}"
         case events.Turned(cycles, _, turns) if turns:
-            return f"turned {turns:,} cycles at rest, to {cycles:,}"
+            return (
+                f"{'counted' if meter.is_timed else 'turned'} {meter.words(turns)} at rest, to {meter.figure(cycles)}"
+            )
         case events.StopUnconfirmed():
             return "the stop is NOT CONFIRMED: it could not be read back at rest"
         case events.CountDoubted(cycles, _, stalled, unwitnessed):
             why = "fell behind" if stalled else "has nothing to bear it out" if unwitnessed else "was reset, or jumped"
-            return f"the count is in doubt from {cycles:,} cycles on: the counter {why}"
+            return f"the count is in doubt from {meter.words(cycles)} on: the counter {why}"
         case events.CountBridged(cycles, _, uncounted):
-            return f"the counter starts afresh at {cycles:,} cycles{_and_uncounted(uncounted)}"
+            return f"the counter starts afresh at {meter.words(cycles)}{_and_uncounted(uncounted, meter)}"
         case events.LimitPassed(words, "warn"):
             return f"WARNING: {words}"
         case events.Held(reason, by):
@@ -49,10 +56,12 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str
         case events.Resumed(by):
             return f"resumed by {by}"
         case events.Outcome(label=label, reason=reason, steps=steps, note=note, by=by):
-            what = f"FAILED at {_life(steps)}" if event.failed else f"censored at {_life(steps)} ({reason})"
+            what = (
+                f"FAILED at {_life(steps, meter)}" if event.failed else f"censored at {_life(steps, meter)} ({reason})"
+            )
             return f"specimen {label} {what}{f', says {by}' if by else ''}{f': {note}' if note else ''}"
         case events.Corrected(_, label, status, steps, by, note, was, diameter_mm):
-            what = "invalid" if status == "invalid" else f"{status} at {_life(steps)}"
+            what = "invalid" if status == "invalid" else f"{status} at {_life(steps, meter)}"
             return (
                 f"CORRECTED by {by}: specimen "
                 f"{_identity(was or label, label, diameter_mm) or f'{label} is {what}'}: {note}"
@@ -77,35 +86,39 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None) -> str
             return f"controller stopped: {reason}"
         case events.CampaignEnded(reason):
             return f"campaign ended: {reason}"
-    return _of_measuring(event) or _of_the_service(event, stress_unit, f"'{campaign}'" if campaign else "the campaign")
+    return _of_measuring(event, meter) or _of_the_service(
+        event, stress_unit, meter, f"'{campaign}'" if campaign else "the campaign"
+    )
 
 
-def _of_measuring(event: Event) -> str | None:
+def _of_measuring(event: Event, meter: Meter) -> str | None:
     match event:
         case events.BaselineSet(channel, of, value, _, unit, cycles):
             subject = channel if of == "peak" else f"the {of} of {channel}"
-            return f"the baseline of {subject} is {f'{value:.5g} {unit}'.strip()}, at {cycles:,} cycles"
+            return f"the baseline of {subject} is {f'{value:.5g} {unit}'.strip()}, at {meter.words(cycles)}"
         case events.CriterionMet(_, criterion, reading, steps):
-            return f"from {_life(steps)} on, {criterion}: {reading}"
+            return f"from {_life(steps, meter)} on, {criterion}: {reading}"
         case events.ChannelLost(channel, cause, cycles):
-            return f"WARNING: a gap in the {channel} channel begins by {cycles:,} cycles: {cause}"
+            return f"WARNING: a gap in the {channel} channel begins by {meter.words(cycles)}: {cause}"
         case events.ChannelBack(channel, cycles):
-            return f"the gap in the {channel} channel ends at {cycles:,} cycles"
+            return f"the gap in the {channel} channel ends at {meter.words(cycles)}"
         case events.Gap(channels, first, last, cause):
             return f"a gap in {', '.join(channels)} from cycle {first:,} to {last:,}: {cause}"
     return None
 
 
-def _of_the_service(event: Event, stress_unit: str, campaign: str) -> str | None:
+def _of_the_service(event: Event, stress_unit: str, meter: Meter, campaign: str) -> str | None:
     match event:
         case events.Measured(label, diameter_mm, by):
             return f"specimen {label}{f' measures {diameter_mm:g} mm' if diameter_mm else ' is the next'}, says {by}"
         case events.Replanned(specimen):
-            return f"specimen {specimen.label} is now to run out at {sum(s.cycles for s in specimen.steps):,} cycles"
+            return (
+                f"specimen {specimen.label} is now to run out at {meter.words(sum(s.cycles for s in specimen.steps))}"
+            )
         case events.GivenUp(by, note):
             return f"{by} gave the station up for another campaign{f': {note}' if note else ''}"
         case events.SetAside(specimen, progress, by, note):
-            return f"specimen {specimen.label} set aside at {_life(progress.runs)} by {by}{f': {note}' if note else ''}"
+            return f"specimen {specimen.label} set aside at {_life(progress.runs, meter)} by {by}{f': {note}' if note else ''}"
         case events.Lent():
             return f"lent to {campaign}"
         case events.Returned():
@@ -126,7 +139,7 @@ def _of_the_service(event: Event, stress_unit: str, campaign: str) -> str | None
             (step,) = specimen.steps
             return (
                 f"{by} asked to retest specimen {specimen.label}: "
-                f"{step.cycles:,} cycles at {step.stress:g} {stress_unit}"
+                f"{meter.words(step.cycles)} at {step.stress:g} {stress_unit}"
             )
         case events.Examined(label=label, by=by):
             return f"specimen {label} examined by {by}: {findings(event)}"
@@ -158,9 +171,9 @@ def _identity(was: str, label: str, diameter_mm: float | None) -> str:
     return f"{was} {' and '.join(facts)}" if facts else ""
 
 
-def bound_in_words(bound: events.LowerBound, stress_unit: str | None = None) -> str:
+def bound_in_words(bound: events.LowerBound, stress_unit: str | None = None, meter: Meter = CYCLES) -> str:
     """With no `stress_unit` it is of a table, whose lives need not be cycles."""
-    life = life_in_words(bound.life, 4) + " cycles" * bool(stress_unit)
+    life = life_in_words(bound.life, 4) + f" {meter.unit}" * bool(stress_unit)
     at = ""
     if bound.stress:
         at = f" at {bound.stress:g} {stress_unit}" if stress_unit else f" at a stress of {bound.stress:g}"
@@ -176,12 +189,12 @@ def still_on_test(tested: events.Tested) -> str:
     return f" It counted {len(tested.running)} still on test as censored." if counted else ""
 
 
-def bound_beside(tested: events.Tested, risks: Risks | None, stress_unit: str) -> str | None:
+def bound_beside(tested: events.Tested, risks: Risks | None, stress_unit: str, meter: Meter = CYCLES) -> str | None:
     if not (tested.lower_bound and risks and risks.guard_the_consumer):
         return None
     is_cut_off = tested.truncated and tested.verdict == "accept"
     why = " After the cut-off, this cautious bound may lie below what the verdict accepts." * is_cut_off
-    return bound_in_words(tested.lower_bound, stress_unit) + why
+    return bound_in_words(tested.lower_bound, stress_unit, meter) + why
 
 
 def when(tested: events.Tested) -> str:
@@ -189,12 +202,14 @@ def when(tested: events.Tested) -> str:
     return f"after {count} specimen{'s' * (count != 1)} had ended" if count else "before any specimen ended"
 
 
-def _life(steps: tuple[events.StepRun, ...]) -> str:
-    return f"{sum(step.cycles for step in steps):,} cycles{_and_uncounted(sum(step.uncounted for step in steps))}"
+def _life(steps: tuple[events.StepRun, ...], meter: Meter) -> str:
+    return meter.words(sum(step.cycles for step in steps)) + _and_uncounted(
+        sum(step.uncounted for step in steps), meter
+    )
 
 
-def _and_uncounted(uncounted: int) -> str:
-    return f", and up to {uncounted:,} uncounted" if uncounted else ""
+def _and_uncounted(uncounted: int, meter: Meter) -> str:
+    return f", and up to {meter.figure(uncounted)} uncounted" if uncounted else ""
 
 
 def utc(seconds: float) -> str:

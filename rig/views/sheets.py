@@ -26,7 +26,7 @@ _DETAILS = ("lowest_peak", "mean_peak", "mean_valley", "period_s")
 def event_rows(session: Session, campaign: CampaignRow) -> Iterator[Row]:
     yield "at", "station", "kind", "text", "data"
     for entry in queries.entries(session, campaign.id):
-        stored, words = encode(entry.event), sentence(entry.event, campaign.stress_unit)
+        stored, words = encode(entry.event), sentence(entry.event, campaign.stress_unit, meter=campaign.meter)
         yield utc(entry.at), entry.station, stored["kind"], words, json.dumps(stored["data"], ensure_ascii=False)
 
 
@@ -37,10 +37,17 @@ def telemetry_rows(session: Session, campaign: CampaignRow, specimen: str | None
     found.specimens(specimen)  # a wrong label is refused before the header
     more = [each.column for each in found.channels() if each in found.named or each.column == "force_n"]
     more = [column for column in more if column not in MEASURES]
-    yield "at", "elapsed_s", "station", "specimen_number", "cycles", *MEASURES, "step", "stress", *more
+    yield "at", "elapsed_s", "station", "specimen_number", campaign.meter.unit, *MEASURES, "step", "stress", *more
     for each in found.samples(specimen):
-        place = utc(each.at), round(each.at - campaign.started_at, 2), each.station, each.specimen_number, each.cycles
-        yield *place, *map(each.values.get, MEASURES), each.step, each.stress, *map(each.values.get, more)
+        place = utc(each.at), round(each.at - campaign.started_at, 2), each.station, each.specimen_number
+        yield (
+            *place,
+            campaign.meter.life(each.cycles),
+            *map(each.values.get, MEASURES),
+            each.step,
+            each.stress,
+            *map(each.values.get, more),
+        )
 
 
 def cycle_rows(cycles: "Iterator[Cycles]", *, details: bool) -> Iterator[Row]:

@@ -8,6 +8,7 @@ from rig import events
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.queries import Entry
+from rig.meter import CYCLES, Meter
 from rig.views.alarms import alarm_kind
 from rig.views.sentences import sentence
 
@@ -46,7 +47,7 @@ def since_my_shift(database: Database, name: str, now: float, since: float | Non
     lines: defaultdict[str, list[str]] = defaultdict(list)
     for of, happened in by_campaign.items():
         campaign, unit = (rows[of].name, rows[of].stress_unit) if of in rows else ("", "")
-        lines[campaign] += _summed_up(happened, unit)
+        lines[campaign] += _summed_up(happened, unit, rows[of].meter if of in rows else CYCLES)
     return Shift(since, why_then, {campaign: its for campaign, its in lines.items() if its})
 
 
@@ -55,7 +56,7 @@ def _end_of_last_shift(times: Sequence[float], now: float) -> float | None:
     return next((earlier for earlier, later in gaps if later - earlier >= AWAY_S), None)
 
 
-def _summed_up(entries: Sequence[Entry], stress_unit: str) -> list[str]:
+def _summed_up(entries: Sequence[Entry], stress_unit: str, meter: Meter) -> list[str]:
     labels: defaultdict[str, list[str]] = defaultdict(list)
     told: Counter[str] = Counter()
     for entry in entries:
@@ -69,7 +70,7 @@ def _summed_up(entries: Sequence[Entry], stress_unit: str) -> list[str]:
         elif alarm_kind(event) or isinstance(event, (*_TOLD_IN_FULL, events.Held)):
             told.update(
                 [f"{entry.station + ': ' if entry.station else ''}{words}"]
-                if (words := sentence(event, stress_unit))
+                if (words := sentence(event, stress_unit, meter=meter))
                 else []
             )
     counts = [

@@ -15,6 +15,7 @@ from rig.journal.database import Database
 from rig.journal.ownership import is_alive, is_kept_from_writing
 from rig.journal.spool import spooled_warnings
 from rig.journal.tables import BENCH, EVERY_MEASURE, CampaignRow, ControllerRow, StationRow
+from rig.meter import CYCLES, Meter
 from rig.record import Record
 from rig.views import alarms
 from rig.views.campaigns import CampaignSummary, summaries
@@ -28,6 +29,7 @@ OF_THE_RESULTS = (
     *(events.Outcome, events.Corrected, events.Assessed, events.ShapeContradicted, events.SetAside, events.RetestAsked),
     *(events.Amended, events.Extended, events.Closed, events.CampaignEnded, events.Chosen),
 )
+_WORKED_OUT = ("campaign", "channels", "life", "life_unit")
 _ALARMS_AMONG = 2000  # of the latest events that raise or clear one
 
 
@@ -53,6 +55,7 @@ class CampaignStatus:
         has_plan, risks = self.campaign.has_plan, self.record.risks
         return {
             "campaign": self.campaign.name,
+            "life_unit": self.campaign.meter.unit,
             "verdict": tested.verdict if tested else "continue" if has_plan else None,
             "llr": tested.llr if tested else 0.0 if has_plan else None,
             "reason": tested and tested.reason,
@@ -92,10 +95,14 @@ class StationState:
     campaign: str | None
     hint: str | None  # beside the prompt
     channels: dict[str, float | None] = field(default_factory=dict, hash=False)  # the latest values, by column
+    life: float = 0  # `cycles` is the counter's count, and this is what that stands for
+    life_unit: str = CYCLES.unit
 
     @classmethod
     def of(cls, row: StationRow, campaign: CampaignRow | None) -> "StationState":
-        seen = {each.name: getattr(row, each.name) for each in fields(cls) if each.name not in ("campaign", "channels")}
+        seen = {each.name: getattr(row, each.name) for each in fields(cls) if each.name not in _WORKED_OUT}
+        meter = campaign.meter if campaign else CYCLES
+        seen |= {"life": meter.life(row.cycles), "life_unit": meter.unit}
         values = {name: value for name in EVERY_MEASURE if (value := getattr(row, name)) is not None}
         values |= {events.Channel(name, unit).column: value for name, unit, value in row.channels or ()}
         return cls(**seen, campaign=campaign.name if campaign else None, channels=values)
@@ -192,8 +199,10 @@ def unattended_warnings(database: Database) -> list[str]:
         ]
 
 
-def _unseen(lately: Sequence[queries.Entry], name: str, stress_unit: str) -> tuple[str, ...]:
-    return tuple(f"{e.station or name}: {sentence(e.event, stress_unit)}" for e in alarms.Alarms(lately).unseen)
+def _unseen(lately: Sequence[queries.Entry], name: str, stress_unit: str, meter: Meter = CYCLES) -> tuple[str, ...]:
+    return tuple(
+        f"{e.station or name}: {sentence(e.event, stress_unit, meter=meter)}" for e in alarms.Alarms(lately).unseen
+    )
 
 
 def _campaign_status(database: Database, session: Session, row: CampaignRow) -> CampaignStatus:
@@ -206,7 +215,10 @@ def _campaign_status(database: Database, session: Session, row: CampaignRow) -> 
     controller = queries.controller_of(session, row) if row.controller_id else None
     running = controller is not None and is_alive(database, controller)
     kept = controller is not None and not running and is_kept_from_writing(database, controller)
-    unseen, retested = _unseen(lately, row.name, row.stress_unit), retested_if_corrected(session, row, record, stations)
+    unseen, retested = (
+        _unseen(lately, row.name, row.stress_unit, row.meter),
+        retested_if_corrected(session, row, record, stations),
+    )
     return CampaignStatus(row, record, stations, retested, unseen, running, in_doubt, kept)
 
 

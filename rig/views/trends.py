@@ -20,8 +20,9 @@ _REST_PER_READ = 20  # so that a long trend takes a twentieth of the dashboard's
 @dataclass(frozen=True)
 class TrendView:
     title: str
-    points: tuple[tuple[float, float], ...]  # cycles and values
+    points: tuple[tuple[float, float], ...]  # lives and values
     limits: tuple[float, ...]  # at which the specimen fails, in its present step
+    life_unit: str = "cycles"
 
 
 class Trends:
@@ -55,7 +56,7 @@ def _views(found: Measurements, seen: StationRow, job: Job, criteria: Sequence[C
     judged = [(channel, each) for each in criteria if (channel := find_channel(known, each.channel))]
     others = [*found.named, *[FORCE] * (seen.force_n is not None), *[PRESSURE] * (seen.peak_kpa is not None)]
     peak: Measure = "peak"
-    views = []
+    views, meter = [], found.campaign.meter
     for channel, of in dict.fromkeys([*((c, each.of) for c, each in judged), *((c, peak) for c in others)]):
         cycles, values = found.trend(test, channel, of)
         if len(read := np.flatnonzero(~np.isnan(values))):
@@ -72,6 +73,11 @@ def _views(found: Measurements, seen: StationRow, job: Job, criteria: Sequence[C
                 filter(None, (f"{channel.name} {of}" if channel.each_cycle else channel.name, channel.unit))
             )
             views.append(
-                TrendView(title, tuple(zip(cycles[shown].tolist(), values[shown].tolist(), strict=True)), tuple(limits))
+                TrendView(
+                    title,
+                    tuple(zip(map(meter.life, cycles[shown].tolist()), values[shown].tolist(), strict=True)),
+                    tuple(limits),
+                    meter.unit,
+                )
             )
     return tuple(views)

@@ -16,6 +16,7 @@ from rig.journal.database import Database
 from rig.journal.ownership import is_alive, is_kept_from_writing
 from rig.journal.queries import Entry
 from rig.journal.tables import BENCH, CampaignRow, ControllerRow, SampleRow, StationRow
+from rig.meter import CYCLES, Meter
 from rig.record import Record
 from rig.station.state import Station, apply
 from rig.views import alarms
@@ -83,6 +84,10 @@ class StationView:
         return self.seen.name
 
     @property
+    def meter(self) -> Meter:
+        return self.of.campaign.meter if self.of else CYCLES
+
+    @property
     def is_unattended(self) -> bool:
         return self.of.is_unattended if self.of else not self.bench_is_attended
 
@@ -147,7 +152,7 @@ class _Followed:
 
     def line(self, entry: Entry) -> LogLine:
         row = self.view.status.campaign
-        return _line(entry, row.name, row.stress_unit)
+        return _line(entry, row.name, row.stress_unit, row.meter)
 
     def look(self, database: Database, session: Session, row: CampaignRow) -> CampaignView:
         view, record, controller = self.view, self.record, queries.controller_of(session, row)
@@ -279,8 +284,8 @@ class Watch:
             self._last_event, self._log_shown = news[-1].id, tuple(self._log)
 
 
-def _line(entry: Entry, name: str, stress_unit: str = "") -> LogLine:
-    return LogLine(entry, entry.station or name, sentence(entry.event, stress_unit, name) or "")
+def _line(entry: Entry, name: str, stress_unit: str = "", meter: Meter = CYCLES) -> LogLine:
+    return LogLine(entry, entry.station or name, sentence(entry.event, stress_unit, name, meter) or "")
 
 
 @lru_cache(maxsize=16)

@@ -19,6 +19,8 @@ def upgrade() -> None:
         _allow_null("event", "campaign_id")
     op.add_column("controller", sa.Column("bench_text", sa.String()))
     op.add_column("controller", sa.Column("serves", sa.Boolean()))
+    op.add_column("campaign", sa.Column("life_unit", sa.String()))
+    op.add_column("campaign", sa.Column("resolution", sa.Float()))
     op.add_column("station", sa.Column("returned", sa.Boolean()))
     op.add_column("station", sa.Column("hint", sa.String()))
     op.create_table(
