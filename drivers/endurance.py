@@ -164,7 +164,7 @@ class EnduranceMachine:
         await setpoint.device.set(setpoint=stress)
         while trouble := (await setpoint.read()).trouble:
             if asyncio.get_running_loop().time() > deadline:
-                raise NotReady(f"{trouble}. It stays set, so resume once it is there")
+                raise NotReady(f"{trouble}. The setpoint stays, so give it time")
             await asyncio.sleep(_REACHING_POLL_S)
             await self._require_rest()
 

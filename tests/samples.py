@@ -80,3 +80,12 @@ def simulation(scale=2000, shape=2):
 def written(name, text):
     Path(name).write_text(text, encoding="utf-8")
     return name
+
+
+def endurance(profiles=(((480, 30),),), specimens=1, cycle='life_unit = "seconds"\nresolution = 0.5', unit="seconds"):
+    """Each profile is its steps, as a stress in kelvin and a length in the `unit`."""
+    text = f'name = "oven"\nrig = "endurance"\nstress_unit = "K"\n[cycle]\n{cycle}\n'
+    for steps in profiles:
+        listed = ", ".join(f"{{ stress = {stress}, {unit} = {length} }}" for stress, length in steps)
+        text += f"[[profile]]\nspecimens = {specimens}\nsteps = [{listed}]\n"
+    return text

@@ -57,7 +57,7 @@ Seed = Annotated[int | None, typer.Option(metavar="S", help="The same seed draws
 Speed = Annotated[float | None, typer.Option(metavar="X", help="Run X times faster than real time, not flat out.")]
 SimulatedLoad = Annotated[
     Load | None,
-    typer.Option("--load", help="Who sets a simulated load. [default: hand for bending, machine for pressure]"),
+    typer.Option("--load", help="Who sets a simulated load. [default: hand for bending, else machine]"),
 ]
 Trace = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Add every frame sent and received to this file; - for the screen.")
@@ -67,7 +67,7 @@ SimulatedDevices = Annotated[
     typer.Option("--device", metavar="PROFILE", help="Fit this to each simulated station; or no-drive. Repeatable."),
 ]
 SharedCabinet = Annotated[
-    bool, typer.Option("--shared-cabinet", help="Put each four simulated channels in one cabinet.")
+    bool, typer.Option("--shared-cabinet", help="Put each four simulated stations in one cabinet.")
 ]
 
 

@@ -8,7 +8,7 @@ from rig.dashboard.form import Field, Filled, Question
 from rig.dashboard.wording import to_do
 from rig.events import Outcome
 from rig.meter import CYCLES, Meter
-from rig.orders import Orders, typed_diameter, typed_life
+from rig.orders import Orders, typed_cycles, typed_diameter, typed_life
 from rig.views.watch import Look, StationView
 
 _AS_SHOWN = "\nLeave a field empty if it is as shown."
