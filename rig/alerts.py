@@ -103,7 +103,8 @@ def alerting(controller: Controller, to: "list[Apprise]", job_waits_s: float) ->
 
     def notice(entry: Entry) -> None:
         name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else (None, "")
-        words = f"{', '.join(filter(None, (name, entry.station)))}: {sentence(entry.event, unit, meter=each.meter if each else CYCLES)}"
+        what = sentence(entry.event, unit, meter=each.meter if each else CYCLES)
+        words = f"{', '.join(filter(None, (name, entry.station)))}: {what}"
 
         def if_still_waiting() -> None:
             if (worker := controller.workers.get(str(entry.station))) and worker.station.prompt is entry.event:

@@ -215,7 +215,10 @@ def _check_steps(
             steps = (Step(job.specimen.steps[0].stress, now[number][0].cycles),) if after.own_levels else now[number]
             _refuse_to_rewrite(job, cycles, steps, place[number])
             total = sum(step.cycles for step in steps)
-            yield f"Specimen {job.specimen.label}, at {after.meter.words(cycles)}, gets the new steps and runs out at {after.meter.figure(total)}."
+            yield (
+                f"Specimen {job.specimen.label}, at {after.meter.words(cycles)}, gets the new steps and "
+                f"runs out at {after.meter.figure(total)}."
+            )
     ended = sorted(changed & record.outcomes.keys())
     if all_run := {place[n] for n in ended} - {place[n] for n in now if n not in record.outcomes}:
         mend = "Change it back, and add specimens; or use rig retest on a run-out."
@@ -238,8 +241,8 @@ def _refuse_to_rewrite(job: Job, cycles: int, steps: tuple[Step, ...], place: st
         raise InputError(f"{place}, step {at + 1}: specimen {label} {what} this step, at {kept[at].stress:g}. {mend}")
     if so_far.into_step and so_far.into_step > steps[so_far.steps_done].cycles:
         raise InputError(
-            f"{place}, step {so_far.steps_done + 1}: specimen {label} has already run {job.specimen.meter.words(so_far.into_step)} of "
-            "it. Give more than that; or end its test with rig remove."
+            f"{place}, step {so_far.steps_done + 1}: specimen {label} has already run "
+            f"{job.specimen.meter.words(so_far.into_step)} of it. Give more than that; or end its test with rig remove."
         )
 
 

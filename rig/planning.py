@@ -28,6 +28,7 @@ def setup_of(campaign: Campaign, stations: int, specimens: int | None = None) ->
         [index[id(specimen.steps)] for specimen in campaign.queue],
         campaign.end_at_failure,
         campaign.plan_table is not None and campaign.plan_table.on_verdict == "finish",
+        campaign.meter.resolution,
     )
 
 

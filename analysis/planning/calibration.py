@@ -34,7 +34,8 @@ def fixed_sample(survey: Survey, setup: Setup) -> int | None:
 
 
 def _fixed_sample_among(survey: Survey, setup: Setup, nodes: Sequence[Node], lots: int, most: int) -> int | None:
-    plan, one_by_one = replace(survey.plan, max_specimens=most), Setup(1, most, setup.profiles, setup.turns)
+    plan = replace(survey.plan, max_specimens=most)
+    one_by_one = Setup(1, most, setup.profiles, setup.turns, resolution=setup.resolution)
 
     def cuts(truth: Truth, kind: int) -> Floats:
         """For each size of sample, the LLR that just holds this lot's risk."""

@@ -29,6 +29,7 @@ class Setup:
     turns: Sequence[int] = (0,)  # each specimen's profile, starting again if there are more specimens
     end_at_failure: int | None = None
     finishes: bool = False  # specimens past the cut-off are run too, and the test is looked at when they end
+    resolution: float = 1.0  # lives along a profile are whole numbers of this, as a meter counts them
 
 
 def lives_at(lot: Distribution, shares: Floats) -> Floats:
@@ -41,6 +42,7 @@ class Schedule:
     """Turns cycles into equivalent life at the reference stress and back, for specimens known by their numbers."""
 
     def __init__(self, plan: Rule, setup: Setup) -> None:
+        self._resolution = setup.resolution
         self.turns = np.array(setup.turns, dtype=np.intp)
         # For each profile, both measures at the start and at the end of every step.
         self._cycles = [np.cumsum([0.0, *(step.life for step in steps)]) for steps in setup.profiles]
@@ -59,7 +61,8 @@ class Schedule:
         """The cycles that specimens of these equivalent lives run, their exposure then, and whether they fail."""
         if not self._cycles:
             return np.maximum(lives, 0.0), lives, np.ones(len(lives), dtype=bool)
-        cycles = np.maximum(np.ceil(_converted(profiles, lives, self._exposures, self._cycles)), 1.0)
+        counts = np.ceil(_converted(profiles, lives, self._exposures, self._cycles) / self._resolution)
+        cycles = np.maximum(counts, 1.0) * self._resolution
         return cycles, self.exposure(profiles, cycles), lives <= self._run_outs[profiles]
 
 

@@ -95,7 +95,8 @@ def _load_recorded(station: Station, worker: Worker) -> str | None:
 def _given_up(station: Station, worker: Worker) -> str:
     match station.came_off:
         case events.SetAside(specimen, progress):
-            what = f"specimen {specimen.label} is set aside at {specimen.meter.words(progress.cycles)}. Take it off, and keep it"
+            life = specimen.meter.words(progress.cycles)
+            what = f"specimen {specimen.label} is set aside at {life}. Take it off, and keep it"
         case events.Outcome(label=label, reason=reason):
             what = f"the test of specimen {label} ended first ({reason})"
         case _ if station.job:

@@ -143,8 +143,8 @@ class Campaign(Table):
         for number, run_out in enumerate(self.run_outs(plan), start=1):
             if not plan.is_passed_at(run_out):
                 raise ValueError(
-                    f"profile[{number}]: its steps are worth {life_in_words(run_out)} {self.meter.unit}, and a specimen must "
-                    f"get to {life_in_words(plan.test_life)} to pass. Lengthen its last step."
+                    f"profile[{number}]: its steps are worth {life_in_words(run_out)} {self.meter.unit}, and a "
+                    f"specimen must get to {life_in_words(plan.test_life)} to pass. Lengthen its last step."
                 )
         if self.demonstration and specimens < (plan.max_specimens or 0):
             raise ValueError(
@@ -226,13 +226,13 @@ class Campaign(Table):
         run_outs, needed = self.run_outs(plan), life_in_words(plan.test_life)
         if plan.acceleration and min(run_outs) < SAME_LEVEL * plan.test_life:
             return [
-                f"A profile is worth barely the {needed} {self.meter.unit} to pass. A specimen whose load is a little low "
-                "would stop short of that, and not count. Lengthen its last step by a tenth."
+                f"A profile is worth barely the {needed} {self.meter.unit} to pass. A specimen whose load is a "
+                "little low would stop short of that, and not count. Lengthen its last step by a tenth."
             ]
         if max(run_outs) > (_WITH_ROOM_FOR_A_LOW_LOAD if plan.acceleration else 1) * math.ceil(plan.test_life):
             return [
-                f"Specimens run on to {life_in_words(max(run_outs))} {self.meter.unit}, and the verdict needs only {needed} "
-                "of each. A shorter run-out saves machine time."
+                f"Specimens run on to {life_in_words(max(run_outs))} {self.meter.unit}, and the verdict needs "
+                f"only {needed} of each. A shorter run-out saves machine time."
             ]
         return []
 

@@ -38,7 +38,7 @@ class Abilities:
 
 @dataclass(frozen=True)
 class CabinetWords:
-    """For what is behind one door: its other `members` are `live`, so `make_safe` them; they are then `coming_to_rest`."""
+    """Behind one door, other `members` are `live`, so `make_safe` them; they are then `coming_to_rest`."""
 
     members: str = "channels"
     live: str = "under pressure"

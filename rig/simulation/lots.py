@@ -48,8 +48,8 @@ def require_cycles(lives: Sequence[Life], source: str, meter: Meter = CYCLES) ->
         for step in life.steps:
             if meter.is_timed and not meter.shows(step.life):
                 raise InputError(
-                    f"{place}: a meter that counts in steps of {meter.words(1)} cannot show a life of {step.life:.12g}. "
-                    "Give the campaign's [cycle] a finer resolution."
+                    f"{place}: a meter that counts in steps of {meter.words(1)} cannot show a life of "
+                    f"{step.life:.12g}. Give the campaign's [cycle] a finer resolution."
                 )
             if not meter.shows(step.life):
                 raise InputError(

@@ -118,7 +118,8 @@ def _of_the_service(event: Event, stress_unit: str, meter: Meter, campaign: str)
         case events.GivenUp(by, note):
             return f"{by} gave the station up for another campaign{f': {note}' if note else ''}"
         case events.SetAside(specimen, progress, by, note):
-            return f"specimen {specimen.label} set aside at {_life(progress.runs, meter)} by {by}{f': {note}' if note else ''}"
+            life = _life(progress.runs, meter)
+            return f"specimen {specimen.label} set aside at {life} by {by}{f': {note}' if note else ''}"
         case events.Lent():
             return f"lent to {campaign}"
         case events.Returned():

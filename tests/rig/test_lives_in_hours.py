@@ -68,6 +68,14 @@ def test_a_campaign_is_dealt_only_the_stations_of_its_meter(rig):
     )
 
 
+@pytest.mark.slow
+def test_a_plans_risks_do_not_depend_on_the_unit(rig):
+    seconds = endurance([[(480, 3600)]], 20, 'life_unit = "seconds"\nresolution = 0.36') + plan(1800, 1080)
+    hours = endurance([[(480, 1)]], 20, 'life_unit = "hours"\nresolution = 0.0001', "hours") + plan(0.5, 0.3)
+    one, other = (rig("check", written("c.toml", text), "--json").json["risks_in_words"] for text in (seconds, hours))
+    assert one == other
+
+
 def test_a_replay_refuses_a_life_that_the_meter_cannot_show(rig):
     refusal = rig("replay", DATA / "electronics.csv", "--campaign", written("oven.toml", OVEN)).refusal
     assert "cannot show a life of 467.02" in " ".join(refusal.split())
