@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from analysis.errors import InputError
-from rig.definition import slots_of
+from rig.definition import at_its_own_level, slots_of
 from rig.events import ListedSpecimen, Step
 from rig.files.campaign import Campaign, CampaignFile, in_turn
 from rig.files.profiles import Profile
@@ -17,7 +17,7 @@ OnTest = Sequence[tuple[Job, int]]  # each mounted or set-aside specimen, with i
 Slots = tuple[tuple[int, int], ...]
 
 _ONLY_WORDS = ("about", "simulation")
-_FIXED_BY_A_MOUNTING = ("cycle", "specimen.diameter_mm")
+_FIXED_BY_A_MOUNTING = ("cycle", "specimen.diameter_mm", "staircase.pre_damage")
 _FIXED_BY_A_RESULT = ("staircase.start", "staircase.step", "staircase.step_ratio", "staircase.cycles")
 _AFRESH = "Change it back; or close this campaign, and submit the file under a new name."
 _MOST_SHOWN, _LONGEST_VALUE = 8, 120
@@ -209,7 +209,7 @@ def _check_steps(
     changed = {n for n in was.keys() & now.keys() if _as_planned(was[n], after) != _as_planned(now[n], after)}
     for job, cycles in on_test:
         if (number := job.specimen.number) in changed:
-            steps = (Step(job.specimen.steps[0].stress, now[number][0].cycles),) if after.own_levels else now[number]
+            steps = at_its_own_level(now[number], job.specimen) if after.own_levels else now[number]
             _refuse_to_rewrite(job, cycles, steps, place[number])
             total = sum(step.cycles for step in steps)
             yield f"Specimen {job.specimen.label}, at {cycles:,} cycles, gets the new steps and runs out at {total:,}."
@@ -223,7 +223,7 @@ def _check_steps(
 
 
 def _as_planned(steps: tuple[Step, ...], campaign: Campaign) -> object:
-    return steps[0].cycles if campaign.own_levels else steps
+    return steps[-1].cycles if campaign.own_levels else steps
 
 
 def _refuse_to_rewrite(job: Job, cycles: int, steps: tuple[Step, ...], place: str) -> None:

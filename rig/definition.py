@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rig.events import Specimen
+from rig.events import Specimen, Step
 from rig.files.campaign import Campaign, CampaignFile, parse_campaign
 from rig.journal.tables import CampaignRow
 from rig.record import Record
@@ -19,3 +19,8 @@ def slots_of(campaign: Campaign, record: Record) -> tuple[tuple[int, int], ...]:
 
 def queue_of(campaign: Campaign, record: Record) -> tuple[Specimen, ...]:
     return campaign.queue_in(record.amendments[-1].slots) if record.amendments else campaign.queue
+
+
+def at_its_own_level(planned: tuple[Step, ...], specimen: Specimen) -> tuple[Step, ...]:
+    """For a specimen whose last step was given its stress by a staircase, or by the engineer."""
+    return (*planned[:-1], Step(specimen.steps[-1].stress, planned[-1].cycles))

@@ -152,7 +152,7 @@ def _stress(life: Life) -> float:
     if len(stresses) > 1:
         raise InputError(
             f"specimen {life.specimen} ran at several stresses, and on a staircase each has one. "
-            "Give a retested run-out a label of its own, or leave the retest out."
+            "Give a retested run-out a label of its own; or, if each first ran N steps, add --pre-damage N."
         )
     if (stress := stresses.pop()) is None:
         raise InputError(f"specimen {life.specimen} has no stress. Add a 'stress' column.")

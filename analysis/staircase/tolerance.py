@@ -10,13 +10,14 @@ from scipy.special import ndtri
 
 from analysis.design import require_a_design, tolerance_factor
 from analysis.distributions import Floats
-from analysis.errors import NoEstimate
+from analysis.errors import InputError, NoEstimate
 from analysis.sample import Indices
 from analysis.staircase.estimate import StaircaseResult, dixon_mood_sd
 
 _LOTS = 2000
 _MOST_SIMULATED = 400  # specimens; a longer staircase's limit is then on the safe side
 _TRUE_SDS = (0.5, 0.7, 1.0, 1.4, 2.0)  # in steps
+_HIGHEST_CONFIDENCE = 0.995
 _OFFSETS = (
     -1.0,
     -0.5,
@@ -45,6 +46,11 @@ class Tolerance:
 def tolerance_limits(result: StaircaseResult, reliability: float, confidence: float = 0.95) -> Tolerance:
     """The simulated staircases have this one's length, start and stations. The same result gives the same limits."""
     require_a_design(reliability, confidence)
+    if confidence > _HIGHEST_CONFIDENCE:
+        raise InputError(
+            f"{_LOTS:,} simulated lots cannot calibrate a confidence of {confidence:g}. "
+            f"Give {_HIGHEST_CONFIDENCE} or less."
+        )
     rarer = min(result.failures, result.run_outs)
     if rarer < 2:
         raise NoEstimate("a tolerance limit needs two failures and two run-outs. Test more specimens.")

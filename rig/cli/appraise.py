@@ -19,6 +19,7 @@ from analysis.requirement.demonstration import FixedPlan
 from analysis.rule import Rule
 from analysis.sequential import Plan
 from analysis.text import write_file
+from rig.cli.design_steps import Wanted, design_steps
 from rig.cli.life_data.screens import answer
 from rig.cli.plan_screen import plan_screen
 from rig.cli.risks import working_out
@@ -41,6 +42,7 @@ class Question:
     cut_off: int | None
     seed: int
     plot: Path | None
+    wanted: Wanted
 
     def __post_init__(self) -> None:
         for option, value, least, most in (
@@ -66,10 +68,22 @@ class Question:
 
 
 def answer_question(asked: Question, as_json: bool) -> None:
-    table, text = read_plan(asked.path), read_toml_text(asked.path)
+    text = read_toml_text(asked.path)
     file = None if is_plan_only(parse_toml(text, asked.path)) else parse_campaign(text, str(asked.path))
     campaign = file.campaign if file else None
     stations = _stations_on(read_bench(asked.bench), file) if asked.bench else asked.stations
+    if file and not file.campaign.plan_table:
+        if asked.specimens or asked.cut_off:
+            raise InputError(f"{asked.path}: it has no [sequential] table. Leave out --specimens and --max-specimens.")
+        stations = stations or len(set(file.campaign.stations)) or 1
+        design_steps(file, asked.wanted, stations, asked.optimize, asked.plot, asked.seed, as_json)
+        return
+    if asked.wanted.given:
+        raise InputError(
+            f"{asked.path}: {min(asked.wanted.given)} is for a campaign with no verdict. Leave it out; or, to plan "
+            "the steps, take the plan's table out of a copy."
+        )
+    table = read_plan(asked.path)
     with working_out(asked.path) as progress:
         setup = _setup(campaign, stations, asked.specimens)
         if asked.optimize:

@@ -74,14 +74,15 @@ def _campaign(file: CampaignFile, bench: BenchFile | None, warnings: list[str]) 
         weights = {name: loading for name, loading in loadings.items() if loading.load_for(1, None).mass_kg}
     stairs = campaign.staircase
     profiles = (
-        [(stairs.specimens, (Step(stairs.start, stairs.cycles),))]
+        [(stairs.specimens, stairs.steps_at(stairs.start))]
         if stairs
         else [(campaign.sn.specimens, campaign.queue[0].steps)]
         if campaign.sn
         else [(each.specimens, each.expanded) for each in campaign.profile]
     )
     stresses = stairs.levels if stairs else {step.stress for _, steps in profiles for step in steps}
-    loads = {stress: {name: w.load_for(stress, None) for name, w in weights.items()} for stress in sorted(stresses)}
+    every = sorted({*stresses, *(step.stress for _, steps in profiles for step in steps)})
+    loads = {stress: {name: w.load_for(stress, None) for name, w in weights.items()} for stress in every}
     for name in weights:
         worst = max(loads, key=lambda stress: abs(loads[stress][name].stress / stress - 1))
         if abs((nearest := loads[worst][name].stress) / worst - 1) > _COARSE_WEIGHTS:

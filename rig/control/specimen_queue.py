@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from analysis.staircase.outcome import outcome_of
+from rig.definition import at_its_own_level
 from rig.events import Specimen, Step
 from rig.files.campaign import Campaign
 from rig.record import Record
@@ -47,7 +48,7 @@ class SpecimenQueue:
             return True
         return (
             any(_how_stress_is_set(planned))
-            and self._placed(planned, station).steps[0].stress != job.specimen.steps[0].stress
+            and self._placed(planned, station).steps[-1].stress != job.specimen.steps[-1].stress
         )
 
     def replanned(self, job: Job, asked_for: Sequence[str]) -> Specimen:
@@ -55,7 +56,7 @@ class SpecimenQueue:
         own = job.specimen
         if (planned := self._planned.get(own.number)) is None:
             return own
-        steps = (Step(own.steps[0].stress, planned.steps[0].cycles),) if any(_how_stress_is_set(own)) else planned.steps
+        steps = at_its_own_level(planned.steps, own) if any(_how_stress_is_set(own)) else planned.steps
         keeps_its_label = self._record.listed and not self.needs_another_label(job, lambda: asked_for)
         return replace(own, steps=steps, label=own.label if keeps_its_label else self._label(planned, asked_for))
 
@@ -81,10 +82,11 @@ class SpecimenQueue:
         stress = stairs.start
         for number in reversed(record.outcomes):
             before, life = record.specimens[number], record.life(number)
+            life = life and stairs.at_its_level(life)
             if before.station == station and life and (failed := outcome_of(life, stairs.cycles)) is not None:
-                stress = stairs.after(before.steps[0].stress, failed)
+                stress = stairs.after(before.steps[-1].stress, failed)
                 break
-        return replace(specimen, steps=(Step(stress, stairs.cycles),), station=station)
+        return replace(specimen, steps=stairs.steps_at(stress), station=station)
 
 
 def _how_stress_is_set(specimen: Specimen) -> tuple[bool, bool]:

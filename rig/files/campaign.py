@@ -218,7 +218,7 @@ class Campaign(Table):
     def queue_in(self, slots: Sequence[tuple[int, int]]) -> tuple[Specimen, ...]:
         prefix, stairs = self.specimen.label_prefix or "", self.staircase
         if levels := self.own_levels:
-            top = (Step(stairs.levels[-1] if stairs else levels.highest, levels.cycles),)
+            top = stairs.steps_at(stairs.levels[-1]) if stairs else (Step(levels.highest, levels.cycles),)
             return tuple(
                 Specimen(n, f"{prefix}{n}", top, on_staircase=bool(stairs), to_be_chosen=not stairs) for n, _ in slots
             )

@@ -6,6 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from analysis.lives import Life
+from analysis.staircase.outcome import after_pre_damage
 from rig.events import Step
 from rig.files.toml import Count, Positive, Table
 
@@ -78,9 +80,12 @@ class Staircase(Table):
     lowest: Positive
     highest: Positive
     cycles: Count
+    pre_damage: tuple[StepEntry, ...] = ()  # run by every specimen before its level
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
+        if (length := sum(entry.length for entry in self.pre_damage)) >= MAX_STEPS:
+            raise ValueError(f"pre_damage has {length:,} steps, past the limit of {MAX_STEPS - 1:,}. Use fewer.")
         if bool(self.step) == bool(self.step_ratio):
             raise ValueError("give either step, or step_ratio for logarithmic steps, and not both.")
         if not self.lowest <= self.start <= self.highest:
@@ -100,6 +105,17 @@ class Staircase(Table):
         if ratio := self.step_ratio:
             return [min(float(f"{self.start * ratio**rung:.10g}"), self.highest) for rung in rungs]
         return [float(f"{self.start + rung * self.step:.10g}") for rung in rungs]
+
+    @cached_property
+    def first_steps(self) -> tuple[Step, ...]:
+        return tuple(step for entry in self.pre_damage for step in entry.expanded())
+
+    def steps_at(self, stress: float) -> tuple[Step, ...]:
+        return (*self.first_steps, Step(stress, self.cycles))
+
+    def at_its_level(self, life: Life) -> Life | None:
+        """The life that the staircase goes by."""
+        return after_pre_damage(life, [step.cycles for step in self.first_steps])
 
     def after(self, stress: float, failed: bool) -> float:
         """Down after a failure and up after a run-out, but never past the ends."""

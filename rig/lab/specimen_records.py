@@ -128,11 +128,13 @@ def retest(
         )
     if result.failed or record.outcomes[result.number].reason != "run-out" or not record.life(result.number):
         raise InputError(f"{place} is not a run-out. Only one that has run out whole can be retested.")
-    if stress <= (highest := max(step.stress for step in result.steps)):
+    planned = record.specimens[result.number]
+    own = slice(-1, None) if planned.on_staircase else slice(None)  # without its pre-damage
+    if stress <= (highest := max(step.stress for step in result.steps[own])):
         raise InputError(
             f"--stress {stress:g}: {place} ran out at {highest:g} {row.stress_unit}. Give a higher stress."
         )
-    cycles = sum(step.cycles for step in record.specimens[result.number].steps) if cycles is None else cycles
+    cycles = sum(step.cycles for step in planned.steps[own]) if cycles is None else cycles
     if not 0 < cycles <= _LONGEST_RETEST:
         raise InputError(f"--cycles {cycles}: give a number from 1 to {_LONGEST_RETEST:,}.")
     if bench:

@@ -72,7 +72,10 @@ def _of_a_demonstration(plan: FixedPlan, unit: str) -> list[str]:
 def _of_the_run_out(campaign: Campaign, plan: Rule | None) -> str:
     if stairs := campaign.staircase:
         step = f"{100 * (stairs.step_ratio - 1):g}%" if stairs.step_ratio else f"{stairs.step:g} {campaign.stress_unit}"
-        return f"The stress goes down {step} after a failure, and up after a run-out at {stairs.cycles:,} cycles."
+        first = sum(each.cycles for each in stairs.first_steps)
+        return f"Each specimen first gets {first:,} cycles of pre-damage. " * bool(first) + (
+            f"The stress goes down {step} after a failure, and up after a run-out at {stairs.cycles:,} cycles."
+        )
     if levels := campaign.sn:
         within = f"{levels.lowest:g} to {levels.highest:g} {campaign.stress_unit}"
         return f"The engineer chooses each stress, from {within}. The run-out is at {levels.cycles:,} cycles."

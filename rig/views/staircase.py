@@ -1,10 +1,12 @@
 """The estimates from a campaign that was run as a staircase."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.staircase.estimate import StaircaseResult, staircase
+from analysis.staircase.outcome import of_those_left_out
 from rig.files.campaign import parse_campaign
 from rig.views.lives import RecordedLives
 
@@ -23,24 +25,29 @@ def pooled_staircase(
     tables = [parse_campaign(each.text, each.campaign.name).campaign.staircase for each in campaigns]
     if not tables or None in tables or (stairs := tables[0]) is None:
         return None
-    if len({(each.step, each.step_ratio, run_out or each.cycles) for each in tables if each}) > 1:
-        raise InputError("these staircases differ in their step or their run-out. Take one at a time.")
+    if len({(each.step, each.step_ratio, run_out or each.cycles, each.first_steps) for each in tables if each}) > 1:
+        raise InputError("these staircases differ in their step, run-out or pre-damage. Take one at a time.")
     prefixes = [f"{each.campaign.name}/" * (len(campaigns) > 1) for each in campaigns]
-    specimens = [
-        (prefix, each)
+    every = [
+        (prefix, each, stairs.at_its_level(each.life))
         for prefix, one in zip(prefixes, campaigns, strict=True)
         for each in one.without_retests().specimens
     ]
-    placed = all(each.planned.on_staircase for _, each in specimens)  # a replay's keep the stresses really run
-    return staircase(
-        [at_one_stress(each.life) if placed else each.life for _, each in specimens],
+    specimens = [(prefix, each.planned, life) for prefix, each, life in every if life]
+    if not specimens:
+        raise InputError("no specimen has reached its level on the staircase.")
+    placed = all(planned.on_staircase for _, planned, _ in specimens)  # a replay's keep the stresses really run
+    found = staircase(
+        [at_one_stress(life) if placed else life for _, _, life in specimens],
         step=stairs.step or None,
         step_ratio=stairs.step_ratio,
         run_out=run_out or stairs.cycles,
         confidence=confidence,
-        levels=[each.planned.steps[0].stress for _, each in specimens] if placed else None,
-        staircases=[prefix + (each.planned.station or "") for prefix, each in specimens],
+        levels=[planned.steps[-1].stress for _, planned, _ in specimens] if placed else None,
+        staircases=[prefix + (planned.station or "") for prefix, planned, _ in specimens],
     )
+    left_out = of_those_left_out([each.life.specimen for _, each, life in every if each.outcome and not life])
+    return replace(found, warnings=(*found.warnings, *left_out))
 
 
 def at_one_stress(life: Life) -> Life:

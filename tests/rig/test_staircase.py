@@ -8,6 +8,8 @@ import pytest
 from scipy.optimize import minimize, minimize_scalar
 from scipy.stats import chi2, norm
 
+from analysis.lives import Exposure, Life
+from analysis.staircase.outcome import after_pre_damage
 from rig import events
 from rig.journal import queries
 from rig.orders import Orders
@@ -187,3 +189,28 @@ def test_small_logarithmic_steps_may_be_rounded_to_whole_numbers(rig):
     rows = [(155, 1), (150, 1), (146, 0), (150, 1), (146, 1), (142, 0), (146, 0), (150, 0), (155, 1), (150, 1)]
     text = "stress,cycles,failed\n" + "".join(f"{s},{10**7 - f * 9000 * s},{f}\n" for s, f in rows)
     assert rig("analyze", "staircase", written("s.csv", text), "--json").json["mean"] == pytest.approx(148.2, abs=0.2)
+
+
+PRE_DAMAGED = STAIRS + "pre_damage = [{ stress = 600, cycles = 4 }, { stress = 580, cycles = 3 }]\n"
+
+
+def test_a_staircase_follows_pre_damage_and_a_specimen_lost_in_that_moves_nothing(tmp_path, rig):
+    @in_lab(tmp_path, PRE_DAMAGED, [math.inf, 6, 15, math.inf, 9, 12])
+    async def _(lab):
+        await lab.finish()
+        steps = [[(step.stress, step.cycles) for step in each.steps] for each in lab.journal(events.Outcome)]
+        assert steps[:2] == [[(600, 4), (580, 3), (500, 10)], [(600, 4), (580, 2)]]
+        assert [each[2:] for each in steps[2:]] == [[(550, 8)], [(500, 10)], [(550, 2)], [(500, 5)]]
+
+    found = rig("analyze", "staircase", "lab.db", "--json").json
+    assert (found["failures"], found["run_outs"], found["mean"]) == (3, 2, 525)
+    assert any("ended in their pre-damage, and are left out (2)" in each for each in found["warnings"])
+    table = written("lives.csv", rig("export", "--db", "lab.db").out)
+    assert "--pre-damage N" in rig("analyze", "staircase", table).refusal
+    assert rig("analyze", "staircase", table, "--pre-damage", 2, "--step", 50, "--json").json["mean"] == 525
+    assert "7 cycles of pre-damage" in rig("check", written("c.toml", PRE_DAMAGED)).out
+
+
+def test_a_step_of_pre_damage_that_was_interrupted_is_still_one():
+    runs = [Exposure(600, 3), Exposure(601, 2), Exposure(580, 3), Exposure(500, 9)]
+    assert after_pre_damage(Life("1", tuple(runs), True), [4, 3]) == Life("1", (runs[-1],), True)

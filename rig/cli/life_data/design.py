@@ -39,6 +39,7 @@ def design(
 
     require_a_design(reliability, confidence)
     model = curve.model(distribution, law)
+    levels_by = None if levels_by == "stress" else levels_by  # as by default
     with studying(source, by_stress=True, mean_stress=curve.mean_stress, by=levels_by) as study:
         asked = stress or (), strength_at or ()
         result = design_curve(study.sample, reliability, confidence, *asked, model, study.given.groups)

@@ -15,6 +15,8 @@ from rig.cli.options import Json
 if TYPE_CHECKING:
     from analysis.staircase.tolerance import Tolerance
 
+_ANY_LENGTH = 1e-300
+
 
 def staircase(
     *,
@@ -28,6 +30,9 @@ def staircase(
         float | None,
         typer.Option(metavar="R", help="Give the stress that this share withstands, at a one-sided --confidence."),
     ] = None,
+    pre_damage: Annotated[
+        int, typer.Option(metavar="N", min=0, max=10_000, help="In a table, pass over each specimen's first N steps.")
+    ] = 0,
     confidence: options.Confidence = 0.95,
     plot: options.Plot = None,
     source: Input,
@@ -35,6 +40,7 @@ def staircase(
 ) -> None:
     """Estimate the fatigue limit from an up-and-down test."""
     from analysis.staircase.estimate import staircase as of_lives
+    from analysis.staircase.outcome import after_pre_damage, of_those_left_out
     from analysis.staircase.tolerance import tolerance_limits
     from rig.cli.life_data.study import studying
     from rig.views.staircase import pooled_staircase
@@ -42,12 +48,19 @@ def staircase(
     with studying(source, by_stress=True, listing=True) as study:
         given = study.given
         result = pooled_staircase(given.campaigns, source.run_out_life(), confidence)
-        if result and (step or step_ratio):
-            raise InputError("the journal knows its staircase's step. Leave out --step and --step-ratio.")
+        if result and (step or step_ratio or pre_damage):
+            raise InputError(
+                "the journal knows its staircase's steps. Leave out --step, --step-ratio and --pre-damage."
+            )
         warnings = [each for recorded in given.campaigns for each in recorded.warnings] if result else given.warnings
-        result = result or of_lives(
-            given.lives, step=step, step_ratio=step_ratio, run_out=source.run_out_life(), confidence=confidence
-        )
+        if result is None:
+            left = [(life.specimen, after_pre_damage(life, [_ANY_LENGTH] * pre_damage)) for life in given.lives]
+            warnings = [*warnings, *of_those_left_out([label for label, life in left if not life])]
+            if not (lives := [life for _, life in left if life]):
+                raise InputError(f"no specimen has more than {pre_damage} steps. Lower --pre-damage.")
+            result = of_lives(
+                lives, step=step, step_ratio=step_ratio, run_out=source.run_out_life(), confidence=confidence
+            )
         limits = None if reliability is None else tolerance_limits(result, reliability, confidence)
     if plot:
         from analysis.plots.canvas import save

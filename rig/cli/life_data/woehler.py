@@ -35,7 +35,7 @@ def woehler(
 
     with studying(source, by_stress=True) as study:
         run_outs = study.run_outs(source.run_out_life())
-        result = of_sample(study.sample, method, run_outs)
+        result = of_sample(study.sample, method, run_outs, source.run_out_life())
     if plot:
         from analysis.plots.canvas import save
         from analysis.plots.stress_life import woehler_plot
