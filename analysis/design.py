@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import fdtrc, fdtri, nctdtrit, ndtr, ndtri
@@ -235,7 +236,8 @@ def design_curve(
     fit = fit_sample(sample, model)
     used, parameters = fit.fitted.sample, fit.parameters
     assert used.stress is not None
-    stresses = stresses or _some_levels(used.stress)
+    if not stresses:
+        stresses = [each for each in _some_levels(used.stress) if not fit.is_past_a_turn(each, [1 - reliability])]
     is_line = not model.is_curve and (model.law, model.distribution) == (STRAIGHT.law, STRAIGHT.distribution)
     curve: ByLeastSquares | ByLikelihood
     linearity: Linearity | LackOfFit | None
@@ -251,8 +253,28 @@ def design_curve(
         warnings = _of_likelihood(fit, stresses, reliability)
     lives, strengths = tuple(map(curve.life, stresses)), tuple(map(curve.strength, strength_at))
     warnings += cautions.of_stresses(fit.fitted, stresses, []) + cautions.of_strengths(fit.fitted, strength_at)
+    warnings += _of_turns(lives, strengths)
     a, b, s = (parameters["intercept"] / _LN_10, parameters["slope"], sd / _LN_10) if is_line else (None, None, None)
     return Design(method, reliability, confidence, a, b, s, linearity, lives, strengths, tuple(warnings), fit, curve)
+
+
+def _of_turns(lives: Sequence[DesignLife], strengths: Sequence[DesignStrength]) -> list[str]:
+    """Far from the data, or where the scatter grows, a bound can fall away faster than the median rises."""
+    ordered = sorted(lives, key=lambda each: each.stress)
+    turned = [
+        low.stress for low, high in pairwise(ordered) if (low.corrected or low.design) < (high.corrected or high.design)
+    ]
+    unreached = [each.life for each in strengths if not (each.design and each.corrected != 0)]
+    warnings = [
+        f"The design curve turns back: at {stress:g} it gives a shorter life than at a higher stress. That comes of "
+        "doubt about the lives there, so test more specimens at low stress."
+        for stress in turned[-1:]
+    ]
+    return warnings + [
+        f"The design curve never reaches a life of {life:g}, so that strength is given as 0. Test more specimens at "
+        "low stress."
+        for life in unreached
+    ]
 
 
 def _some_levels(stress: Floats) -> list[float]:

@@ -123,6 +123,16 @@ def compare_groups(sample: Sample, labels: Sequence[str], model: Model | None = 
     tests = _tests(models)
     if any(each.differs for each in tests if each.name == "slopes"):
         warnings.append("The slopes differ, so no one life ratio holds at every stress.")
+    if isinstance(fitted, FittedCurve) and any(each.differs for each in tests):
+        limits = [
+            f"{own.parameters['fatigue_limit']:.4g} for '{name}'"
+            for name, own in zip(names, alone, strict=True)
+            if own and "fatigue_limit" in own.parameters
+        ]
+        warnings.append(
+            "The life ratio is that of curves shifted in life. If the lots differ in strength, the true ratio grows as "
+            "the stress falls." + f" Fitted alone, the fatigue limit is {', '.join(limits)}." * bool(limits)
+        )
     ends = [(1.0, None, None), *((exp(ratio), exp(low), exp(high)) for ratio, low, high in ratios)]
     groups = tuple(
         Group(name, used.how_many(group == index), failures[index], *ends[index], own.parameters if own else None)

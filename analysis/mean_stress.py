@@ -27,6 +27,8 @@ def equivalent(
             )
         left = 1 - (np.maximum(mean, 0.0) / tensile_strength) ** BY_TENSILE_STRENGTH[rule]
         warnings = [f"{rule.title()}'s rule gives a compressive mean stress no credit here."] * bool(mean.min() < 0)
+        if (peak := (amplitude + mean).max()) > tensile_strength:
+            warnings.append(f"A cycle peaks at {peak:g}, above the tensile strength. Check --tensile-strength.")
         return replace(sample, stress=amplitude / left, mean_stress=None), warnings
     sample, warnings = _in_tension(sample, rule)
     exponent = _SWT_EXPONENT if rule == "swt" else exponent

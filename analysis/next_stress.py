@@ -25,10 +25,12 @@ _FEWEST_FAILURES, _FEWEST_LEVELS = 4, 3
 _MODEL = Model("lognormal", "strength")
 _HIGHEST_SHARE = 0.25  # docs/analysis-measurements.md has the simulation that sets it
 _CANDIDATES = 41
+_FAR_SHORT = 2
+_LEAST_GAIN = 1e-3  # as a share of the standard error
 _BINS = np.linspace(-4, 4, 33)  # of z: a specimen's outcome is the bin that it fails in, or that it runs out
 _VAGUE = 0.25  # information in each coordinate before any test: an sd of 2
 
-Lack = Literal["too few", "steps", "past the run-out", "no curve", "no saving"]
+Lack = Literal["too few", "steps", "past the run-out", "no curve", "no saving", "out of range"]
 
 
 @dataclass(frozen=True)
@@ -99,9 +101,12 @@ def best_stress(
     if sample is None or not _is_enough(sample):
         reason = f"A curve takes {_FEWEST_FAILURES} failures, on {_FEWEST_LEVELS} stress levels."
         return NextStress(None, f"{reason} Until then, test at even levels from the highest down.", "too few")
+    if life < (shortest := float(sample.life.min())) / _FAR_SHORT:
+        reason = f"The shortest life so far is {shortest:g}, so the strength at {life:g} would be extrapolated."
+        return NextStress(None, f"{reason} Test at higher stresses first.", "too few")
     with np.errstate(all="ignore"):
         try:
-            summit = search(surface_of(_MODEL, sample))
+            summit = search(surface_of(_MODEL, sample)).checked()
         except NoEstimate:
             return _NO_CURVE
         return _best(summit, life, probability, run_out, _candidates(lowest, highest), running)
@@ -139,6 +144,9 @@ def _best(
     informations = np.concatenate([known[None], known + gains[: len(candidates)]])
     before, *after = np.sqrt(np.linalg.inv(informations) @ wanted.gradient @ wanted.gradient).tolist()
     stress, strength = float(candidates[np.argmin(after)]), exp(wanted.value + units.log_stress)
+    if min(after) > (1 - _LEAST_GAIN) * before and not candidates[0] <= strength <= candidates[-1]:
+        reason = f"That strength is now about {strength:.4g}, and no specimen in this range would narrow it."
+        return NextStress(None, f"{reason} Widen the range to take it in.", "out of range", strength, before)
     reason = (
         f"A specimen at {stress:g} most narrows the stress at which {100 * probability:g}% fail by {life:,.10g}, "
         f"now about {strength:.4g}: its standard error would go from about {before:.2%} to {min(after):.2%}."

@@ -17,12 +17,14 @@ from analysis.fitting.uncertainty import exp
 from analysis.levels import levels_of, totals
 from analysis.run_outs import run_outs_of
 from analysis.sample import Bools, Sample
+from analysis.staircase.outcome import NEAR_RUN_OUT
 from analysis.straight_line import Line, least_squares
 
 METHODS = ("elementary", "probit", "max-like-inf", "max-like-full")
 _TENTH_TO_NINTH = 2 * float(ndtri(0.9))  # standard deviations from the 10% point to the 90% point
 _MOST_SPECIMENS = 200_000
 _FEWEST_FAILURES = 3
+_FARTHEST_SD, _WIDEST_TS = math.log(2), math.log(10)  # SD as a ratio to the nearest stress tested
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,15 @@ class _Tests(NamedTuple):
         return np.asarray(self.level > self.level[~self.failed].max(initial=-math.inf))
 
 
-def woehler(sample: Sample, method: str = "max-like-full", run_outs: Bools | None = None) -> Woehler:
-    """Censored specimens that are not `run_outs` are left out. By default, those are told from the lives."""
+def woehler(
+    sample: Sample, method: str = "max-like-full", run_outs: Bools | None = None, run_out: float | None = None
+) -> Woehler:
+    """Censored specimens that are not `run_outs` are left out. By default, those are told from the lives.
+
+    A specimen that failed past the `run_out` counts as a run-out.
+    """
     require_one_of("a Wöhler estimator", method, METHODS)
-    tests, warnings = _tests(sample, run_outs)
+    tests, warnings = _tests(sample, run_outs, run_out)
     finite = tests.finite
     if len(np.unique(tests.level[finite])) < 2 or finite.sum() < _FEWEST_FAILURES:
         raise NoEstimate(
@@ -76,7 +83,7 @@ def woehler(sample: Sample, method: str = "max-like-full", run_outs: Bools | Non
         warnings.append("No specimen ran out, so there is no SD or ND, and TS is only TN to the power 1 / k.")
     else:
         log_strength, strength_sd, of_strength = _strength(tests, method, strength_sd)
-        warnings += of_strength
+        warnings += of_strength + ([] if method == "elementary" else _check_its_place(tests, log_strength, strength_sd))
     if method == "max-like-full":
         lowest = tests.level[tests.failed & ~finite].max(initial=-math.inf)
         line = _falling_line(tests, used := tests.failed & (tests.level >= lowest))
@@ -87,7 +94,7 @@ def woehler(sample: Sample, method: str = "max-like-full", run_outs: Bools | Non
     return Woehler(method, -line.slope, strength, knee, *scatters, tuple(warnings))
 
 
-def _tests(sample: Sample, run_outs: Bools | None) -> tuple[_Tests, list[str]]:
+def _tests(sample: Sample, run_outs: Bools | None, run_out: float | None) -> tuple[_Tests, list[str]]:
     if sample.stress is None:
         raise InputError("the lives have no stresses. Add a 'stress' column, or name it with --column stress=HEADER.")
     if sample.starts is not None:
@@ -98,17 +105,20 @@ def _tests(sample: Sample, run_outs: Bools | None) -> tuple[_Tests, list[str]]:
     if sample.n > _MOST_SPECIMENS:
         raise InputError(f"{sample.n:,} specimens is past the limit of {_MOST_SPECIMENS:,}. Check the counts.")
     life, warnings = sample.midpoints()
-    ended = sample.failed | (run_outs_of(sample) if run_outs is None else run_outs)
+    ended = sample.failed | (run_outs_of(sample, run_out) if run_outs is None else run_outs)
+    failed = sample.failed & (life <= (1 + NEAR_RUN_OUT) * (run_out or math.inf))
+    if late := sample.how_many(sample.failed & ~failed):
+        warnings.append(f"Specimens that failed after the run-out ({late}) count as run-outs.")
     if early := sample.how_many(~ended):
         warnings.append(f"Specimens that were stopped before the run-out ({early}) are left out. --run-out sets it.")
     middles, level = levels_of(sample.stress)
     stress = middles[level]
     # As in pyLife, levels that are below every failure say no more than the highest of them.
-    idle = stress[ended & (stress < stress[sample.failed].min(initial=math.inf))]
-    only_ran_out = np.setdiff1d(stress[ended], stress[sample.failed])
+    idle = stress[ended & (stress < stress[failed].min(initial=math.inf))]
+    only_ran_out = np.setdiff1d(stress[ended], stress[failed])
     used = ended & (stress >= (idle.max() if len(idle) and idle.max() == only_ran_out.max() else 0.0))
     rows = np.repeat(np.arange(sample.rows), (sample.weights * used).astype(np.intp))
-    tests = _Tests(np.log(sample.stress[rows]), np.log(life[rows]), np.log(stress[rows]), sample.failed[rows])
+    tests = _Tests(np.log(sample.stress[rows]), np.log(life[rows]), np.log(stress[rows]), failed[rows])
     return tests, warnings + sample.unused_mean_stress()
 
 
@@ -150,6 +160,19 @@ def _strength(tests: _Tests, method: str, sd_by_slope: float) -> tuple[float, fl
     if method == "max-like-inf":
         raise NoEstimate(f"max-like-inf needs {lacking}. Test more specimens there, or use --method max-like-full.")
     return *_likeliest_strength(tests, sd_by_slope), [f"Without {lacking}, TS is the elementary one."]
+
+
+def _check_its_place(tests: _Tests, log_strength: float, sd: float) -> list[str]:
+    """With a failure share that barely rises, the line through it crosses a half far from any test."""
+    beyond = max(tests.x.min() - log_strength, log_strength - tests.x.max())
+    if beyond > _FARTHEST_SD or _TENTH_TO_NINTH * sd > _WIDEST_TS:
+        raise NoEstimate(
+            "the share that fails rises so little with stress that SD and TS are not known. Test more specimens near "
+            "the fatigue strength, or try --method elementary."
+        )
+    outside = "SD is outside the stresses tested, so it and ND are extrapolated. Test more specimens near it."
+    wide = "TS is over 2, so these results say little of SD. Test more specimens near it."
+    return [outside] * bool(beyond > 0) + [wide] * (_TENTH_TO_NINTH * sd > math.log(2))
 
 
 def _likeliest_strength(tests: _Tests, known_sd: float | None) -> tuple[float, float]:

@@ -199,7 +199,8 @@ def specimen():
             if first in (10**5, 10**6, 10**7):
                 memory_mb = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
                 print(
-                    f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; resident memory {memory_mb:.1f} MB"
+                    f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; "
+                    f"resident memory {memory_mb:.1f} MB"
                 )
         with database.transaction() as connection:
             used = connection.exec_driver_sql("SELECT sum(length(data)) FROM cycles").scalar() / 1e6

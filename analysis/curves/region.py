@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.curves.ascent import Terrain, ascend
+from analysis.curves.ascent import Box, Peak, Terrain, ascend
 from analysis.curves.differences import Formula, height_of, value_of
 from analysis.curves.search import Summit
 from analysis.distributions import Floats
@@ -17,6 +17,11 @@ _STIFFNESS = 10.0  # of the spring that holds the quantity, against the likeliho
 _MOST_ROUNDS, _MOST_STALLS = 60, 4
 _CLOSE, _CLOSE_ENOUGH = 4e-3, 0.05  # in the signed root of the likelihood ratio
 _TOLERANCE = 1e-5
+# At the last, the limit all but meets a failure's stress.
+_BENDS = (0.0, 0.5, 1.0, 1.6, 2.3, 3.0, 4.0, 5.5, 7.5, 10.0, 14.0, 20.0, 40.0, 600.0)
+_RUN_OUT_LEVELS = 3
+_HEAVY_TAIL, _RIDGES_TRIED = 2.0, 3  # a small lot's region may reach twice as far as its curvature says
+_LEVELLED_OFF = 1e-3
 
 
 class Bound(NamedTuple):
@@ -52,7 +57,40 @@ class CurveRegion:
     def bound(self, formula: Formula, side: int, also: Sequence[Floats] = ()) -> Bound:
         """`also` are further models in the region, to search from if they are beyond what the peaks lead to."""
         models = [*self._straight, *(each.theta for both in self.of_parameters.values() for each in both), *also]
-        return self._past(self._from_peaks(formula, side), formula, side, models)
+        return self._along_the_ridge(self._past(self._from_peaks(formula, side), formula, side, models), formula, side)
+
+    @cached_property
+    def _ridge(self) -> list[tuple[Peak, Box]]:
+        """In the region, the best model at each of several fixed limits, with the box that holds that limit."""
+        surface, theta, found = self._summit.surface, self._summit.best.theta, []
+        if (axis := surface.curve.limit_axis) is None or not surface.curve.scales_life:
+            return []
+        # Just above a level of run-outs, those cost the likelihood nothing.
+        below = np.unique(surface.points.x[surface.points.x < 0])[-_RUN_OUT_LEVELS:]
+        for bend in sorted((*_BENDS, *(1e-9 - np.log(-np.expm1(below))).tolist())):
+            theta = theta.copy()
+            theta[axis] = bend
+            if peak := ascend(surface.height, theta, box := surface.box.holding(theta, [axis]), _TOLERANCE):
+                theta = peak.theta
+                found += [(peak, box)] * (peak.value > self._floor)
+        return found
+
+    def _along_the_ridge(self, found: Bound, formula: Formula, side: int) -> Bound:
+        """Under a limit that every specimen shares, the region may reach out again at quite another limit."""
+        reaches = []
+        for peak, box in self._ridge if side * found.value < math.inf else ():
+            free = box.low < box.high
+            if height := height_of(formula, peak.theta):
+                slopes, spread = height.gradient[free], np.linalg.pinv(-peak.height.hessian[np.ix_(free, free)])
+                reach = math.sqrt(2 * (peak.value - self._floor) * abs(slopes @ spread @ slopes))
+                reaches.append((side * height.value + _HEAVY_TAIL * reach, peak.theta, box))
+        for reach, start, box in sorted(reaches, key=lambda each: -each[0])[:_RIDGES_TRIED]:
+            if (
+                reach > side * found.value
+                and side * (held := self._farthest(formula, side, start, box)).value > side * found.value
+            ):
+                found = max(held, self._farthest(formula, side, held.theta), key=lambda each: side * each.value)
+        return found
 
     def _from_peaks(self, formula: Formula, side: int) -> Bound:
         found = [self._farthest(formula, side, start) for start in (self._summit.best.theta, *self._rivals)]
@@ -76,7 +114,7 @@ class CurveRegion:
         curvatures, directions = np.linalg.eigh(free * (np.diag(height.gradient**2) - height.hessian))
         return np.asarray(free * ((directions / (np.abs(curvatures) + 0.5)) @ directions.T))
 
-    def _farthest(self, formula: Formula, side: int, start: Floats) -> Bound:
+    def _farthest(self, formula: Formula, side: int, start: Floats, box: Box | None = None) -> Bound:
         top = self._summit.best
         likelihood = _remembering(self._summit.surface.height, top.theta, top.height)
 
@@ -88,15 +126,15 @@ class CurveRegion:
             return height
 
         try:
-            found = self._walk(likelihood, _remembering(quantity), start)
+            found = self._walk(likelihood, _remembering(quantity), start, box or self._summit.surface.box)
         except _Endless as reached:
             return Bound(side * math.inf, reached.args[0])
         return Bound(side * found.value, found.theta) if found else Bound(value_of(formula, start), start)
 
-    def _walk(self, likelihood: Terrain, quantity: Terrain, start: Floats) -> Bound | None:
+    def _walk(self, likelihood: Terrain, quantity: Terrain, start: Floats, box: Box) -> Bound | None:
         """Walks out along the profile. A spring pulls the quantity towards an aim; wherever the climb then rests is a
         point of the profile, and the spring's pull is the profile's slope there, which sets the next aim."""
-        surface, top, wanted = self._summit.surface, self._summit.best, self._deviate
+        top, wanted = self._summit.best, self._deviate
         if (here := quantity(start)) is None or not here.gradient.any():
             return None
         scale = math.sqrt(here.gradient @ self._spread @ here.gradient) or 1.0
@@ -106,7 +144,7 @@ class CurveRegion:
         for _ in range(_MOST_ROUNDS):
             stiffness = _STIFFNESS / scale**2
             aim = target + pull / stiffness
-            rest = ascend(partial(_sprung, likelihood, quantity, aim, stiffness, pull), theta, surface.box, _TOLERANCE)
+            rest = ascend(partial(_sprung, likelihood, quantity, aim, stiffness, pull), theta, box, _TOLERANCE)
             if not (rest and (height := likelihood(rest.theta)) and (here := quantity(rest.theta))):
                 break
             root = math.sqrt(2 * max(top.value - height.value, 1e-12))
@@ -134,7 +172,10 @@ class CurveRegion:
                 target = target if inside < target < outside else (inside + outside) / 2
             pull *= min(wanted / root, 3.0)
             theta = rest.theta if root < wanted + 1 else within
-        return Bound(outside, within)
+        has_levelled_off = (here := quantity(within)) and np.abs(
+            here.gradient[box.low < box.high]
+        ).max() < _LEVELLED_OFF
+        return Bound(inside if has_levelled_off else outside, within)
 
 
 def _sprung(

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from analysis.errors import InputError
 
-_FIRST_STEP, _FARTHEST = 0.05, 30.0  # in ln(stress)
+_FIRST_STEP, _FARTHEST = 0.03, 30.0  # in ln(stress)
+_GROWTH = 1.3  # a confidence bound may cross and turn back
 
 
 def falling_root(excess: Callable[[float], float], start: float) -> float:
@@ -24,5 +25,5 @@ def falling_root(excess: Callable[[float], float], start: float) -> float:
                 return float(brentq(bounded, near, far, xtol=1e-10))
         except InputError:  # the law's life is past any number
             break
-        near, step = far, 2 * step
+        near, step = far, _GROWTH * step
     return side * math.inf

@@ -120,8 +120,10 @@ class Model:
             raise InputError("--mean-stress goodman and gerber, and no others, take --tensile-strength. Give both.")
         if self.tensile_strength is not None:
             require_positive("tensile strength", self.tensile_strength)
-        if self.walker_exponent is not None and not (rule == "walker" and 0 <= self.walker_exponent <= 1):
-            raise InputError("--walker-exponent goes with --mean-stress walker. Give a number from 0 to 1.")
+        if self.walker_exponent is not None and rule != "walker":
+            raise InputError("--walker-exponent goes with --mean-stress walker. Add that, or leave it out.")
+        if not 0 <= (self.walker_exponent or 0) <= 1:
+            raise InputError(f"--walker-exponent {self.walker_exponent:g}: give a number from 0 to 1.")
         if self.fits_walker and self.law not in CURVES:
             raise InputError(f"Walker's exponent cannot be fitted under the {self.law} law. Give --walker-exponent.")
 

@@ -90,6 +90,12 @@ class Fit:
         at: Sequence[float | None] = [*map(float, stresses)] or self._usual_stresses(
             wanted=bool(probabilities or lives or has_limit), needed=bool(lives or (probabilities and not asked))
         )
+        past = (
+            []
+            if stresses
+            else [each for each in at if each and self.is_past_a_turn(each, probabilities or [0.5] * bool(lives))]
+        )
+        at = [each for each in at if each not in past]
         if len(at) * (len(probabilities) + len(lives) + has_limit) + len(asked) > MOST_PREDICTIONS:
             raise InputError(f"that is more than the limit of {MOST_PREDICTIONS:,} predictions. Ask for fewer.")
         never_failing: tuple[NeverFailing, ...] = ()
@@ -111,8 +117,13 @@ class Fit:
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
             *cautions.of_strengths(fitted, strength_at),
+            *(f"The curve turns back before a stress of {each:g}, so nothing is predicted there." for each in past),
         ]
         return replace(answered, warnings=(*(w for w in self.warnings if not w.startswith("Extrapolation")), *warnings))
+
+    def is_past_a_turn(self, stress: float, probabilities: Sequence[float]) -> bool:
+        fitted = self.fitted
+        return isinstance(fitted, FittedCurve) and any(fitted.turn_before(stress, each) for each in probabilities)
 
     def _usual_stresses(self, *, wanted: bool, needed: bool) -> Sequence[float | None]:
         if (tested := self.fitted.sample.stress) is None:

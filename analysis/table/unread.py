@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from analysis.errors import InputError
 from analysis.lives import SAME_LEVEL
-from analysis.table import likely, remarks, words
+from analysis.table import likely, mean_stress, remarks, words
 from analysis.table.numbers import is_date, parse_number, spell_number
 from analysis.table.roles import Column
 from analysis.table.run_outs import NEAR, limit_in
@@ -342,6 +342,8 @@ def _why_it_matters(column: Column, kind: str | None, context: Context) -> Accou
     opening = opening if column.header else opening.replace("The column c", "C", 1)
     role = {"stress": "stress", "count": "count", "start": "last_intact", "life": "life"}.get(kind or "")
     hints = {}
+    if "stress" in read and mean_stress.found_in([column.header]):
+        hints["mean"] = "To allow for the mean stress, give a rule, as in rig analyze fit --mean-stress walker."
     if role in ("life", "stress") or (role and role not in read):
         what = "where each failure's interval starts" if role == "last_intact" else f"the {role}"
         hints[role] = f"If it is {what}, add --column {role}={column.number}."
