@@ -98,7 +98,7 @@ def answer_question(asked: Question, as_json: bool) -> None:
         from analysis.plots.plan import plan_plot
 
         save(plan_plot(found, Labels((asked.optimize or asked.path).name)), asked.plot)
-    per_second = campaign.cycle.per_second * campaign.meter.resolution if campaign else None
+    per_second = campaign.life_per_second if campaign else None
     warnings = [*file_doubts(asked.path), *plan.warnings(), *found.risks.warnings()]
     warnings += campaign.plan_warnings(plan) if campaign else lacking_profiles(plan)
     if not (campaign or asked.specimens or plan.max_specimens):

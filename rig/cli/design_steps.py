@@ -22,6 +22,7 @@ from rig.cli.life_data.screens import answer
 from rig.cli.risks import working_out
 from rig.files.campaign import Campaign, CampaignFile
 from rig.files.thousands import file_doubts
+from rig.meter import Meter
 from rig.views.screens import plain_table
 from rig.views.sentences import duration
 
@@ -61,9 +62,9 @@ def design_steps(
     seed: int,
     as_json: bool,
 ) -> None:
-    campaign = file.campaign
+    campaign, meter = file.campaign, file.campaign.meter
     groups = [
-        Group(each.specimens, tuple(Exposure(step.stress, step.cycles) for step in each.expanded))
+        Group(each.specimens, tuple(Exposure(step.stress, meter.life(step.cycles)) for step in each.expanded))
         for each in campaign.profile
     ]
     for option, value in wanted.given.items():
@@ -77,29 +78,37 @@ def design_steps(
         if write_to:
             room = _room(campaign, aim, groups, wanted, found["As written"].expected)
             better = optimize(aim, groups, room, seed, lambda share: progress("Moving the steps", share))
-            found["Optimised"] = _weighed(aim, better, seed)
+            found["Optimised"] = _weighed(aim, _as_metered(better, meter), seed)
     first, last = next(iter(found.values())), [*found.values()][-1]
     if write_to:
-        write_file(write_to, (file.text if last.groups == groups else _with_steps(file.text, last.groups)).encode())
+        write_file(
+            write_to, (file.text if last.groups == groups else _with_steps(file.text, last.groups, meter)).encode()
+        )
     if plot:
         from analysis.plots.canvas import Labels, save
         from analysis.plots.step_design import profiles_plot
 
-        labels = Labels((write_to or Path(file.source)).name, "Cycles", f"Stress, {campaign.stress_unit}")
+        labels = Labels((write_to or Path(file.source)).name, meter.heading, f"Stress, {campaign.stress_unit}")
         save(profiles_plot(aim, last.groups, labels), plot)
-    per_second, unit = campaign.cycle.per_second, campaign.stress_unit
-    fields = {"percentile": aim.probability, "use": aim.use, "life": aim.life, **_fields(last, per_second, stations)}
+    per_second, unit = campaign.life_per_second, campaign.stress_unit
+    fields = {
+        "percentile": aim.probability,
+        "use": aim.use,
+        "life": aim.life,
+        "life_unit": meter.unit,
+        **_fields(last, per_second, stations),
+    }
     fields |= {"as_written": _fields(first, per_second, stations)} if write_to else {}
     heading = (
         f"By the planning values of [simulation], {100 * aim.probability:g}% fail by {life_in_words(aim.life, 3)} "
-        f"cycles at {aim.use:g} {unit}. This is how well the profiles would find that life."
+        f"{meter.unit} at {aim.use:g} {unit}. This is how well the profiles would find that life."
     )
     answer(
         as_json,
         fields,
         [*file_doubts(Path(file.source)), *_warnings(aim, first, last)],
         Text(heading),
-        _steps_table(last, unit),
+        _steps_table(last, unit, meter),
         _comparison(found, per_second, stations),
         Text(f"Wrote {write_to}") if write_to else None,
     )
@@ -129,8 +138,15 @@ def _room(campaign: Campaign, aim: Aim, groups: Sequence[Group], wanted: Wanted,
     lowest, highest = wanted.lowest or min(stresses), wanted.highest or max(stresses)
     if lowest > highest:
         raise InputError(f"the lowest stress, {lowest:g}, is above the highest. Mend --lowest or --highest.")
-    budget = wanted.budget_h * 3600 * campaign.cycle.per_second if wanted.budget_h else expected.cycles
+    budget = wanted.budget_h * 3600 * campaign.life_per_second if wanted.budget_h else expected.cycles
     return Room(lowest, highest, budget, max(sum(step.life for step in group.steps) for group in groups))
+
+
+def _as_metered(groups: Sequence[Group], meter: Meter) -> list[Group]:
+    return [
+        Group(specimens, tuple(Exposure(step.stress, meter.life(max(meter.count(step.life), 1))) for step in steps))
+        for specimens, steps in groups
+    ]
 
 
 def _weighed(aim: Aim, groups: Sequence[Group], seed: int) -> _Weighed:
@@ -175,8 +191,8 @@ def _elapsed_s(found: _Weighed, per_second: float, stations: int) -> float:
     return found.expected.cycles / per_second / min(stations, sum(group.specimens for group in found.groups))
 
 
-def _steps_table(found: _Weighed, unit: str) -> RenderableType:
-    headers, expected = ("Specimens", unit, "Cycles", "Expected failures", "Run-outs"), found.expected
+def _steps_table(found: _Weighed, unit: str, meter: Meter) -> RenderableType:
+    headers, expected = ("Specimens", unit, meter.heading, "Expected failures", "Run-outs"), found.expected
     rows = plain_table("Profile", *headers, right=headers)
     for at, (specimens, steps) in enumerate(found.groups):
         for number, (step, failures) in enumerate(zip(steps, expected.failures[at], strict=True), start=1):
@@ -185,7 +201,7 @@ def _steps_table(found: _Weighed, unit: str) -> RenderableType:
                 return rows
             first = (str(at + 1), f"{specimens:,}") if number == 1 else ("", "")
             run_outs = f"{expected.run_outs[at]:.1f}" * (number == len(steps))
-            rows.add_row(*first, f"{step.stress:g}", f"{step.life:,.0f}", f"{failures:.1f}", run_outs)
+            rows.add_row(*first, f"{step.stress:g}", meter.figure(meter.count(step.life)), f"{failures:.1f}", run_outs)
     return rows
 
 
@@ -240,11 +256,15 @@ def _warnings(aim: Aim, first: _Weighed, last: _Weighed) -> list[str]:
     return found
 
 
-def _with_steps(text: str, groups: Sequence[Group]) -> str:
+def _with_steps(text: str, groups: Sequence[Group], meter: Meter) -> str:
     """The same file, with its comments and layout."""
     document: Any = tomlkit.parse(text)
     for profile, (_, steps) in zip(document["profile"], groups, strict=True):
-        rows = "".join(f"  {{ stress = {_plain(step.stress or 0)}, cycles = {step.life:_.0f} }},\n" for step in steps)
+        lives = (_plain(step.life) if step.life % 1 else f"{step.life:_.0f}" for step in steps)
+        rows = "".join(
+            f"  {{ stress = {_plain(step.stress or 0)}, {meter.unit} = {life} }},\n"
+            for step, life in zip(steps, lives, strict=True)
+        )
         profile["steps"] = tomlkit.array(f"[\n{rows}]")
     return tomlkit.dumps(document)
 

@@ -160,6 +160,10 @@ class Campaign(Table):
         return self.kind.meter(self.cycle)
 
     @property
+    def life_per_second(self) -> float:
+        return self.cycle.per_second * self.meter.resolution
+
+    @property
     def own_levels(self) -> Staircase | ChosenLevels | None:
         """If each specimen's stress is set only as it is given out."""
         return self.staircase or self.sn

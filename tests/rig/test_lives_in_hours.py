@@ -76,6 +76,15 @@ def test_a_plans_risks_do_not_depend_on_the_unit(rig):
     assert one == other
 
 
+@pytest.mark.slow
+def test_optimised_steps_are_written_in_hours(rig):
+    campaign = written("oven.toml", TWO_STEPS.replace("specimens = 4", "specimens = 30") + simulation(5200, 3) + LAW)
+    planned = rig("plan", campaign, "--use", 480, "--optimize", "better.toml", "--json").json
+    (profile,) = rig("check", "better.toml", "--json").json["profiles"]
+    assert [step["life"] for step in profile["steps"]] == [step["cycles"] for step in planned["profiles"][0]["steps"]]
+    assert 30 * 500 * 3600 < planned["as_written"]["machine_s"] < 30 * 1200 * 3600
+
+
 def test_a_replay_refuses_a_life_that_the_meter_cannot_show(rig):
     refusal = rig("replay", DATA / "electronics.csv", "--campaign", written("oven.toml", OVEN)).refusal
     assert "cannot show a life of 467.02" in " ".join(refusal.split())
