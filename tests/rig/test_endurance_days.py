@@ -9,12 +9,11 @@ from rig.control.cabinets import Cabinets
 from rig.station.tally import Tally
 from tests.rig.endurance_days import live_an_endurance_day
 
-SEEDS, QUICK_SEEDS = 30, 1
+SEEDS = 30
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= QUICK_SEEDS)) for seed in range(SEEDS)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_day(tmp_path, seed):
     happened = live_an_endurance_day(tmp_path, seed).happened
     assert happened["exact"] + happened["near"] + happened["interval"] == 4
