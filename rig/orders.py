@@ -12,8 +12,8 @@ from rig.journal.database import Database
 from rig.journal.errors import not_done_if_out_of_reach as not_done_if_out_of_reach
 from rig.journal.tables import CampaignRow
 from rig.lab.lab import Lab
-from rig.lab.lab import check_speed as check_speed
 from rig.lab.post import post
+from rig.lab.station_orders import check_speed as check_speed
 from rig.typed_text import login_name as login_name
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rig.events import Channel
 from rig.journal import queries
-from rig.journal.database import Database
+from rig.lab.connection import Connection
 from rig.views.calibrations import Calibrated
 
 if TYPE_CHECKING:
@@ -16,10 +16,8 @@ if TYPE_CHECKING:
     from rig.views.measurements import BandCount, Cycles, Measurements, PathPoint, Sample, Waveform
 
 
-class Measured:
+class Measured(Connection):
     """Specimens go by their labels, and channels by their names or their columns."""
-
-    database: Database
 
     def channels(self, campaign: str | None = None) -> list[Channel]:
         """Those that the campaign has readings of."""

@@ -8,7 +8,7 @@ from rig import events
 from rig.journal import queries
 from rig.journal.ownership import latest_controller
 from rig.journal.tables import CommandRow
-from rig.lab import closing, lab
+from rig.lab import campaign_orders, closing, lab, specimen_orders
 from rig.station.messages import Confirm, Refused, Resume
 from tests.rig.lab import Lab, in_lab
 from tests.samples import written
@@ -22,7 +22,11 @@ class Desk:
 
     def __getattr__(self, name):
         def call(*arguments, **options):
-            with mock.patch.object(lab, "let_controllers_catch_up"), mock.patch.object(closing, "wait_for_the_end"):
+            with (
+                mock.patch.object(campaign_orders, "let_controllers_catch_up"),
+                mock.patch.object(specimen_orders, "let_controllers_catch_up"),
+                mock.patch.object(closing, "wait_for_the_end"),
+            ):
                 return getattr(self._lab, name)(*arguments, **options)
 
         return call
