@@ -87,12 +87,12 @@ class Campaign(Table):
     @classmethod
     def _in_counts(cls, data: Any) -> Any:
         try:
-            kind, cycle = KINDS[data["rig"]], Cycle.model_validate(data["cycle"])
+            kind, cycle = KINDS.get(data["rig"]), Cycle.model_validate(data["cycle"])
         except (KeyError, TypeError, ValidationError):  # the fields say what is wrong
             return data
-        if why := kind.misfit_cycle(set(cycle.model_dump(exclude_defaults=True))):
+        if kind and (why := kind.misfit_cycle(set(cycle.model_dump(exclude_defaults=True)))):
             raise ValueError(f"cycle: {why}")
-        meter = kind.meter(cycle)
+        meter = kind.meter(cycle) if kind else cycle.meter  # a misspelt rig is then the only fault
         return data | {key: in_counts(data[key], meter, (key,)) for key in _WITH_LENGTHS if key in data}
 
     @field_validator("stress_unit")

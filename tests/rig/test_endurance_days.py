@@ -29,7 +29,7 @@ def forget_uncounted_time(monkeypatch):
 
 def open_a_live_cabinet(monkeypatch):
     around = Cabinets.around
-    monkeypatch.setattr(Cabinets, "around", lambda *given: replace(around(*given), under_pressure=False))
+    monkeypatch.setattr(Cabinets, "around", lambda *given: replace(around(*given), under_pressure=False, claimed=False))
 
 
 @pytest.mark.slow
