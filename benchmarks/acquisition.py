@@ -198,9 +198,7 @@ def specimen():
                 recorder.batch = Batch()
             if first in (10**5, 10**6, 10**7):
                 memory_mb = int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
-                print(
-                    f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; resident memory {memory_mb:.1f} MB"
-                )
+                print(f"{log.stored_to:,} cycles: {size_mb(database) - empty_mb:.2f} MB; memory {memory_mb:.1f} MB")
         with database.transaction() as connection:
             used = connection.exec_driver_sql("SELECT sum(length(data)) FROM cycles").scalar() / 1e6
         print(f"Its cycles end as {used:.2f} MB, and the rest is room that the next specimen uses again")

@@ -1,4 +1,4 @@
-"""The trends that the dashboard shows of the specimen on one station."""
+"""The trends that the dashboard shows of the specimen that last ran on a station."""
 
 import time
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from sqlmodel import Session
 
 from rig.files.channels import BUILT_IN, FORCE, PRESSURE, Measure, find_channel
 from rig.files.criteria import Criterion
-from rig.journal.tables import CampaignRow, StationRow
+from rig.journal.tables import CampaignRow
 from rig.station.state import Job
-from rig.views.measurements import Measurements
+from rig.views.measurements import Measurements, Tested
 
 _POINTS = 240
 _REST_PER_READ = 20  # so that a long trend takes a twentieth of the dashboard's time
@@ -34,26 +34,25 @@ class Trends:
         self,
         session: Session,
         campaign: CampaignRow,
-        seen: StationRow,
-        job: Job,
+        number: int,
         given_out: int,
+        job: Job | None,
         criteria: Sequence[Criterion],
     ) -> tuple[TrendView, ...]:
-        """`given_out` is the id of the event that first gave its specimen to a station."""
-        if (of := (campaign.id, job.specimen.number)) != self._of or time.monotonic() >= self._due_at:
+        """Of a specimen that was first given out by the event with that id. It has a `job` while it is on test."""
+        if (of := (campaign.id, number)) != self._of or time.monotonic() >= self._due_at:
             began, self._of = time.monotonic(), of
-            self._views = _views(Measurements(session, campaign, given_out - 1), seen, job, criteria)
+            found = Measurements(session, campaign, given_out - 1)
+            self._views = _views(found, found.tests[number], job, criteria)
             self._due_at = began + _REST_PER_READ * (time.monotonic() - began)
         return self._views
 
 
-def _views(found: Measurements, seen: StationRow, job: Job, criteria: Sequence[Criterion]) -> tuple[TrendView, ...]:
+def _views(found: Measurements, test: Tested, job: Job | None, criteria: Sequence[Criterion]) -> tuple[TrendView, ...]:
     """Those that can end the test come first."""
-    if (test := found.tests.get(job.specimen.number)) is None:
-        return ()
     known = [*found.named, *BUILT_IN.values()]
     judged = [(channel, each) for each in criteria if (channel := find_channel(known, each.channel))]
-    others = [*found.named, *[FORCE] * (seen.force_n is not None), *[PRESSURE] * (seen.peak_kpa is not None)]
+    others = [*found.named, FORCE, PRESSURE]
     peak: Measure = "peak"
     views = []
     for channel, of in dict.fromkeys([*((c, each.of) for c, each in judged), *((c, peak) for c in others)]):
@@ -61,7 +60,7 @@ def _views(found: Measurements, seen: StationRow, job: Job, criteria: Sequence[C
         if len(read := np.flatnonzero(~np.isnan(values))):
             # Evenly along the axis, since the last cycles are stored more closely.
             shown = read[np.unique(np.searchsorted(cycles[read], np.linspace(0, cycles[read[-1]], _POINTS)))]
-            baseline = job.baselines.get((channel.name, of))
+            baseline = job.baselines.get((channel.name, of)) if job else None
             limits = [
                 b
                 for c, each in judged
@@ -71,6 +70,7 @@ def _views(found: Measurements, seen: StationRow, job: Job, criteria: Sequence[C
             title = ", ".join(
                 filter(None, (f"{channel.name} {of}" if channel.each_cycle else channel.name, channel.unit))
             )
+            title += f": specimen {test.label}" * (job is None)
             views.append(
                 TrendView(title, tuple(zip(cycles[shown].tolist(), values[shown].tolist(), strict=True)), tuple(limits))
             )

@@ -3,7 +3,7 @@
 import time
 import tomllib
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -207,28 +207,31 @@ class Watch:
                 for place in benches.places(session, rows)
                 if place.seen
             )
+            chosen = next((each for each in stations if each.name == samples_of), None)
+            samples = _samples(session, chosen.seen) if chosen else ()
             return Look(
                 time.monotonic(),
                 next((each.pace for each in controllers.values() if each.pace is not None and not each.ended), None),
                 tuple(campaigns.values()),
                 stations,
                 self._log_shown,
-                next((_samples(session, each.seen) for each in stations if each.name == samples_of), ()),
+                samples,
                 self._last_event,
                 tuple(self._bench(each, alive[each.id]) for each in serving_controllers(session)),
                 tuple(_line(entry, "bench") for entry in self._bench_alarms.unseen),
                 self._unfinished,
-                next(
-                    (self._trends_of(session, each) for each in stations if with_trends and each.name == samples_of), ()
-                ),
+                self._trends_of(session, chosen, samples) if chosen and with_trends else (),
             )
 
-    def _trends_of(self, session: Session, view: StationView) -> tuple[TrendView, ...]:
-        if not (view.of and (job := view.station.job)):
+    def _trends_of(self, session: Session, view: StationView, samples: Sequence[SampleRow]) -> tuple[TrendView, ...]:
+        if not (view.of and samples):
             return ()
-        row = view.of.status.campaign
-        given_out = self._followed[row.id].given_out[job.specimen.number]
-        return self._trends.look(session, row, view.seen, job, given_out, view.of.campaign.failure)
+        row, number, job = view.of.status.campaign, samples[-1].specimen, view.station.job
+        given_out, its_job = (
+            self._followed[row.id].given_out[number],
+            job if job and job.specimen.number == number else None,
+        )
+        return self._trends.look(session, row, number, given_out, its_job, view.of.campaign.failure)
 
     def _bench(self, controller: ControllerRow, is_running: bool) -> BenchView:
         kept = not is_running and is_kept_from_writing(self._database, controller)

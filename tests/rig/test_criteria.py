@@ -7,6 +7,7 @@ import pytest
 from analysis.errors import InputError
 from rig import Lab, events
 from rig.station.messages import GiveUp, Hold, Refused, Resume
+from rig.views.watch import Watch
 from simulators.gauges import Gauge
 from tests.rig.lab import in_lab
 from tests.rig.served_lab import served
@@ -177,3 +178,16 @@ def test_an_amendment_holds_from_now_on_and_a_moved_specimen_gets_a_new_baseline
         with pytest.raises(InputError, match="has no channel 'strain'"):
             lab.amend(text.replace("deflection", "strain"), force=True)
         assert "band holds from now on" in lab.amend(tighter + "[tolerance]\nspeed_percent = 1").notes[0]
+
+
+def test_the_dashboard_is_given_the_trend_and_where_it_fails(tmp_path):
+    @in_lab(tmp_path, bending([(250, 3000)], 2) + criterion())
+    async def _(lab):
+        await with_a_baseline(lab)
+        await asyncio.sleep(1)
+        (trend,) = Watch(lab.database).look("RB1", with_trends=True).trends
+        assert (trend.title, trend.limits) == ("deflection, mm", pytest.approx((0.55, 0.45), rel=0.005))
+        reading_off(lab, 0.2)
+        life = (await until_it_fails(lab)).steps[0].cycles
+        (trend,) = Watch(lab.database).look("RB1", with_trends=True).trends
+        assert trend.title.endswith("specimen 1") and trend.points[-1] == pytest.approx((life + 20, 0.6), rel=0.01)
