@@ -29,7 +29,8 @@ class Stretch(NamedTuple):
     part_turn: float
     pulses: int
     force_n: float
-    deflections_mm: tuple[float, float]  # at each end
+    turns: float
+    deflections_mm: list[float]  # evenly over those turns
 
 
 class BendingMachine(SimulatedMachine):
@@ -171,8 +172,9 @@ class BendingMachine(SimulatedMachine):
 
     def _stretch(self, acceleration: float, turns: float) -> Stretch:
         part, force_n = self._part_turn, self.sensed_force_n
-        ends_mm = self.deflection_mm(part, self._stress), self.deflection_mm(part + turns, self._stress)
-        return Stretch(self._time, self._time, self._speed, acceleration, part, self.pulses, force_n, ends_mm)
+        pieces = min(int(turns) // 10 + 1, 50)
+        mm = [self.deflection_mm(part + turns * at / pieces, self._stress) for at in range(pieces + 1)]
+        return Stretch(self._time, self._time, self._speed, acceleration, part, self.pulses, force_n, turns, mm)
 
     def _turn(self, until: float) -> None:
         """Turn at one acceleration, up to the end of the ramp, the fracture or `until`, whichever comes first."""

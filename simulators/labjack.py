@@ -147,7 +147,11 @@ class T7(ServedDevice):
         turns = stretch.part_turn + stretch.speed * into_s + stretch.acceleration * into_s**2 / 2
         pulses = np.minimum(stretch.pulses + np.floor(turns).astype(np.int64), self.machine.pulses)
         counts = (pulses - self._pulses_at_zero) * self._is_counting
-        amplitude_mm = np.interp(into_s, [0, stretch.until - stretch.began], stretch.deflections_mm)
+        amplitude_mm = np.interp(
+            turns - stretch.part_turn,
+            np.linspace(0, stretch.turns, len(stretch.deflections_mm)),
+            stretch.deflections_mm,
+        )
         volts = {
             0: VOLTS_PER_MM * amplitude_mm * (1 + self.machine.gauge_error) * np.sin(2 * np.pi * turns),
             2: self._volts_per_n * stretch.force_n * (1 + _RIPPLE * np.cos(2 * np.pi * turns)),

@@ -161,7 +161,7 @@ class PressureChannel(SimulatedMachine):
 
     def _enter(self, stage: _Stage) -> None:
         if self._valve_open and stage is not _Stage.HOLDING:
-            self.peak_kpa = self._without_leaks_kpa
+            self.peak_kpa = max(self._without_leaks_kpa, self._pressure_then)
         self._pressure_then, self._valve_moved_at = self.pressure_kpa, self._time
         if (
             self.count

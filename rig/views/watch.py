@@ -227,10 +227,9 @@ class Watch:
         if not (view.of and samples):
             return ()
         row, number, job = view.of.status.campaign, samples[-1].specimen, view.station.job
-        given_out, its_job = (
-            self._followed[row.id].given_out[number],
-            job if job and job.specimen.number == number else None,
-        )
+        if (given_out := self._followed[row.id].given_out.get(number)) is None:
+            return ()
+        its_job = job if job and job.specimen.number == number else None
         return self._trends.look(session, row, number, given_out, its_job, view.of.campaign.failure)
 
     def _bench(self, controller: ControllerRow, is_running: bool) -> BenchView:

@@ -190,4 +190,7 @@ def test_the_dashboard_is_given_the_trend_and_where_it_fails(tmp_path):
         reading_off(lab, 0.2)
         life = (await until_it_fails(lab)).steps[0].cycles
         (trend,) = Watch(lab.database).look("RB1", with_trends=True).trends
-        assert trend.title.endswith("specimen 1") and trend.points[-1] == pytest.approx((life + 20, 0.6), rel=0.01)
+        assert trend.title.endswith("specimen 1") and trend.points[-1] == (
+            pytest.approx(life + 20, abs=2),
+            pytest.approx(0.6, rel=0.01),
+        )

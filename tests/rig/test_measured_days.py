@@ -8,10 +8,11 @@ from rig.station import criteria, state
 from tests.rig.random_days import live_a_measured_day
 
 SEEDS = 12
+RARE_DAYS = (76,)  # a PLC with no ring is stopped as it fills again
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", [*range(SEEDS), *RARE_DAYS])
 def test_a_measured_day(tmp_path, seed):
     day = live_a_measured_day(tmp_path, seed)
     assert day.happened["exact"] + day.happened["interval"] + day.happened["by a criterion"] == day.specimens

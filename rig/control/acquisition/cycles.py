@@ -43,7 +43,7 @@ class CycleTaker:
     def of_plc(self, job: Job, setup: Setup, reading: Reading, offset: int, asked_at: float, now: float) -> list[Taken]:
         """`offset` is the specimen's count less the PLC's. Cycles that were cut short are stored, and not given."""
         cycle, ring = setup.loading.campaign.cycle, reading.ring
-        found = ring.cycles if ring else self._peaks.take(reading, asked_at, now, cycle.hold_s, cycle.vent_s)
+        found = ring.cycles if ring else self._peaks.take(reading, asked_at, now, cycle, job.step_end - offset)
         taken = []
         for each in found:
             if (number := each.number + offset) <= max(self.log.stored_to, job.step_from):
