@@ -111,7 +111,12 @@ class _Instance:
         self._runtime, self.kind, tree = runtime, name.upper(), runtime.units[name.upper()]
         self.variables, self.in_outs = {}, []
         for section in tree.iter_subtrees_topdown():
-            if section.data in ("input_declarations", "output_declarations", "var_declarations"):
+            if section.data in (
+                "input_declarations",
+                "output_declarations",
+                "var_declarations",
+                "function_var_declarations",
+            ):
                 self._declare(section)
             elif section.data == "input_output_declarations":
                 self.in_outs += self._declare(section)

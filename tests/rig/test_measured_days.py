@@ -41,10 +41,13 @@ def misnumber_streamed_cycles(monkeypatch):
     monkeypatch.setattr(Streamed, "stand_at", lambda streamed, cycles: stand_at(streamed, cycles - 8))
 
 
+PLANTED = {believe_one_reading: 0, keep_a_baseline_through_a_step: 1, misnumber_streamed_cycles: 3}  # tried first
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("plant", [believe_one_reading, keep_a_baseline_through_a_step, misnumber_streamed_cycles])
+@pytest.mark.parametrize("plant", PLANTED)
 def test_a_planted_fault_is_caught(tmp_path_factory, monkeypatch, plant):
     plant(monkeypatch)
     with pytest.raises(AssertionError, match=r"a sound specimen failed|wrong peak"):
-        for seed in range(1, SEEDS, 2):
+        for seed in (PLANTED[plant], *range(SEEDS)):
             live_a_measured_day(tmp_path_factory.mktemp("day"), seed)
