@@ -27,7 +27,7 @@ Attend = Callable[[Controller], AbstractContextManager[object]]
 
 OPERATOR = "a simulated operator"
 _OPERATOR_S = 90.0  # to answer a prompt; on an ideal bench, no time
-_SAMPLES_PER_RUN_OUT, _SAMPLES_OF_A_CRACK = 50, 400
+_SAMPLES_PER_RUN_OUT, _SAMPLES_OF_A_CRACK = 50, 200
 
 
 def run_offline(
