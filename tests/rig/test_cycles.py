@@ -128,6 +128,7 @@ def test_a_stream_gives_each_cycle_and_keeps_the_right_waveforms(tmp_path, devic
         assert kept[6].interval_s == pytest.approx(1 / 3200) and not lab.fitted(T7).streaming
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["stall", "power cut", "crash"])
 def test_what_a_stream_misses_is_a_gap_and_the_numbers_hold_after_it(tmp_path, trouble):
     @in_lab(tmp_path, bending([(250, 2000)]), [900], devices=("labjack-t7",))
@@ -156,6 +157,7 @@ def test_what_a_stream_misses_is_a_gap_and_the_numbers_hold_after_it(tmp_path, t
             assert f"dropped {lab.fitted(T7).scans_dropped:,} scans" in gap.cause and 55 < first - at < 70
 
 
+@pytest.mark.slow
 def test_a_streamed_criterion_keeps_the_cycles_before_its_life_and_a_railed_input_is_a_fault(tmp_path):
     @in_lab(tmp_path, bending([(250, 2000)]) + criterion('drift_percent = 5\nof = "range"'), [1200])
     async def _(lab):
