@@ -174,7 +174,7 @@ def _of_line(fitted: Fitted, group: Indices) -> tuple[dict[str, _Fitted], Ratios
     marks = np.eye(group.max() + 1)[1:, np.repeat(group, sample.sizes)]
     x, offset = marks[:0], None
     if law and sample.stress is not None:
-        x, offset = law.x(sample.stress, sample.second_stress), law.offset(sample.stress)
+        x, offset = law.x_of(sample), law.offset(sample.stress)
 
     def widened(rows: Floats, coefficients: Floats, sigma: float) -> Maximum:
         likelihood = Likelihood(model.family, sample, rows, offset)

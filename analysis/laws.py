@@ -7,13 +7,20 @@ from dataclasses import dataclass
 from analysis.checks import require_one_of
 from analysis.errors import InputError
 
+USAGE_RATE, USAGE_SLOPE = "usage-rate", -1.0  # twice the cycles an hour, half the hours
 # Each law is ln(life) = intercept + slope * x(stress).
 LAWS: dict[str, Callable[[float], float]] = {
     "inverse-power": math.log,
     "arrhenius": lambda stress: 1 / stress,
     "exponential": lambda stress: stress,
+    USAGE_RATE: math.log,
 }
 _LARGEST_LOG_FACTOR = 200.0
+
+
+def require_usage_slope(law: str | None, slope: float | None) -> None:
+    if law == USAGE_RATE and slope not in (None, USAGE_SLOPE):
+        raise InputError(f"the {law} law has a slope of -1, not {slope:g}. For another, use the inverse-power law.")
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Acceleration:
 
     def __post_init__(self) -> None:
         require_one_of("a life law", self.law, LAWS)
+        require_usage_slope(self.law, self.slope)
         x = LAWS[self.law]
         if self.slope * (x(2 * self.reference_stress) - x(self.reference_stress)) > 0:
             raise InputError(

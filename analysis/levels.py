@@ -34,6 +34,8 @@ class Level:
     failures: int
     parameters: Mapping[str, float]
     log_likelihood: float
+    third_stress: float | None = None
+    method: str = "mle"
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
         raise InputError("the exponential's shape is always 1. Use --distribution weibull.")
     plain, levels, members, left_out = sample.carried(), [], [], []
     with np.errstate(all="ignore"):
-        for stress, second, specimens in _groups(sample):
+        for (stress, second, third), specimens in specimens_by_level(sample):
             part = plain.only(specimens)
             try:
                 maximum = (
@@ -108,12 +110,12 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
             except NoEstimate:
                 maximum = None
             if maximum is None:
-                left_out.append(f"{stress:g}" if second is None else f"{stress:g} with {second:g}")
+                left_out.append(level_in_words(stress, second, third))
                 continue
             (centre,), sigma = maximum.natural
             scale = exp(centre) if family.has_shape else float(centre)
             parameters = Frozen({family.spread_name: family.spread(sigma), family.centre_name: scale})
-            levels.append(Level(stress, second, part.n, part.failures, parameters, maximum.value))
+            levels.append(Level(stress, second, part.n, part.failures, parameters, maximum.value, third))
             members.append(specimens)
         if len(levels) < 2:
             raise NoEstimate(f"the test needs two stress levels with {FEWEST_FAILURES} different failures each.")
@@ -128,14 +130,20 @@ def equal_shape(sample: Sample, distribution: str = "weibull") -> EqualShape:
     return EqualShape(tuple(levels), spread, statistic, freedom, p_value, tuple(warnings), common.value)
 
 
-def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
+def level_in_words(*stresses: float | None) -> str:
+    return " with ".join(f"{each:g}" for each in stresses if each is not None)
+
+
+def specimens_by_level(sample: Sample) -> list[tuple[tuple[float, float | None, float | None], Indices]]:
+    """Each level's three stresses, and its specimens."""
     if sample.stress is None:
         raise InputError("the lives have no stresses. Add a 'stress' column, or name it with --column stress=HEADER.")
     middles, level = levels_of(sample.stress)
-    seconds: list[float | None] = [None]
-    if sample.second_stress is not None:
-        values, second = np.unique(sample.second_stress, return_inverse=True)
-        seconds, level = values.tolist(), level * len(values) + second
+    stresses = middles[level]
+    for further in (sample.second_stress, sample.third_stress):
+        if further is not None:
+            values, place = np.unique(further, return_inverse=True)
+            level = level * len(values) + place
     if sample.starts is not None:
         if (level != np.repeat(level[sample.starts], sample.sizes)).any():
             raise NoEstimate("specimens that ran steps belong to no one level. Look at the fit's residuals instead.")
@@ -143,10 +151,13 @@ def _groups(sample: Sample) -> list[tuple[float, float | None, Indices]]:
     present = sorted(set(level.tolist()))
     if len(present) > MOST_LEVELS:
         raise NoEstimate(f"there are {len(present)} stress levels, and the limit is {MOST_LEVELS}. Group them.")
-    return [
-        (float(middles[each // len(seconds)]), seconds[each % len(seconds)], (level == each).nonzero()[0])
-        for each in present
-    ]
+    found = []
+    for each in present:
+        specimens = (level == each).nonzero()[0]
+        step = specimens[0] if sample.starts is None else sample.starts[specimens[0]]
+        second, third = (None if s is None else float(s[step]) for s in (sample.second_stress, sample.third_stress))
+        found.append(((float(stresses[step]), second, third), specimens))
+    return found
 
 
 def _expected_ratio(failures: list[int]) -> float:

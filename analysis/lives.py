@@ -18,6 +18,7 @@ class Exposure:
     life: float
     second_stress: float | None = None
     mean_stress: float | None = None
+    third_stress: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

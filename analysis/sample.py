@@ -32,6 +32,7 @@ class Sample:
     starts: Indices | None = None  # each specimen's first step; None when all have one step
     count: Floats | None = None
     mean_stress: Floats | None = None
+    third_stress: Floats | None = None
 
     @classmethod
     def of_arrays(
@@ -43,6 +44,7 @@ class Sample:
         last_intact: ArrayLike | None = None,
         count: ArrayLike | None = None,
         mean_stress: ArrayLike | None = None,
+        third_stress: ArrayLike | None = None,
     ) -> Self:
         lives = _positive("life", _numbers("life", life))
         outcomes = _outcomes(failed, len(lives))
@@ -54,6 +56,7 @@ class Sample:
             None if last_intact is None else _last_intact(last_intact, lives, outcomes),
             count=None if count is None else _counts(_numbers("count", count, len(lives))),
             mean_stress=None if mean_stress is None else _finite("mean_stress", mean_stress, len(lives)),
+            third_stress=None if third_stress is None else _finite("third_stress", third_stress, len(lives)),
         )
 
     @classmethod
@@ -65,8 +68,14 @@ class Sample:
         steps = [step for life in lives for step in life.steps]
         stresses, seconds = [step.stress for step in steps], [step.second_stress for step in steps]
         means = _if_any([step.mean_stress for step in steps])
+        thirds = _if_any([step.third_stress for step in steps])
         by_step = cls.of_arrays(
-            [step.life for step in steps], None, _if_any(stresses), _if_any(seconds), mean_stress=means
+            [step.life for step in steps],
+            None,
+            _if_any(stresses),
+            _if_any(seconds),
+            mean_stress=means,
+            third_stress=thirds,
         )
         sizes = np.array([len(life.steps) for life in lives])
         ends = np.cumsum(sizes)
@@ -136,12 +145,13 @@ class Sample:
         """Only these steps, with their stresses, and only the specimens that have any of them."""
         sizes = np.bincount(np.repeat(np.arange(self.rows), self.sizes)[kept], minlength=self.rows)
         left, sizes = sizes > 0, sizes[sizes > 0]
-        stress, second, mean = (
-            None if each is None else each[kept] for each in (self.stress, self.second_stress, self.mean_stress)
+        stress, second, mean, third = (
+            None if each is None else each[kept]
+            for each in (self.stress, self.second_stress, self.mean_stress, self.third_stress)
         )
         intact, count = (None if each is None else each[left] for each in (self.last_intact, self.count))
         starts = None if (sizes == 1).all() else np.cumsum(sizes) - sizes
-        return Sample(self.life[kept], self.failed[left], stress, second, intact, starts, count, mean)
+        return Sample(self.life[kept], self.failed[left], stress, second, intact, starts, count, mean, third)
 
     def as_one_level(self) -> tuple["Sample", list[str]]:
         """The lives without their stresses, which must be one level's. With warnings."""
@@ -156,10 +166,16 @@ class Sample:
         warnings = [f"The stresses, from {low:g} to {high:g}, are taken as one level."] if high > low else []
         return self.carried(), warnings + self.unused_second_stress()
 
-    def unused_second_stress(self) -> list[str]:
-        if self.second_stress is None or np.ptp(self.second_stress) == 0:
-            return []
-        return ["The second stress varies, and is ignored. Only --law eyring takes it."]
+    def unused_second_stress(self, third_too: bool = True) -> list[str]:
+        varies = self.second_stress is not None and bool(np.ptp(self.second_stress))
+        warning = (
+            "The second stress varies, and is ignored. Only --law eyring, black, peck and norris-landzberg take it."
+        )
+        return [warning] * varies + self.unused_third_stress() * third_too
+
+    def unused_third_stress(self) -> list[str]:
+        varies = self.third_stress is not None and bool(np.ptp(self.third_stress))
+        return ["The third stress varies, and is ignored. Only --law norris-landzberg takes it."] * varies
 
     def unused_mean_stress(self) -> list[str]:
         if self.mean_stress is None or not self.mean_stress.any():

@@ -37,6 +37,7 @@ def kaplan_meier(sample: Sample, confidence: float = 0.95) -> Survival:
     if not sample.failures:
         raise NoEstimate("no specimen failed, so the reliability is 1 as far as the test went. Test for longer.")
     life, of_midpoints = sample.midpoints()
+    of_midpoints = [f"{each} So does --method turnbull." for each in of_midpoints]
     ends, row_end = np.unique(life, return_inverse=True)
     ended, failed = (np.bincount(row_end, sample.weights * chosen).astype(np.int64) for chosen in (1, sample.failed))
     lives, failures, at_risk = (each[failed > 0] for each in (ends, failed, np.cumsum(ended[::-1])[::-1]))

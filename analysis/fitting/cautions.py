@@ -28,7 +28,10 @@ def of_the_fit(fitted: Fitted | FittedCurve) -> list[str]:
 
 
 def of_stresses(
-    fitted: Fitted | FittedCurve, stresses: Sequence[float | None], seconds: Sequence[float | None]
+    fitted: Fitted | FittedCurve,
+    stresses: Sequence[float | None],
+    seconds: Sequence[float | None],
+    thirds: Sequence[float | None] = (),
 ) -> list[str]:
     """Stresses outside those that the failed specimens ran at."""
     sample, warnings = fitted.sample, []
@@ -36,6 +39,7 @@ def of_stresses(
     for name, tested, asked in (
         ("stress", sample.stress, stresses),
         ("second stress", sample.second_stress, seconds),
+        ("third stress", sample.third_stress, thirds),
     ):
         if tested is not None:
             low, high = tested[of_failures].min(), tested[of_failures].max()

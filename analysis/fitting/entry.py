@@ -15,6 +15,7 @@ from analysis.curves.review import lack_of_fit_of_curve, limit_test, warnings_of
 from analysis.distributions import Distribution
 from analysis.errors import InputError, NoEstimate
 from analysis.fitting import cautions
+from analysis.fitting.activation import activation_energy
 from analysis.fitting.estimate import AroundMaximum, Estimate, with_fixed_location
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.law import Law
@@ -45,6 +46,7 @@ def fit(
     second_stress: ArrayLike | None = None,
     count: ArrayLike | None = None,
     mean_stress: ArrayLike | None = None,
+    third_stress: ArrayLike | None = None,
     **choices: Any,
 ) -> Fit:
     """Fit a distribution, and under a `law` its dependence on stress.
@@ -52,11 +54,14 @@ def fit(
     `life` holds a number for each specimen, or a life table's `Life`s, which may have steps. `failed` is false for a
     run-out, and `count` says how many specimens each life stands for.
     `choices` are `Model`'s other fields: method, ranks, location, shape, power, intervals, confidence,
-    scatter, slope, limit_distribution, mean_stress_rule, tensile_strength and walker_exponent.
+    scatter, slope, limit_distribution, mean_stress_rule, tensile_strength, walker_exponent, regress, damage and
+    damage_exponent.
     Raises `InputError`, or its `NoEstimate` where the lives are sound and do not determine the model.
     """
     model = Model(distribution, law, **choices)
-    return fit_sample(_sample_of(life, failed, stress, second_stress, last_intact, count, mean_stress), model)
+    return fit_sample(
+        _sample_of(life, failed, stress, second_stress, last_intact, count, mean_stress, third_stress), model
+    )
 
 
 def _sample_of(life: Any, *columns: ArrayLike | None) -> Sample:
@@ -87,6 +92,8 @@ def as_fitted(sample: Sample, model: Model) -> tuple[Sample, list[str]]:
 
 def fit_sample(sample: Sample, model: Model) -> Fit:
     sample, warnings = as_fitted(sample, model)
+    if model.is_numerical:
+        return _numerically(sample, model, warnings)
     return (_of_curve if model.is_curve else _of_line)(sample, model, warnings)
 
 
@@ -119,6 +126,30 @@ def _of_curve(sample: Sample, model: Model, warnings: list[str]) -> Fit:
     )
 
 
+def _numerically(sample: Sample, model: Model, warnings: list[str]) -> Fit:
+    from analysis.fitting.numerical.entry import fit_numerically  # which brings in scipy.optimize
+
+    law = law_of(sample, model)
+    assert law
+    with np.errstate(all="ignore"):
+        fitted, parameters = fit_numerically(Fitted(model, law, _under_law(sample, model, law), sample))
+    peak = fitted.peak
+    return Fit(
+        *_heading(sample, model),
+        *parameters,
+        confidence=model.confidence,
+        interval_method=model.intervals,
+        log_likelihood=peak.value,
+        aicc=_aicc(peak.value, peak.estimated, sample.n),
+        r_squared=None,
+        fitted=fitted,
+        warnings=(*warnings, *cautions.of_the_fit(fitted)),
+        mean_stress_rule=model.mean_stress_rule,
+        activation_energy=activation_energy(law, sample, parameters),
+        damage_rule=model.damage,
+    )
+
+
 def _heading(sample: Sample, model: Model) -> tuple[str, str | None, str, int, int]:
     return model.distribution, model.law, model.method, sample.n, sample.failures
 
@@ -129,10 +160,8 @@ def _aicc(log_likelihood: float, estimated: int, n: int) -> float | None:
 
 
 def law_of(sample: Sample, model: Model) -> Law | None:
-    """The straight law, with a second stress if it takes one and the sample's varies."""
-    second = sample.second_stress
-    has_second = model.law == "eyring" and second is not None and bool(np.ptp(second))
-    return None if model.law is None else Law(model.law, model.power, has_second, model.slope)
+    """The straight law, if the model has one."""
+    return None if model.law is None else Law.for_sample(model.law, model.power, model.slope, sample)
 
 
 def _of_line(sample: Sample, model: Model, warnings: list[str]) -> Fit:
@@ -162,13 +191,14 @@ def _of_line(sample: Sample, model: Model, warnings: list[str]) -> Fit:
         warnings=tuple(warnings),
         lack_of_fit=test,
         mean_stress_rule=model.mean_stress_rule,
+        activation_energy=activation_energy(law, sample, parameters),
     )
 
 
 def _without_law(sample: Sample, model: Model) -> Estimate:
     family, shape = model.family, model.known_shape
     if model.method == "rank":
-        return by_ranks(family, sample, model.positions, shape, model.location)
+        return by_ranks(family, sample, model.positions, shape, model.location, model.regress == "x-on-y")
     # These bring in scipy.optimize and scipy.integrate, which take longer to import than a fit takes to run.
     if model.method == "moments":
         from analysis.fitting.moments import by_moments
@@ -183,19 +213,23 @@ def _without_law(sample: Sample, model: Model) -> Estimate:
 
 def _under_law(sample: Sample, model: Model, law: Law) -> Estimate:
     assert sample.stress is not None
-    x = law.x(sample.stress, sample.second_stress)
+    x = law.x_of(sample)
     ranges = x.max(axis=1, keepdims=True) - x.min(axis=1, keepdims=True)
     if law.slope is None and ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
+        mend = "Give a known --slope." if len(x) > 1 and law.name != "eyring" else "Leave out --law."
         raise NoEstimate(
-            f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. Leave out --law."
+            f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. {mend}"
         )
     if not ranges.all() or (
         len(x) > 1 and np.linalg.matrix_rank((x - x.mean(axis=1, keepdims=True)) / ranges, tol=1e-8) < len(x)
     ):
-        raise NoEstimate(
-            f"the stresses tested cannot tell {' and '.join(law.slope_names)} apart. An estimated power needs three "
-            "temperatures, and a second stress must vary at one of them. Give a known --power, or test more levels."
-        )
+        mend = "Each stress must vary while the others stay. Test more levels, or give a known --slope."
+        if law.name == "eyring":
+            mend = (
+                "An estimated power needs three temperatures, and a second stress must vary at one of them. "
+                "Give a known --power, or test more levels."
+            )
+        raise NoEstimate(f"the stresses tested cannot tell {' and '.join(law.slope_names)} apart. {mend}")
     return _by_likelihood(Likelihood(model.family, sample, x, law.offset(sample.stress)), model)
 
 

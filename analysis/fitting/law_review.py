@@ -22,8 +22,7 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
     law, sample = fitted.law, fitted.sample
     assert law and sample.stress is not None
     warnings = law.warnings(fitted.estimate.coefficients[1:], float(sample.stress.min()), float(sample.stress.max()))
-    if not law.has_second_stress:
-        warnings += sample.unused_second_stress()
+    warnings += law.unused(sample)
     middles, level = levels_of(sample.stress)
     failures = totals(level[sample.last_steps], sample.weights * sample.failed, len(middles))
     if sample.starts is None and law.slope is None and np.count_nonzero(failures) == 1:
@@ -59,23 +58,25 @@ def _lack_of_fit(
     law, sample, estimate, model = fitted.law, fitted.sample, fitted.estimate, fitted.model
     assert law and sample.stress is not None and estimate.log_likelihood is not None
     cell, size = level, len(estimate.coefficients)
-    if law.has_second_stress and sample.second_stress is not None:
-        cell = np.unique([level, sample.second_stress], axis=1, return_inverse=True)[1].ravel()
+    if others := law.has_second_stress + law.has_third_stress:
+        cell = np.unique([level, *law.x_of(sample)[-others:]], axis=1, return_inverse=True)[1].ravel()
         failures = totals(cell[sample.last_steps], sample.weights * sample.failed, cell.max() + 1)
     if len(failures) <= size:
         return None
     if sample.starts is None and has_replicates(failures):
-        is_exact = (middles[level] == sample.stress).all() and sample.second_stress is None
+        is_exact = (
+            (middles[level] == sample.stress).all() and sample.second_stress is None and sample.third_stress is None
+        )
         if shapes and is_exact and len(shapes.levels) == np.count_nonzero(failures):
             wider = shapes.log_likelihood  # the test of equal shape has fitted this very model
         else:
             wider = _with_free_levels(fitted, cell, failures)
         return lack_of_fit(wider - estimate.log_likelihood, len(failures) - size, sample.failures, size, "levels")
-    if len(middles) <= size - law.has_second_stress or sample.failures <= size + 1:
+    if len(middles) <= size - others or sample.failures <= size + 1:
         return None
     of_stress = law.of_stress(sample.stress)
-    further = (of_stress - of_stress.mean()) ** (size - law.has_second_stress)
-    x = np.vstack([law.x(sample.stress, sample.second_stress), further])
+    further = (of_stress - of_stress.mean()) ** (size - others)
+    x = np.vstack([law.x_of(sample), further])
     likelihood = Likelihood(model.family, sample, x, law.offset(sample.stress))
     start = likelihood.theta(np.append(estimate.coefficients, 0.0), estimate.sigma)
     gain = maximise(likelihood, model.known_shape, start, FOR_A_TEST).value - estimate.log_likelihood

@@ -11,12 +11,16 @@ from analysis.errors import InputError
 from analysis.fitting.families import FAMILIES, Family
 from analysis.fitting.law import EYRING_POWER, LAW_NAMES
 from analysis.fitting.ranks import POSITIONS
+from analysis.laws import require_usage_slope
 from analysis.mean_stress import BY_TENSILE_STRENGTH, RULES
 
 METHODS = ("mle", "rank", "cohen", "moments")
 INTERVALS = ("wald", "likelihood")
 SCATTERS = ("constant", "varying")
 LIMIT_DISTRIBUTIONS = ("lognormal", "weibull")
+REGRESSIONS = ("y-on-x", "x-on-y")
+MANSON_HALFORD = "manson-halford"
+MOST_DAMAGE_EXPONENT = 2.0
 _LAWS = dict.fromkeys((*LAW_NAMES, *CURVES))
 _CARRY_FIRST = "Fit the law without it, carry the lives to one stress with rig analyze carry, and fit those."
 
@@ -30,7 +34,9 @@ class Model:
     location: bool = False
     shape: float | None = None
     power: float | None = EYRING_POWER  # None to estimate it
-    intervals: str = ""  # wald for a straight law or none, and likelihood for a curve, if it is not told
+    intervals: str = (
+        ""  # wald for a straight law or none, and likelihood for a curve or a numerical fit, if it is not told
+    )
     confidence: float = 0.95
     scatter: str = "constant"
     slope: float | None = None  # if it is known
@@ -38,10 +44,17 @@ class Model:
     mean_stress_rule: str | None = None
     tensile_strength: float | None = None
     walker_exponent: float | None = None  # if it is known
+    regress: str | None = None  # y-on-x, if rank regression is not told
+    damage: str = "miner"
+    damage_exponent: float | None = None  # Manson and Halford's, if it is known
 
     def __post_init__(self) -> None:
         if not self.intervals:
-            object.__setattr__(self, "intervals", "likelihood" if self.is_curve and self.method == "mle" else "wald")
+            object.__setattr__(
+                self,
+                "intervals",
+                "likelihood" if (self.is_curve or self.is_numerical) and self.method == "mle" else "wald",
+            )
         require_one_of("a distribution", self.distribution, FAMILIES)
         require_one_of("a method", self.method, METHODS)
         require_one_of("a kind of interval", self.intervals, INTERVALS)
@@ -50,6 +63,10 @@ class Model:
             require_one_of("a plotting position", self.ranks, POSITIONS)
             if self.method != "rank":
                 raise InputError("--ranks is for rank regression. Add --method rank, or leave it out.")
+        if self.regress is not None:
+            require_one_of("a direction of regression", self.regress, REGRESSIONS)
+            if self.method != "rank":
+                raise InputError("--regress is for rank regression. Add --method rank, or leave it out.")
         if self.intervals == "likelihood" and self.method != "mle":
             raise InputError("likelihood-ratio intervals need --method mle. Leave out --intervals.")
         if self.power != EYRING_POWER and self.law != "eyring":
@@ -61,6 +78,7 @@ class Model:
             self._check_law(self.law)
         self._check_curve()
         self._check_mean_stress()
+        self._check_damage()
 
     def _check_shape_and_location(self) -> None:
         if self.shape is not None and not 0.01 <= self.shape <= 1e4:
@@ -79,8 +97,31 @@ class Model:
             raise InputError("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal.")
         if self.method != "mle":
             raise InputError(f"a law is fitted by maximum likelihood, not by --method {self.method}. {_CARRY_FIRST}")
-        if self.location:
-            raise InputError(f"--location cannot be estimated together with a law. {_CARRY_FIRST}")
+        if self.location and (self.is_curve or self.distribution == "exponential"):
+            which = "an S-N curve" if self.is_curve else "a law and the exponential"
+            raise InputError(f"--location cannot be estimated together with {which}. {_CARRY_FIRST}")
+        require_usage_slope(law, self.slope)
+
+    def _check_damage(self) -> None:
+        if self.damage in ("haibach", "corten-dolan"):
+            raise InputError(f"the {self.damage} rule is not fitted. rig analyze damage applies it to a profile.")
+        require_one_of("a damage rule", self.damage, ("miner", MANSON_HALFORD))
+        if self.damage != MANSON_HALFORD:
+            if self.damage_exponent is not None:
+                raise InputError("Miner's rule has no exponent. Name another with --damage, or drop --damage-exponent.")
+            return
+        if self.law is None or self.is_curve or self.location:
+            raise InputError(
+                f"--damage {self.damage} takes a straight law with constant scatter and no minimum life. "
+                "Name one, as in --law inverse-power."
+            )
+        if self.damage_exponent is not None and not abs(self.damage_exponent) <= MOST_DAMAGE_EXPONENT:
+            raise InputError(f"the damage exponent is {self.damage_exponent:g}. Give one from -2 to 2, such as 0.4.")
+
+    @property
+    def is_numerical(self) -> bool:
+        """Whether a straight law has a minimum life or an order effect, which the concave likelihood does not take."""
+        return self.law is not None and (self.location or self.damage == MANSON_HALFORD)
 
     def _check_curve(self) -> None:
         require_one_of("a kind of scatter", self.scatter, SCATTERS)

@@ -19,6 +19,9 @@ from analysis.fitting.uncertainty import Uncertainty, exp
 from analysis.lives import Exposure
 from analysis.sample import Sample
 
+NO_THIRD_STRESS = (
+    "the fit has no third stress, which needs --law norris-landzberg and a column that varies. Leave it out."
+)
 _LARGEST_LOG = 3 * math.log(LARGEST)
 
 
@@ -83,9 +86,10 @@ class Fitted:
     law: Law | None
     estimate: Estimate
     sample: Sample
+    third_stress: float | None = None  # at which it answers, if the law has one
 
     def at(self, stress: float | None = None, second_stress: float | None = None) -> Distribution:
-        row, offset = self._terms(stress, second_stress)
+        row, offset = self.terms(stress, second_stress)
         centre = float(row @ self.estimate.coefficients) + offset
         return self.model.family.distribution(centre, self.estimate.sigma, self.estimate.location)
 
@@ -94,7 +98,7 @@ class Fitted:
     ) -> Percentile:
         require_fraction("percentile", probability)
         family, estimate, uncertainty = self.model.family, self.estimate, self._uncertainty
-        row, offset = self._terms(stress, second_stress)
+        row, offset = self.terms(stress, second_stress)
         z = float(family.standard.quantile(probability))
         from_y = exp if family.of_logs else float
         beyond = from_y(float(row @ estimate.coefficients) + offset + z * estimate.sigma)
@@ -117,7 +121,7 @@ class Fitted:
     def reliability(self, life: float, stress: float | None = None, second_stress: float | None = None) -> Reliability:
         require_positive("life", life)
         family, estimate, uncertainty = self.model.family, self.estimate, self._uncertainty
-        row, offset = self._terms(stress, second_stress)
+        row, offset = self.terms(stress, second_stress)
         lives = self.at(stress, second_stress)
 
         def y_from(location: float) -> float:
@@ -135,6 +139,13 @@ class Fitted:
         upper, lower = (None, None) if z_bounds is None else np.exp(self._log_surviving(z_bounds)).tolist()
         return Reliability(stress, life, float(lives.reliability(life)), lower, upper, float(lives.hazard(life)))
 
+    def cumulative_hazard(self, life: float, stress: float | None, second_stress: float | None) -> tuple[float, float]:
+        """With its standard error. For a fit on ln(life) with no minimum life."""
+        (row, offset), lives = self.terms(stress, second_stress), self.at(stress, second_stress)
+        z = (math.log(life) - offset - float(row @ self.estimate.coefficients)) / self.estimate.sigma
+        of_log_life = self._uncertainty.standard_error(row, z, 0.0) or 0.0
+        return -float(lives.log_surviving(life)), life * float(lives.hazard(life)) * of_log_life
+
     def strength(self, life: float, probability: float, second_stress: float | None = None) -> StrengthAtLife:
         """A likelihood bound is the stress at which the percentile's own bound is this life."""
         if self.law is None or self.sample.stress is None:
@@ -143,10 +154,10 @@ class Fitted:
         require_fraction("percentile", probability)
         z, estimate = float(self.model.family.standard.quantile(probability)), self.estimate
         middle = float(np.log(self.sample.stress).mean())
-        self._terms(exp(middle), second_stress)
+        self.terms(exp(middle), second_stress)
 
         def excess(log_stress: float, side: int = 0) -> float:
-            row, offset = self._terms(exp(log_stress), second_stress)
+            row, offset = self.terms(exp(log_stress), second_stress)
             if not side:
                 return float(row @ estimate.coefficients) + z * estimate.sigma + offset - math.log(life)
             return self._uncertainty.one_ratio(lambda region: region.line(row, z, side), side) + offset - math.log(life)
@@ -160,15 +171,22 @@ class Fitted:
         if self._uncertainty.by_ratio:
             low, high = (falling_root(partial(excess, side=side), found) for side in (-1, 1))
         else:
-            error = self._uncertainty.standard_error(self._terms(exp(found), second_stress)[0], z, 0.0) or 0.0
+            error = self._uncertainty.standard_error(self.terms(exp(found), second_stress)[0], z, 0.0) or 0.0
             low, high = self._uncertainty.wald(found, error * 2e-5 / (excess(found - 1e-5) - excess(found + 1e-5)))
         return StrengthAtLife(life, probability, exp(found), exp(low), exp(high))
 
     def damage(self, profile: Sequence[Exposure], repeat: float) -> Damage:
+        return self.miners_sum(profile, repeat, *self.terms_of(profile, repeat))
+
+    def terms_of(self, profile: Sequence[Exposure], repeat: float) -> tuple[Floats, Floats]:
+        """The centre at each step is rows @ coefficients + offsets."""
         if self.law is None:
             raise InputError("damage needs a life law. Name one with --law.")
         require_a_profile(profile, repeat)
-        rows, offsets = map(np.array, zip(*(self._terms(s.stress, s.second_stress) for s in profile), strict=True))
+        rows, offsets = zip(*(self.terms(s.stress, s.second_stress, s.third_stress) for s in profile), strict=True)
+        return np.array(rows), np.array(offsets)
+
+    def miners_sum(self, profile: Sequence[Exposure], repeat: float, rows: Floats, offsets: Floats) -> Damage:
         coefficients, sigma = self.estimate.coefficients, self.estimate.sigma
         log_parts = np.log([repeat * step.life for step in profile]) - rows @ coefficients - offsets
         log_damage = float(np.logaddexp.reduce(log_parts))
@@ -181,10 +199,10 @@ class Fitted:
 
     def sample_at(self, stress: float | None = None, second_stress: float | None = None) -> Sample:
         """The life that each specimen would have had at this stress alone."""
-        row, offset = self._terms(stress, second_stress)
+        row, offset = self.terms(stress, second_stress)
         if self.law is None:
             return self.sample
-        return carried_by(self.sample, float(row[1:] @ self.estimate.coefficients[1:]) + offset - self.log_scales)
+        return self._carried(float(row[1:] @ self.estimate.coefficients[1:]) + offset)
 
     def lives_at_last_stress(self, second_stress: float | None = None) -> Floats:
         """The life that each specimen would have had at its last stress alone."""
@@ -192,8 +210,12 @@ class Fitted:
         assert self.law and sample.stress is not None
         last = np.repeat(sample.stress[sample.last_steps], sample.sizes)
         second = None if second_stress is None else np.full(len(last), second_stress)
-        wanted = self.law.log_scales(self.estimate.coefficients[1:], last, second)
-        return carried_by(sample, wanted - self.log_scales).midpoints()[0]
+        third = None if self.third_stress is None else np.full(len(last), self.third_stress)
+        return self._carried(self.law.log_scales(self.estimate.coefficients[1:], last, second, third)).midpoints()[0]
+
+    def _carried(self, log_scale: Floats | float) -> Sample:
+        """To where the law, without its intercept, has this value."""
+        return carried_by(self.sample, log_scale - self.log_scales)
 
     @property
     def placing(self) -> int:
@@ -221,19 +243,27 @@ class Fitted:
     @cached_property
     def log_scales(self) -> Floats:
         """At each step, without the intercept."""
-        assert self.law and self.sample.stress is not None
-        return self.law.log_scales(self.estimate.coefficients[1:], self.sample.stress, self.sample.second_stress)
+        sample = self.sample
+        assert self.law and sample.stress is not None
+        return self.law.log_scales(
+            self.estimate.coefficients[1:], sample.stress, sample.second_stress, sample.third_stress
+        )
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
         return Uncertainty(self.model, self.estimate)
 
-    def _terms(self, stress: float | None, second_stress: float | None) -> tuple[Floats, float]:
+    def terms(
+        self, stress: float | None, second_stress: float | None = None, third_stress: float | None = None
+    ) -> tuple[Floats, float]:
         """The centre at a stress is row @ coefficients + offset."""
         if second_stress is not None and not (self.law and self.law.has_second_stress):
             raise InputError(
-                "the fit has no second stress, which needs --law eyring and a column that varies. Leave it out."
+                "the fit has no second stress, which needs a law such as eyring and a column that varies. Leave it out."
             )
+        third_stress = self.third_stress if third_stress is None else third_stress
+        if third_stress is not None and not (self.law and self.law.has_third_stress):
+            raise InputError(NO_THIRD_STRESS)
         if self.law is None:
             if stress is not None:
                 raise InputError("without a law the fit says nothing of other stresses. Add --law, or drop --stress.")
@@ -242,7 +272,8 @@ class Fitted:
         if second_stress is not None and not abs(second_stress) <= LARGEST:
             raise InputError(f"the second stress is {second_stress:g}. Give a number.")
         at = np.array([stress], dtype=np.float64)
-        row = np.append(1.0, self.law.x(at, None if second_stress is None else np.array([second_stress])))
+        further = (None if each is None else np.array([each]) for each in (second_stress, third_stress))
+        row = np.append(1.0, self.law.x(at, *further))
         offsets = self.law.offset(at)
         offset = 0.0 if offsets is None else float(offsets[0])
         if abs(row @ self.estimate.coefficients + offset) > _LARGEST_LOG:

@@ -36,7 +36,10 @@ def plotting_positions(
     return np.repeat(life[order][failures], tied)[kept], shares[kept]
 
 
-def by_ranks(family: Family, sample: Sample, ranks: str, shape: float | None, location: bool) -> Estimate:
+def by_ranks(
+    family: Family, sample: Sample, ranks: str, shape: float | None, location: bool, x_on_y: bool = False
+) -> Estimate:
+    """The squares are of the distances along the probability axis; or with `x_on_y`, along the life axis."""
     lives, warnings = sample.midpoints()
     life, shares = plotting_positions(lives, sample.failed, ranks, sample.count)
     needed = 2 + location
@@ -50,10 +53,12 @@ def by_ranks(family: Family, sample: Sample, ranks: str, shape: float | None, lo
     def line(minimum: float) -> Estimate:
         y = family.y(life - minimum)
         across, up = y - y.mean(), z - z.mean()
-        slope = shape or float(across @ up / (across @ across))
+        slope = shape or float(up @ up / (across @ up) if x_on_y else across @ up / (across @ across))
         if not 0 < slope < math.inf:
             raise NoEstimate("the failures differ only by rounding. Try --method mle, with a known --shape.")
-        r_squared = 1 - float(np.sum((up - slope * across) ** 2) / (up @ up))
+        r_squared = 1 - float(
+            np.sum((up - slope * across) ** 2) / (slope**2 * (across @ across) if x_on_y else up @ up)
+        )
         centre = np.array([y.mean() - z.mean() / slope])
         return Estimate(centre, 1 / slope, minimum, r_squared=r_squared, warnings=tuple(warnings))
 

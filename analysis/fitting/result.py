@@ -4,14 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from analysis.curves.fitted import FittedCurve
 from analysis.curves.review import LimitTest
 from analysis.distributions import Distribution, Floats
 from analysis.errors import InputError
 from analysis.fitting import cautions
+from analysis.fitting.activation import ActivationEnergy
 from analysis.fitting.lack_of_fit import LackOfFit
+from analysis.fitting.numerical.fitted import FittedNumerically
 from analysis.fitting.parameters import Interval
 from analysis.fitting.prediction import (
+    NO_THIRD_STRESS,
     Damage,
     Fitted,
     NeverFailing,
@@ -31,6 +36,17 @@ _MOST_LEVELS_LISTED = 12
 class MeanLife:
     stress: float | None
     life: float
+
+
+@dataclass(frozen=True)
+class MinimumLife:
+    """Under a law, with the scale that goes with it."""
+
+    stress: float | None
+    scale: float
+    location: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -64,12 +80,32 @@ class Fit:
     scatter: str = "constant"
     limit_distribution: str | None = None
     mean_stress_rule: str | None = None
+    activation_energy: ActivationEnergy | None = None
+    minimum_lives: tuple[MinimumLife, ...] = ()
+    damage_rule: str = "miner"
+    third_stress: float | None = None  # at which it answers
 
     @property
     def in_words(self) -> str:
         """The model's name."""
         parts = [self.distribution, self.law and f"{self.law} law", "varying scatter" * (self.scatter == "varying")]
+        parts += [f"{self.damage_rule} damage"] * (self.damage_rule != "miner")
         return ", ".join(filter(None, [*parts, self.mean_stress_rule and f"{self.mean_stress_rule} mean stress"]))
+
+    def at_third_stress(self, third_stress: float | None) -> "Fit":
+        """This fit, giving all its answers at that third stress."""
+        if third_stress is None:
+            return self
+        if not (isinstance(self.fitted, Fitted) and self.fitted.law and self.fitted.law.has_third_stress):
+            raise InputError(NO_THIRD_STRESS)
+        return replace(self, third_stress=third_stress, fitted=replace(self.fitted, third_stress=third_stress))
+
+    def at_usual_third_stress(self) -> "Fit":
+        """At the median of those tested, if the law has one and none was chosen."""
+        tested = self.fitted.sample.third_stress
+        if tested is None or self.third_stress is not None or "third_slope" not in self.parameters:
+            return self
+        return self.at_third_stress(float(np.median(tested)))
 
     def predict(
         self,
@@ -87,8 +123,11 @@ class Fit:
         fitted, probabilities, lives = self.fitted, [*map(float, percentiles)], [*map(float, lives)]
         asked = [(float(life), p) for life in strength_at for p in probabilities or [0.5]]
         has_limit = isinstance(fitted, FittedCurve) and fitted.curve.limit_axis is not None
-        at: Sequence[float | None] = [*map(float, stresses)] or self._usual_stresses(
-            wanted=bool(probabilities or lives or has_limit), needed=bool(lives or (probabilities and not asked))
+        has_minimum = "location_ratio" in self.parameters
+        by_one_stress = self.parameters.keys().isdisjoint(("second_slope", "third_slope"))
+        at: Sequence[float | None] = [*map(float, stresses)] or self.usual_stresses(
+            wanted=bool(probabilities or lives or has_limit or (has_minimum and by_one_stress)),
+            needed=bool(lives or (probabilities and not asked)),
         )
         if len(at) * (len(probabilities) + len(lives) + has_limit) + len(asked) > MOST_PREDICTIONS:
             raise InputError(f"that is more than the limit of {MOST_PREDICTIONS:,} predictions. Ask for fewer.")
@@ -106,15 +145,20 @@ class Fit:
             strengths=tuple(fitted.strength(life, p, second_stress) for life, p in asked),
             never_failing=never_failing,
         )
+        if has_minimum and isinstance(fitted, FittedNumerically):
+            minimum_lives = (MinimumLife(stress, *fitted.minimum_life(stress, second_stress)) for stress in at)
+            answered = replace(answered, minimum_lives=tuple(minimum_lives))
         warnings = [
-            *cautions.of_stresses(fitted, at if stresses or probabilities or lives else [], [second_stress]),
+            *cautions.of_stresses(
+                fitted, at if stresses or probabilities or lives else [], [second_stress], [self.third_stress]
+            ),
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
             *cautions.of_strengths(fitted, strength_at),
         ]
         return replace(answered, warnings=(*(w for w in self.warnings if not w.startswith("Extrapolation")), *warnings))
 
-    def _usual_stresses(self, *, wanted: bool, needed: bool) -> Sequence[float | None]:
+    def usual_stresses(self, *, wanted: bool, needed: bool) -> Sequence[float | None]:
         if (tested := self.fitted.sample.stress) is None:
             return [None]
         levels = levels_of(tested)[0].tolist() if wanted else []
@@ -132,7 +176,10 @@ class Fit:
         """Of a profile run so many times. Under a straight law the bounds are Wald's."""
         damage = self.fitted.damage(profile, repeat)
         stresses, seconds = [step.stress for step in profile], [step.second_stress for step in profile]
-        return replace(damage, warnings=tuple(cautions.of_stresses(self.fitted, stresses, seconds)))
+        return replace(
+            damage,
+            warnings=tuple(cautions.of_stresses(self.fitted, stresses, seconds, [s.third_stress for s in profile])),
+        )
 
     def carried(self, stress: float, second_stress: float | None = None) -> list[Life]:
         """The specimens' lives at one stress, in their order, as the sequential test takes them. One a counted row."""

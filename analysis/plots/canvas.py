@@ -81,6 +81,7 @@ def four_figures(value: float) -> str:
 def described(fit: Fit) -> str:
     named = (f"{name}\xa0{four_figures(value)}" for name, value in fit.parameters.items())
     parameters = textwrap.fill(", ".join(named), _LONGEST_LABEL + 15).replace("\xa0", " ")
+    parameters += "" if fit.third_stress is None else f"\nAt a third stress of {fit.third_stress:g}"
     return f"{fit.in_words} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
 
 

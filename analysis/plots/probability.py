@@ -22,6 +22,7 @@ _CURVE_POINTS = 25
 
 def probability_plot(fit: Fit, labels: Labels | None = None) -> Figure:
     """Under a law, a line for each level; steps, or many levels, are carried to one stress."""
+    fit = fit.at_usual_third_stress()
     labels, fitted = labels or Labels(), fit.fitted
     family = fitted.model.family
     figure, (axes,) = canvas.new_figure(labels, canvas.described(fit))
@@ -84,7 +85,7 @@ def _series(fit: Fit) -> list[tuple[str, float | None, float | None, Sample]]:
     middles, level = levels_of(sample.stress)
     second = fitted.usual_second_stress
     is_curve = isinstance(fitted, FittedCurve)  # whose lives cannot be carried to a stress below its limit
-    if sample.starts is None and second is None and len(middles) <= len(COLOURS):
+    if sample.starts is None and second is None and fit.third_stress is None and len(middles) <= len(COLOURS):
         return [
             (f"At {s:g}", s, None, (sample if is_curve else fitted.sample_at(s)).only(level == i))
             for i, s in enumerate(middles.tolist())
@@ -92,7 +93,9 @@ def _series(fit: Fit) -> list[tuple[str, float | None, float | None, Sample]]:
     stress = float(middles[-1 if is_curve else len(middles) // 2])
     if is_curve:
         fitted = replace(fitted, sample=sample.with_steps(np.repeat(np.isfinite(fit.residuals), sample.sizes)))
-    name = f"Failed, carried to {stress:g}" + ("" if second is None else f" and {second:g}")
+    name = f"Failed, carried to {stress:g}" + (
+        "".join(f" and {each:g}" for each in (second, fit.third_stress) if each is not None)
+    )
     return [(name, stress, second, fitted.sample_at(stress, second))]
 
 

@@ -14,6 +14,7 @@ from analysis.curves.fitted import FittedCurve
 from analysis.design import ByLikelihood, Design, DesignLife, DesignStrength
 from analysis.distributions import Floats
 from analysis.errors import InputError
+from analysis.fitting.law import POWER_LAWS
 from analysis.fitting.result import Fit
 from analysis.plots import canvas
 from analysis.plots.canvas import COLOURS, Labels
@@ -34,6 +35,7 @@ def stress_life_plot(
     A specimen that ran steps is drawn at its last stress, with the life that it would have had there. `run_outs` says
     which specimens lasted to the end of their test; without it, that is told from the lives.
     """
+    fit = fit.at_usual_third_stress()
     fitted = fit.fitted
     if fitted.sample.stress is None:
         raise InputError("S-N-P curves need a life law. Name one with --law.")
@@ -125,7 +127,7 @@ class _Diagram:
     def of(cls, fit: Fit, labels: Labels | None, title: str, second: float | None, asked: list[float]) -> "_Diagram":
         diagram = cls(fit.fitted.sample, fit.fitted.lives_at_last_stress(second), labels, title, asked)
         diagram._notes += [] if second is None else [f"at a second stress of {second:g}"]
-        diagram._is_log = fit.law == "inverse-power" or isinstance(fit.fitted, FittedCurve)
+        diagram._is_log = fit.law in POWER_LAWS or isinstance(fit.fitted, FittedCurve)
         diagram._of_stress = f", fully reversed by {fit.mean_stress_rule}" if fit.mean_stress_rule else ""
         return diagram
 

@@ -14,7 +14,16 @@ def decimal_mark(grid: Grid) -> DecimalMark:
     unclear: list[tuple[Row, str]] = []
     columns = [
         each
-        for each in (*_LIFE_COLUMNS, "stress", "second_stress", "mean_stress", "stress_ratio", "count")
+        for each in (
+            *_LIFE_COLUMNS,
+            "stress",
+            "second_stress",
+            "third_stress",
+            "mean_stress",
+            "stress_ratio",
+            "count",
+            "value",
+        )
         if each in grid.headers
     ]
     seen = {""}

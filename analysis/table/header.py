@@ -26,6 +26,7 @@ class Naming:
     needs_stress: bool = False
     where: Mapping[str, Collection[str]] = field(default_factory=dict)
     needs_mean_stress: bool = False
+    needs_mode: bool = False  # a column of failure modes is read
 
     def __post_init__(self) -> None:
         for column in self.columns:
@@ -49,6 +50,8 @@ class Naming:
         if self.needs_mean_stress and not taken & set(mean_stress.COLUMNS):
             for column, index in mean_stress.found_in(header):
                 names[index] = column
+        if self.needs_mode and "mode" not in taken:
+            names = ["mode" if likely.is_failure_mode(cell) else name for cell, name in zip(header, names, strict=True)]
         for column, wanted in (*(("", each) for each in self.ignored), *self.columns.items()):
             for index in _matches(wanted, header):
                 names[index] = column

@@ -12,18 +12,19 @@ from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.table import likely, mean_stress, units, words
 from analysis.table.decimal_mark import decimal_mark
-from analysis.table.grid import Grid, Row, text_grid, workbook_grid
+from analysis.table.file import MAX_MEGABYTES as MAX_MEGABYTES
+from analysis.table.file import table_file
+from analysis.table.grid import Grid, Row
 from analysis.table.header import Naming
 from analysis.table.marks import without_marks
+from analysis.table.modes import with_outcomes_of_modes
 from analysis.table.multiples import ask_for_unit, in_full, is_a_multiple
 from analysis.table.numbers import DecimalMark, is_number, parse_number
 from analysis.table.outcomes import Phrase, phrases, reversal_hint, stated_outcomes, with_run_out
 from analysis.table.run_outs import signs_of_run_outs
 from analysis.table.unread import Context, account_for_all
 from analysis.table.write import unguarded
-from analysis.text import ARCHIVE_MARK, OLD_OFFICE_MARK, decoded, read_bytes
 
-MAX_MEGABYTES = 20
 MAX_SPECIMENS = 200_000
 MAX_STEPS = 2_000_000
 _ENDLESS = ("inf", "infinity", "\u221e", "*")
@@ -49,7 +50,7 @@ class LifeTable:
     columns: tuple[ColumnRole, ...] = ()
     phrases: tuple[Phrase, ...] = ()
     if_no_estimate: str = ""
-    groups: tuple[str, ...] = ()  # for each specimen or counted row, if a column was named as the group
+    groups: tuple[str, ...] = ()  # for each specimen or counted row, if a column was named as the group or the mode
 
 
 @contextmanager
@@ -81,6 +82,7 @@ def read_life_table(
     meanings: Mapping[str, str] | None = None,
     weighted: bool = False,
     needs_mean_stress: bool = False,
+    needs_mode: bool = False,
 ) -> LifeTable:
     """The specimens of a text file or a workbook, in the order they first appear.
 
@@ -89,33 +91,19 @@ def read_life_table(
     its outcome, and `meanings` gives the outcomes of the lab's own words. The lives are a tuple; but counted rows stay
     `CountedLives` if `weighted`, or if they are too many to write out.
     """
-    data = read_bytes(Path(path), MAX_MEGABYTES)
-    is_workbook = data.startswith((ARCHIVE_MARK, OLD_OFFICE_MARK))
-    text = None if is_workbook else decoded(data, Path(path), encoding, "give --encoding")
-    place = str(path)
-    try:
+    with table_file(path, sheet, encoding) as grid_by:
         if run_out is not None:
             require_positive("run-out", run_out)
         wanted = {header: [each] if isinstance(each, str) else each for header, each in (where or {}).items()}
-        naming = Naming(columns or {}, ignored, needs_stress, wanted, needs_mean_stress)
-        if text is None:
-            from analysis.table.workbook import sheets
-
-            sheet, grid = workbook_grid(sheets(data, sheet), naming)
-            place += f": sheet '{sheet}'"
-        elif sheet is not None:
-            raise InputError("it is a text file, and has no sheets. Leave out --sheet.")
-        else:
-            grid = text_grid(text, naming)
-        grid = without_marks(_with_open_ends(_with_units(grid, naming, life_unit, needs_cycles)))
+        naming = Naming(columns or {}, ignored, needs_stress, wanted, needs_mean_stress, needs_mode)
+        grid = without_marks(_with_open_ends(_with_units(grid_by(naming), naming, life_unit, needs_cycles)))
+        grid = with_outcomes_of_modes(grid, run_out) if needs_mode else grid
         table = _table(grid, decimal, life_unit, run_out, meanings or {})
         if weighted or not isinstance(table.lives, CountedLives):
             return table
         lives, counts = _one_by_one(table.lives), table.lives.counts
         groups = (group for group, count in zip(table.groups, counts, strict=False) for _ in range(count))
         return replace(table, lives=lives, groups=table.groups if lives is table.lives else tuple(groups))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _with_units(grid: Grid, naming: Naming, life_unit: str | float | None, needs_cycles: bool) -> Grid:
@@ -243,9 +231,9 @@ def _part_cycles(grid: Grid, lives: Sequence[float]) -> list[str]:
 
 def _steps(grid: Grid, lives: Sequence[float], decimal: DecimalMark) -> tuple[dict[int, Exposure], str, list[str]]:
     """By line. With the stresses' header, and warnings."""
-    first, second = (
+    first, second, third = (
         [_number(row, column, decimal) for row in grid.rows] if any(row[column] for row in grid.rows) else []
-        for column in ("stress", "second_stress")
+        for column in ("stress", "second_stress", "third_stress")
     )
     header, warnings = grid.headers.get("stress", ""), list[str]()
     if first:
@@ -258,6 +246,7 @@ def _steps(grid: Grid, lives: Sequence[float], decimal: DecimalMark) -> tuple[di
                 lives[n],
                 second[n] if second else None,
                 means[n] if means else None,
+                third[n] if third else None,
             )
             for n, row in enumerate(grid.rows)
         },
@@ -305,6 +294,8 @@ def _lives(
             counts.append(count)
             if "group" in grid.headers:
                 groups.append(_group(grid, rows))
+            elif "mode" in grid.headers:
+                groups.append("" if words.is_blank(rows[-1]["mode"]) else unguarded(rows[-1]["mode"]))
     if not lives:
         raise InputError("every count is 0, so there are no specimens. Check the 'count' column.")
     counted = CountedLives(tuple(lives), tuple(counts), frozenset(row["specimen"] for row in grid.rows))

@@ -100,12 +100,18 @@ def check_titles(titles: Sequence[str]) -> list[str]:
     ][:1]
 
 
+def is_in_other_degrees(header: str) -> bool:
+    """Than kelvin."""
+    unit = words.plain(header).rpartition(" ")[2]
+    return words.is_in_degrees(header) or (likely.is_climate(header) and unit in ("c", "oc", "f", "degreesc"))
+
+
 def stresses_as_analysed(header: str, written: list[float]) -> tuple[list[float], str, list[str]]:
     """Temperatures in kelvin, and compression by its size. With the header that fits them, and warnings."""
     if likely.is_logarithm(header):
         raise InputError(f"'{header}' gives the stresses as logarithms. Write the stresses themselves.")
     name = words.plain(header).split()
-    if words.is_in_degrees(header) or (likely.is_climate(header) and name[-1] in ("c", "oc", "f", "degreesc")):
+    if is_in_other_degrees(header):
         fahrenheit = bool({"f", "of", "degf", "tempf", "fahrenheit"} & set(name[-1:])) or "\u2109" in header
         kelvin = [round(((each - 32) / 1.8 if fahrenheit else each) + _ZERO_CELSIUS, 9) for each in written]
         warning = f"'{header}' is converted to kelvin. Every stress in the options and the results is in kelvin."

@@ -48,12 +48,14 @@ HEADERS = {
     ),
     "stress": _with_units(_STRESSES, STRESS_UNITS),
     "second_stress": ("second stress", "stress 2", "stress2", "segunda tensao"),
+    "third_stress": ("third stress", "stress 3", "stress3", "terceira tensao"),
     "count": ("count", "quantity", "qty", "number in state", "quantidade", "qtd", "qtde"),
     "last_intact": ("last intact", "last inspected", "ultima inspecao"),
     # Read only when they are asked for. Otherwise they part groups, and are warned of as such.
     "mean_stress": (),
     "stress_ratio": (),
     "group": (),
+    "mode": (),
 }
 STATUSES = {
     "failed": (

@@ -25,6 +25,7 @@ def write_life_table(
     details = details or {}
     optional = {
         "second_stress": any(step.second_stress is not None for life in lives for step in life.steps),
+        "third_stress": any(step.third_stress is not None for life in lives for step in life.steps),
         "last_intact": any(life.last_intact is not None for life in lives),
     }
     extra = [column for column, is_used in optional.items() if is_used]
@@ -39,7 +40,11 @@ def write_life_table(
         for number, step in enumerate(life.steps, start=1):
             is_last = number == len(life.steps)
             status = life.status if is_last else "survived"
-            values = {"second_stress": step.second_stress, "last_intact": life.last_intact if is_last else None}
+            values = {
+                "second_stress": step.second_stress,
+                "third_stress": step.third_stress,
+                "last_intact": life.last_intact if is_last else None,
+            }
             row = [guarded(life.specimen), cell(step.stress), cell(step.life), status]
             row += [cell(values[column]) for column in extra]
             writer.writerow([*row, *(guarded(column[index]) if is_last else "" for column in details.values())])

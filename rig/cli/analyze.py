@@ -5,10 +5,12 @@ import typer
 from rig.cli.life_data import (
     accelerate,
     choose,
+    degradation,
     demonstrate,
     design,
     fit,
     groups,
+    modes,
     next_stress,
     sequential,
     staircase,
@@ -21,5 +23,6 @@ for command in (
     *(fit.fit, choose.compare, choose.ranks, choose.survival, staircase.staircase),
     *(accelerate.levels, accelerate.factor, accelerate.carry, accelerate.damage, sequential.sequential),
     *(demonstrate.demonstrate, design.design, woehler.woehler, groups.groups, next_stress.next_stress),
+    *(modes.modes, degradation.degradation),
 ):
     app.command()(with_option_groups(command))

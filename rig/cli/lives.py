@@ -150,20 +150,27 @@ def given_lives(
     needs_cycles: bool = True,
     needs_mean_stress: bool = False,
     by: str | None = None,
+    modes: bool = False,
 ) -> GivenLives:
     """`needs_cycles` unless the results are in the table's own unit, whatever that is.
 
-    `by` is the header of the groups' column; or for a journal, 'campaign' or 'station'.
+    `by` is the header of the groups' column; or for a journal, 'campaign' or 'station'. With `modes` the
+    groups are the failure modes, which a journal has as they were examined.
     """
     if is_journal(file):
         given = _of_journal(file, source)
+        if modes:
+            if by is not None:
+                raise InputError(f"{file}: a journal's modes are those recorded with rig examine. Leave out --by.")
+            seen = [each.examined for one in given.campaigns for each in one.specimens]
+            return replace(given, groups=[each.mode if each else "" for each in seen])
         return given if by is None else replace(given, groups=_groups_of_journal(file, given.campaigns, by))
     table = read_life_table(
         file,
         decimal_mark(source.decimal),
         sheet=source.sheet,
         encoding=source.encoding,
-        columns=source.columns() | ({"group": by} if by else {}),
+        columns=source.columns() | ({"mode" if modes else "group": by} if by else {}),
         ignored=source.ignore_column or (),
         needs_stress=needs_stress,
         needs_cycles=needs_cycles,
@@ -173,6 +180,7 @@ def given_lives(
         meanings=source.meanings(),
         weighted=True,
         needs_mean_stress=needs_mean_stress,
+        needs_mode=modes,
     )
     unused = [f"{file} is a table, which has no campaigns to choose from. --where picks rows."] * bool(source.name)
     return GivenLives(

@@ -1,11 +1,13 @@
 """rig analyze compare, ranks and survival: help in choosing a model."""
 
 from dataclasses import asdict, astuple
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.text import Text
 
+from analysis.checks import require_one_of
 from analysis.errors import InputError
 from rig.cli.life_data import options
 from rig.cli.life_data.screens import answer, figure, table
@@ -41,7 +43,7 @@ def compare(
         raise InputError("every distribution is ranked. Leave out --distribution, or add --curves.")
     law = "inverse-power" if curves else law
     model = curve.model("weibull", law, location=location, power=options.power_of(power))
-    with studying(source, selection, by_stress=law is not None, mean_stress=curve.mean_stress) as study:
+    with studying(source, selection, by_stress=law is not None, mean_stress=curve.mean_stress, law=law) as study:
         found = (
             rank_curves(study.sample, model, distribution or ()) if curves else rank_distributions(study.sample, model)
         )
@@ -64,6 +66,7 @@ def ranks(
     *,
     distribution: options.Distribution = "weibull",
     life: options.Lives = None,
+    regress: options.Regress = None,
     selection: options.Selection,
     source: Input,
     as_json: Json = False,
@@ -73,7 +76,7 @@ def ranks(
     from analysis.fitting.model import Model
     from rig.cli.life_data.study import studying
 
-    model, lives = Model(distribution), life or []
+    model, lives = Model(distribution, method="rank", regress=regress), life or []
     with studying(source, selection) as study:
         found = compare_positions(study.sample, model)
         fits = {each.name: each.fit.predict(lives=lives) for each in found.candidates}
@@ -97,16 +100,23 @@ def ranks(
 
 def survival(
     *,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="kaplan-meier, or turnbull for lives between inspections.")
+    ] = "kaplan-meier",
     confidence: options.Confidence = 0.95,
     plot: options.Plot = None,
     selection: options.Selection,
     source: Input,
     as_json: Json = False,
 ) -> None:
-    """The Kaplan-Meier estimate of reliability, which assumes no distribution."""
+    """Kaplan and Meier's estimate of reliability, or Turnbull's. Neither assumes a distribution."""
     from analysis.survival import kaplan_meier
     from rig.cli.life_data.study import studying
 
+    require_one_of("a method", method, ("kaplan-meier", "turnbull"))
+    if method == "turnbull":
+        _turnbull(confidence, plot, selection, source, as_json)
+        return
     with studying(source, selection) as study:
         result = kaplan_meier(study.sample, confidence)
     if plot:
@@ -123,6 +133,21 @@ def survival(
         rows,
         reading=study.reading,
     )
+
+
+def _turnbull(confidence: float, plot: Path | None, selection: options.Selection, source: Input, as_json: bool) -> None:
+    from analysis.turnbull import turnbull
+    from rig.cli.life_data.study import studying
+
+    with studying(source, selection) as study:
+        result = turnbull(study.sample, confidence)
+    if plot:
+        from analysis.plots.canvas import save
+        from analysis.plots.survival import turnbull_plot
+
+        save(turnbull_plot(result, study.sample, study.labels), plot)
+    rows = table(("After", "By", "Share", "Reliability", "Std. error", "Lower", "Upper"), map(astuple, result.steps))
+    answer(as_json, asdict(result), [*study.given.warnings, *result.warnings], rows, reading=study.reading)
 
 
 def _not_fitted(found: "Comparison") -> list[Text]:

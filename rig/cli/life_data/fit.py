@@ -34,10 +34,13 @@ class Choices:
         str | None,
         typer.Option(
             metavar="KIND",
-            help="wald, or likelihood, which is truer for few failures. [default: wald; a curve's are likelihood]",
+            help="wald, or likelihood, which is truer for few failures. [default: wald; likelihood for a curve, or a law with more to it]",
         ),
     ] = None
     confidence: options.Confidence = 0.95
+    regress: options.Regress = None
+    damage: Annotated[str, typer.Option(metavar="RULE", help="Over steps: miner or manson-halford.")] = "miner"
+    damage_exponent: options.DamageExponent = None
 
     def model(self, curve: options.Curve = options.PLAIN) -> "Model":
         choices = {**vars(self), "power": options.power_of(self.power), "intervals": self.intervals or ""}
@@ -46,14 +49,13 @@ class Choices:
 
 @dataclass(frozen=True)
 class Questions:
-    percentile: Annotated[
-        list[float] | None, typer.Option(metavar="P", help="Give the life by which this fraction fails. Repeatable.")
-    ] = None
+    percentile: options.Percentiles = None
     life: options.Lives = None
     stress: options.Stresses = None
     second_stress: options.SecondStress = None
     residuals: Annotated[bool, typer.Option("--residuals", help="List the standardised residuals.")] = False
     strength_at: options.StrengthAt = None
+    third_stress: options.ThirdStress = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Plots:
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Probability paper, as .png, .svg or .pdf.")] = None
     sn_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="S-N-P curves, under a law.")] = None
     residual_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="The residuals.")] = None
+    density_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="The density, at each stress.")] = None
+    hazard_plot: Annotated[Path | None, typer.Option(metavar="FILE", help="The hazard, at each stress.")] = None
 
     def check(self, law: str | None) -> None:
         if self.sn_plot and not law:
@@ -78,6 +82,7 @@ class Plots:
             return
         from analysis.plots.canvas import save
         from analysis.plots.probability import probability_plot, residual_plot
+        from analysis.plots.rates import rate_plot
         from analysis.plots.stress_life import stress_life_plot
 
         if self.plot:
@@ -87,6 +92,10 @@ class Plots:
             save(stress_life_plot(result, study.labels, second_stress, run_outs), self.sn_plot)
         if self.residual_plot:
             save(residual_plot(result, study.labels), self.residual_plot)
+        if self.density_plot:
+            save(rate_plot(result, "density", study.labels, second_stress), self.density_plot)
+        if self.hazard_plot:
+            save(rate_plot(result, "hazard", study.labels, second_stress), self.hazard_plot)
 
 
 def fit(
@@ -106,9 +115,14 @@ def fit(
     model = choices.model(curve)
     plots.check(model.law)
     with studying(
-        source, selection, by_stress=model.law is not None, listing=asked.residuals, mean_stress=curve.mean_stress
+        source,
+        selection,
+        by_stress=model.law is not None,
+        listing=asked.residuals,
+        mean_stress=curve.mean_stress,
+        law=model.law,
     ) as study:
-        result = fit_sample(study.sample, model)
+        result = fit_sample(study.sample, model).at_third_stress(asked.third_stress)
         result = result.predict(
             asked.percentile or (), asked.life or (), asked.stress or (), asked.second_stress, asked.strength_at or ()
         )

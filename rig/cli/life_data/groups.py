@@ -43,7 +43,7 @@ def groups(
 
     model = curve.model(distribution, law, shape=shape, confidence=confidence)
     by = by or ("campaign" if is_journal(source.location) else None)
-    with studying(source, selection, by_stress=law is not None, mean_stress=curve.mean_stress, by=by) as study:
+    with studying(source, selection, by_stress=law is not None, mean_stress=curve.mean_stress, by=by, law=law) as study:
         if not study.given.groups:
             raise InputError("nothing says which specimen is in which group. Name that column with --by HEADER.")
         result = compare_groups(study.sample, study.given.groups, model)

@@ -11,7 +11,7 @@ from analysis.errors import InputError
 if TYPE_CHECKING:
     from analysis.fitting.model import Model
 
-_LAWS = "inverse-power, arrhenius, eyring or exponential."
+_LAWS = "inverse-power, arrhenius, eyring, exponential, usage-rate, black, peck, coffin-manson or norris-landzberg."
 
 Distribution = Annotated[
     str, typer.Option(metavar="NAME", help="weibull, inverse-weibull, lognormal, normal or exponential.")
@@ -27,7 +27,18 @@ Power = Annotated[
 Confidence = Annotated[float, typer.Option(metavar="C", help="Of the two-sided intervals, as a fraction.")]
 Lives = Annotated[list[float] | None, typer.Option(metavar="T", help="Give the reliability at this life. Repeatable.")]
 Use = Annotated[float, typer.Option(metavar="S", help="The stress in use.")]
-SecondStress = Annotated[float | None, typer.Option(metavar="V", help="Eyring's second stress, where it is wanted.")]
+SecondStress = Annotated[float | None, typer.Option(metavar="V", help="The law's second stress, where it is wanted.")]
+ThirdStress = Annotated[float | None, typer.Option(metavar="F", help="Norris-Landzberg's frequency, likewise.")]
+Percentiles = Annotated[
+    list[float] | None, typer.Option(metavar="P", help="Give the life by which this fraction fails. Repeatable.")
+]
+Regress = Annotated[
+    str | None,
+    typer.Option(metavar="WAY", help="For ranks: y-on-x, or x-on-y, which regresses the life. [default: y-on-x]"),
+]
+DamageExponent = Annotated[
+    float | None, typer.Option(metavar="A", help="The damage rule's known exponent. [default: fitted, if it can be]")
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, as .png, .svg or .pdf.")]
 StrengthAt = Annotated[
     list[float] | None, typer.Option(metavar="LIFE", help="Give the strength at this life. Repeatable.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Any
 
 from rich.console import RenderableType
@@ -12,6 +13,7 @@ from rig.cli.output import console, print_json, warn
 from rig.views.screens import plain_table
 
 if TYPE_CHECKING:
+    from analysis.fitting.prediction import Percentile, Reliability
     from analysis.fitting.result import Fit
     from rig.cli.reading import Reading
 
@@ -78,6 +80,9 @@ def fit_screen(fit: "Fit") -> list[RenderableType | None]:
         notes.append(f"Bounds are {100 * fit.confidence:g}% two-sided {kind}.")
     if (test := fit.lack_of_fit) and fit.fitted.sample.starts is None:
         notes.append(f"\nLack of fit: {tested(test.statistic, test.degrees_of_freedom, test.corrected_p_value)}.")
+    if energy := fit.activation_energy:
+        bounds = "" if energy.lower is None else f" ({energy.lower:.4g} to {energy.upper:.4g})"
+        notes.append(f"\nActivation energy, for stresses in kelvin: {energy.ev:.4g} eV{bounds}.")
     if fit.limit_test:
         notes.append(f"\nAgainst no fatigue limit: p = {fit.limit_test.p_value:.2g}.")
     parameters = [
@@ -94,19 +99,25 @@ def fit_screen(fit: "Fit") -> list[RenderableType | None]:
             ("Stress", "Never fail (%)", "Lower", "Upper"),
             ((each.stress, *map(_per_cent, (each.share, each.lower, each.upper))) for each in fit.never_failing),
         ),
-        table(
-            ("Stress", "Failed (%)", "Life", "Std. error", "Lower", "Upper"),
-            ((p.stress, 100 * p.probability, p.life, p.standard_error, p.lower, p.upper) for p in fit.percentiles),
-        ),
-        table(
-            ("Stress", "Life", "Reliability", "Lower", "Upper", "Hazard"),
-            ((r.stress, r.life, r.reliability, r.lower, r.upper, r.hazard) for r in fit.reliabilities),
-        ),
+        table(("Stress", "Scale", "Minimum life", "Lower", "Upper"), map(astuple, fit.minimum_lives)),
+        percentiles_table(fit.percentiles),
+        reliabilities_table(fit.reliabilities),
         table(
             ("Life", "Failed (%)", "Strength", "Lower", "Upper"),
             ((s.life, 100 * s.probability, s.stress, s.lower, s.upper) for s in fit.strengths),
         ),
     ]
+
+
+def percentiles_table(percentiles: "Iterable[Percentile]") -> Table | None:
+    return table(
+        ("Stress", "Failed (%)", "Life", "Std. error", "Lower", "Upper"),
+        ((p.stress, 100 * p.probability, p.life, p.standard_error, p.lower, p.upper) for p in percentiles),
+    )
+
+
+def reliabilities_table(reliabilities: "Iterable[Reliability]") -> Table | None:
+    return table(("Stress", "Life", "Reliability", "Lower", "Upper", "Hazard"), map(astuple, reliabilities))
 
 
 def tested(statistic: float, freedom: int, p_value: float) -> str:

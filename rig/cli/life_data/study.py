@@ -10,10 +10,12 @@ import numpy as np
 
 from analysis.counted import chosen_rows
 from analysis.errors import InputError, NoEstimate
+from analysis.fitting.law import COFFIN_MANSON
 from analysis.levels import at_level
 from analysis.mean_stress import damaged
 from analysis.run_outs import run_outs_of
 from analysis.sample import Bools, Sample
+from analysis.table.units import is_in_other_degrees
 from rig.cli.life_data.options import Selection
 from rig.cli.lives import GivenLives, Input, given_lives
 from rig.cli.reading import Reading
@@ -47,6 +49,16 @@ class Study:
         return run_outs_of(self.sample, run_out)[damaged(self.sample, mean_stress)]
 
 
+def _require_swings(given: GivenLives) -> None:
+    """The reader turns degrees into kelvin, which would add 273 to a difference."""
+    for column in given.columns:
+        if column.role == "unit" or (column.role == "stress" and is_in_other_degrees(column.header)):
+            raise InputError(
+                f"'{column.header}' makes the stress a temperature, and this law takes its swing. Give the swing in "
+                "kelvin, which is the same as in Celsius, under a header such as 'stress'."
+            )
+
+
 @contextmanager
 def studying(
     source: Input,
@@ -56,20 +68,31 @@ def studying(
     listing: bool = False,
     mean_stress: str | None = None,
     by: str | None = None,
+    modes: bool = False,
+    law: str | None = None,
 ) -> Iterator[Study]:
     """Reads the file, and names it in any refusal that follows. `listing` is for a command that lists each specimen.
 
-    `mean_stress` is the rule, if there is one, and `by` is what parts the specimens into groups.
+    `mean_stress` is the rule, if there is one, and `by` is what parts the specimens into groups, or
+    with `modes` gives their failure modes.
     """
     file, selection = source.location, selection or Selection()
     if by_stress + selection.pool + (selection.level is not None) > 1:
         raise InputError("--law, --level and --pool are three ways to treat several stresses. Choose one.")
     needs_stress = by_stress or selection.level is not None
     given = given_lives(
-        file, source, needs_stress=needs_stress, needs_cycles=False, needs_mean_stress=bool(mean_stress), by=by
+        file,
+        source,
+        needs_stress=needs_stress,
+        needs_cycles=False,
+        needs_mean_stress=bool(mean_stress),
+        by=by,
+        modes=modes,
     )
     reading, given = Reading.of(given), given.listed() if listing else given
     try:
+        if law == COFFIN_MANSON:
+            _require_swings(given)
         sample = Sample.of_lives(given.lives)
         if selection.level is not None:
             rows = at_level(sample, selection.level).tolist()

@@ -1,0 +1,1 @@
+"""Lives from measurements that drift towards a threshold."""
