@@ -46,7 +46,7 @@ def acceleration_factor(law: Law, points: Sequence[tuple[float, float]], use: fl
     at_last, at_use = law.log_scales(slope, np.array([stresses[-1], use])).tolist()
     low, high = float(stresses.min()), float(stresses.max())
     warnings = law.warnings(slope, low, high)
-    if not low <= use <= high:
+    if law.slope is None and not low <= use <= high:
         warnings.append(f"Extrapolation: {use:g} is outside {low:g} to {high:g}. The law is taken to hold there.")
     return Factor(
         float(slope[0]) if law.slope is None else law.slope,

@@ -112,7 +112,7 @@ class Modes:
 
 
 def fit_modes(sample: Sample, modes: Sequence[str], model: Model, laws: Mapping[str, str] | None = None) -> Modes:
-    """`modes` has a name for each specimen or counted row, whose case is ignored. `laws` gives some a law of their own."""
+    """`modes` has a name, in any case, for each specimen or counted row. `laws` gives some their own law."""
     if len(modes) != sample.rows:
         raise InputError(f"there are {len(modes)} modes for {sample.rows} specimens. Give one for each.")
     keys = np.array([_key(each) for each in modes])

@@ -83,7 +83,7 @@ def _innermost(low: Floats, high: Floats) -> tuple[Floats, Floats]:
 
 def _chances(first: Indices, end: Indices, shares: Floats) -> Floats:
     failed_by = np.append(0.0, np.cumsum(shares))
-    return np.maximum(failed_by[end] - failed_by[first], 1e-14)
+    return np.asarray(np.maximum(failed_by[end] - failed_by[first], 1e-14))
 
 
 def _shares(first: Indices, end: Indices, weights: Floats, size: int) -> Floats:
@@ -116,7 +116,7 @@ def _shares(first: Indices, end: Indices, weights: Floats, size: int) -> Floats:
         shares = np.where(found.x * unit > 1e-7 * weights.min(), found.x * unit, 0.0)
         shares = shares * pull(shares)
         if pull(shares).max() < 1 + _SETTLED:
-            return shares
+            return np.asarray(shares)
         shares = shares + 1e-6 / size
     raise NoEstimate("Turnbull's estimate does not settle. Round the inspection times, or fit a distribution.")
 

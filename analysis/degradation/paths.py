@@ -161,7 +161,8 @@ class _Solver:
 
     def crossing(self, readings: Readings, path: Path | None) -> Crossing:
         observed, last = self._observed(readings), float(readings.life[-1])
-        rest = (readings.stress, len(readings.life), *(path.line if path else (None, None)))
+        intercept, slope = path.line if path else (None, None)
+        rest = (readings.stress, len(readings.life), intercept, slope)
         if path and path.line.slope * self.direction > 0:
             at = (float(self.form.y(np.array(self.threshold))) - path.line.intercept) / path.line.slope
             if (life := exp(at) if self.form.log_life else at) < SMALLEST:

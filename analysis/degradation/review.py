@@ -37,7 +37,7 @@ def warnings_of(found: Paths) -> list[str]:
         if abs(excess := float(np.mean(ratios)) - 1) > _DIFFERS:
             warnings.append(
                 f"The {found.form} path {'over' if excess > 0 else 'under'}states the {len(ratios)} observed crossings "
-                f"by {abs(excess):.0%} on average, and the two differ more than a sound path allows. Try another --path."
+                f"by {abs(excess):.0%} on average. Try another --path."
             )
         elif (worst := max(abs(each - 1) for each in ratios)) > 4 * _DIFFERS:
             warnings.append(f"A path's life and its observed crossing differ by {worst:.0%}. Look at them with --plot.")

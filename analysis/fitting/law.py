@@ -21,6 +21,10 @@ POWER_LAWS = ("inverse-power", USAGE_RATE, COFFIN_MANSON)
 LAW_NAMES = (*LAWS, "eyring", *FURTHER_STRESSES, COFFIN_MANSON)
 EYRING_POWER = -1.0  # as reaction-rate theory has it
 KELVIN_FROM = 200
+USAGE_ASSUMES = (
+    "The usage-rate law takes the lives as times, and the cycles to failure as the same at every rate. "
+    "Heating or creep can break that; with two rates, --law inverse-power estimates the slope."
+)
 _ORDINALS = ("second", "third")
 
 
@@ -130,10 +134,7 @@ class Law:
         if self.name in OF_TEMPERATURE and low < KELVIN_FROM:
             warnings.append(f"The lowest stress is {low:g}. If it is a temperature, this law needs it in kelvin.")
         if self.name == USAGE_RATE:
-            warnings.append(
-                "The usage-rate law takes the lives as times, and the cycles to failure as the same at every rate. "
-                "Heating or creep can break that; with two rates, --law inverse-power estimates the slope."
-            )
+            warnings.append(USAGE_ASSUMES)
         return warnings
 
     def unused(self, sample: Sample) -> list[str]:

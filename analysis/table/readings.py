@@ -44,7 +44,7 @@ def read_readings(
     needs_stress: bool = False,
     life_unit: str | None = None,
 ) -> ReadingsTable:
-    """The specimens, in the order that they first appear. The options are a life table's, and `columns` takes 'value'."""
+    """The specimens, as they first appear. The options are a life table's, and `columns` also takes 'value'."""
     columns = dict(columns or {})
     value = columns.pop("value", None)
     with table_file(path, sheet, encoding) as grid_by:

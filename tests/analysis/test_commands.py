@@ -181,10 +181,10 @@ def test_stress_life_curves_reach_the_stress_asked_for_and_mark_run_outs():
     assert [note.get_text() for note in nearly_alike.axes[0].texts] == ["3", "6"]
 
 
-def test_the_worked_examples_print_what_the_page_shows(rig, capsys, monkeypatch):
+def run_the_examples_of(page, rig, monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
     shutil.copytree(DATA, "tests/data")
-    sessions = [each for block in blocks("docs/examples.md", "console") for each in block.split("$ ")[1:]]
+    sessions = [each for block in blocks(page, "console") for each in block.split("$ ")[1:]]
     assert len(sessions) > 10
     for session in sessions:
         command, _, shown = session.partition("\n")
@@ -196,6 +196,15 @@ def test_the_worked_examples_print_what_the_page_shows(rig, capsys, monkeypatch)
     starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
     for name, kind in re.findall(r"plot (\S+\.(\w+))", "".join(sessions)):
         assert Path(name).read_bytes().startswith(starts[kind])
+
+
+@pytest.mark.slow
+def test_the_further_methods_print_what_their_page_shows(rig, monkeypatch):
+    run_the_examples_of("docs/methods.md", rig, monkeypatch)
+
+
+def test_the_worked_examples_print_what_the_page_shows(rig, capsys, monkeypatch):
+    run_the_examples_of("docs/examples.md", rig, monkeypatch)
     (code,) = blocks("docs/examples.md", "python")
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*# (.*)", code, re.MULTILINE)

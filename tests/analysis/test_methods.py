@@ -280,7 +280,7 @@ def test_warnings():
         ({"distribution": "weibul"}, "Did you mean 'weibull'"),
         ({"distribution": "normal", "law": "arrhenius"}, "Use lognormal"),
         ({"distribution": "lognormal", "shape": 2}, "no shape"),
-        ({"law": "arrhenius", "location": True}, "rig analyze carry"),
+        ({"law": "stromeyer", "location": True}, "rig analyze carry"),
         ({"ranks": "hazen"}, "--method rank"),
         ({"shape": -1}, "shape is -1"),
         ({"confidence": 95}, "0.95 for 95%"),

@@ -118,7 +118,7 @@ class FittedNumerically(Fitted):
         return StrengthAtLife(life, probability, exp(found), exp(low), exp(high))
 
     def damage(self, profile: Sequence[Exposure], repeat: float) -> Damage:
-        """With an order effect, `damage` is the share of life spent at the last step, and still reaches 1 at the scale."""
+        """With an order effect, `damage` is the share of the last step's scale that is spent."""
         from scipy.optimize import brentq  # slow to import
 
         rows, offsets = self.terms_of(profile, repeat)

@@ -23,7 +23,7 @@ def _changes(sample: Sample) -> Floats:
     counted = np.repeat(sample.failed, sample.sizes)
     counted[sample.starts] = False
     changes = np.diff(levels_of(sample.stress)[1], prepend=0).astype(np.float64)[counted]
-    return changes[changes != 0]
+    return np.asarray(changes[changes != 0])
 
 
 def require_steps(sample: Sample) -> None:

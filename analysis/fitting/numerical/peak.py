@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import OptimizeResult, minimize
+from scipy.optimize import NonlinearConstraint, OptimizeResult, minimize
 
 from analysis.curves.differences import STEP, height_of
 from analysis.distributions import Floats
@@ -16,7 +16,7 @@ Quantity = Callable[[Floats], float]  # of coordinates that are all of order 1
 Range = tuple[float, float]
 FREE: Range = (-math.inf, math.inf)
 _IMPOSSIBLE = 1e4  # how far down the search is told that an impossible model lies
-_POLISHES = 12
+_POLISHES, _SEARCHES = 12, 8
 _FAR = 200.0  # standard errors, past which a bound is taken not to exist
 
 
@@ -36,7 +36,7 @@ class Peak:
 
     def gradient(self, quantity: Quantity) -> Floats:
         nudges = 0.1 * STEP * np.eye(len(self.at))
-        return np.array([quantity(self.at + each) - quantity(self.at - each) for each in nudges]) / (0.2 * STEP)
+        return np.array([(quantity(self.at + each) - quantity(self.at - each)) / (0.2 * STEP) for each in nudges])
 
     def standard_error(self, quantity: Quantity) -> float:
         with np.errstate(all="ignore"):
@@ -54,7 +54,7 @@ class Peak:
         lows, highs = np.array(self.ranges).T
         limited = np.isfinite(lows) | np.isfinite(highs)
         uphill = side * self.gradient(quantity) @ root
-        size, best, reach = float(np.linalg.norm(uphill)) or 1.0, side * quantity(self.at), 0.0
+        size, best, reach = float(np.linalg.norm(uphill)) or 1.0, side * quantity(self.at), np.zeros(len(root))
 
         def moved(u: Floats) -> Floats:
             return np.clip(self.at + root @ u, lows, highs)
@@ -63,7 +63,7 @@ class Peak:
             nonlocal best, reach
             above = _finite(self.log_likelihood(moved(u)) - self.value + drop)
             if above > -1e-5 and (value := side * quantity(moved(u))) > best:
-                best, reach = value, float(np.abs(u).max())
+                best, reach = value, u.copy()
             unclipped = self.at + root @ u
             ends = np.minimum(unclipped - lows, highs - unclipped)[limited]
             return np.append(above, ends)
@@ -71,13 +71,20 @@ class Peak:
         def loss(u: Floats) -> float:
             return -_finite(side * (quantity(moved(u)) - quantity(self.at)) / size)
 
-        # The search can stall on the edge of the impossible. It then starts again from elsewhere.
-        for outward in (1.0, 0.3, 0.1, 0.6):
-            start = outward * math.sqrt(drop) * np.nan_to_num(uphill) / size
+        start = math.sqrt(drop) * np.nan_to_num(uphill) / size
+        while room(start)[0] < 0 and start.any():
+            start = start / 2
+        first = start
+        # A search can stall, so each starts afresh from the best so far. A bound that is still moving is none.
+        for _ in range(_SEARCHES):
+            before = best
             found = _search(loss, start, [(-_FAR, _FAR)] * len(start), room)
-            if room(found.x)[0] > -1e-5 and found.success:
+            if np.abs(reach).max() > 0.99 * _FAR:
                 break
-        return side * (math.inf if reach > 0.99 * _FAR else best)
+            if (found.success and room(found.x)[0] > -1e-5) or (best - before < 1e-3 * size and start is not first):
+                return side * best
+            start = 0.95 * reach
+        return side * math.inf
 
 
 def highest_peak(log_likelihood: Quantity, ranges: Sequence[Range], starts: Sequence[Floats], n: float) -> Peak | None:
@@ -103,12 +110,13 @@ def _search(
 ) -> OptimizeResult:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # older SciPy says so when it clips a step to the ranges
+        constraints = [NonlinearConstraint(room, 0, math.inf)] if room else []
         return minimize(
             loss,
             start,
             method="SLSQP",
             bounds=ranges,
-            constraints=[{"type": "ineq", "fun": room}] if room else [],
+            constraints=constraints,
             options={"ftol": 1e-7 if room else 1e-11, "maxiter": 200},
         )
 

@@ -98,7 +98,7 @@ def carry(
     """Write the lives that the specimens would have had at the use stress, as a life table on standard output."""
     from analysis import factor
     from analysis.fitting.entry import fit_sample
-    from analysis.fitting.law import Law
+    from analysis.fitting.law import USAGE_ASSUMES, Law
     from analysis.fitting.model import Model
     from analysis.levels import at_level
     from rig.cli.life_data.study import studying
@@ -120,6 +120,7 @@ def carry(
             warnings = [*warnings, *fit.warnings, note]
         else:
             lives = factor.carry(given, Law(law, model.power), slope, use)
+            warnings = [*warnings, *[USAGE_ASSUMES] * (law == USAGE_RATE)]
         if level is not None:
             chosen = at_level(study.sample, level).tolist()
             lives, counts = [lives[row] for row in chosen], counts and [counts[row] for row in chosen]

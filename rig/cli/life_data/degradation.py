@@ -67,9 +67,8 @@ def degradation(
         answer(as_json, {**fields, "lives": [*map(asdict, found.crossings)], "lot": lot and asdict(lot)}, warnings)
         return
     read = ", ".join(f"'{header}'" + f" as {role}" * (header != role) for role, header in given.headers.items())
-    say(
-        f"Read {sum(each.readings for each in found.crossings):,} readings of {len(found.crossings):,} specimens: {read}."
-    )
+    count = sum(each.readings for each in found.crossings)
+    say(f"Read {count:,} readings of {len(found.crossings):,} specimens: {read}.")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     write_life_table([each.as_life() for each in found.crossings], sys.stdout, None, decimal_mark(spreadsheet))

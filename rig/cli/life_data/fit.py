@@ -34,7 +34,8 @@ class Choices:
         str | None,
         typer.Option(
             metavar="KIND",
-            help="wald, or likelihood, which is truer for few failures. [default: wald; likelihood for a curve, or a law with more to it]",
+            help="wald, or likelihood, which is truer for few failures. [default: wald; likelihood for a curve, "
+            "and for a law with --location or --damage]",
         ),
     ] = None
     confidence: options.Confidence = 0.95

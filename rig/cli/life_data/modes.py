@@ -10,7 +10,7 @@ from rich.text import Text
 from analysis.errors import InputError
 from analysis.text import printable
 from rig.cli.life_data import options
-from rig.cli.life_data.screens import answer, percentiles_table, reliabilities_table, table
+from rig.cli.life_data.screens import Cell, answer, percentiles_table, reliabilities_table, table
 from rig.cli.lives import Input
 from rig.cli.options import Json
 
@@ -66,7 +66,7 @@ def modes(
         "percentiles": [*map(asdict, percentiles)],
         "reliabilities": [*map(asdict, reliabilities)],
     }
-    parameters = [
+    parameters: list[tuple[Cell, ...]] = [
         (printable(name), fit.failures, parameter, value, *(fit.intervals[parameter] or (None, None)))
         for name, fit in found.fits.items()
         for parameter, value in fit.parameters.items()
