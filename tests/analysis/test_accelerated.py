@@ -98,6 +98,14 @@ def test_a_usage_rate_with_a_minimum_life_is_the_plain_fit_in_cycles():
     assert at_one.lower == approx(plain.intervals["location"][0], rel=1e-2)
 
 
+def test_a_minimum_life_that_peaks_at_zero_has_the_plain_fits_bounds():
+    sample = sample_of(DATA / "beams.csv")
+    plain = analysis.fit(sample.life * sample.stress, location=True, intervals="likelihood")
+    fit = analysis.fit(sample.life, stress=sample.stress, law="usage-rate", location=True).predict(stresses=[1])
+    assert fit.intervals["shape"] == approx(plain.intervals["shape"], rel=1e-2)
+    assert (fit.minimum_lives[0].lower, fit.minimum_lives[0].upper) == approx(plain.intervals["location"], rel=1e-2)
+
+
 @pytest.mark.slow
 def test_the_common_shape_of_three_parameter_levels_is_scipys():
     sample = sample_of(RAILS)

@@ -16,8 +16,8 @@ Quantity = Callable[[Floats], float]  # of coordinates that are all of order 1
 Range = tuple[float, float]
 FREE: Range = (-math.inf, math.inf)
 _IMPOSSIBLE = 1e4  # how far down the search is told that an impossible model lies
-_POLISHES, _SEARCHES = 12, 8
-_FAR = 200.0  # standard errors, past which a bound is taken not to exist
+_POLISHES, _SEARCHES = 12, 30
+_FAR = 1000.0  # standard errors, past which a bound is taken not to exist
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,22 +68,27 @@ class Peak:
             ends = np.minimum(unclipped - lows, highs - unclipped)[limited]
             return np.append(above, ends)
 
-        def loss(u: Floats) -> float:
-            return -_finite(side * (quantity(moved(u)) - quantity(self.at)) / size)
+        def loss(u: Floats, origin: float = best) -> float:
+            return -_finite((side * quantity(moved(u)) - origin) / size)
 
         start = math.sqrt(drop) * np.nan_to_num(uphill) / size
         while room(start)[0] < 0 and start.any():
             start = start / 2
-        first = start
-        # A search can stall, so each starts afresh from the best so far. A bound that is still moving is none.
+        # Along a flat ridge a free search leaps to impossible models, so each is kept to a box around the best so far.
+        radius = 1.5
         for _ in range(_SEARCHES):
             before = best
-            found = _search(loss, start, [(-_FAR, _FAR)] * len(start), room)
-            if np.abs(reach).max() > 0.99 * _FAR:
-                break
-            if (found.success and room(found.x)[0] > -1e-5) or (best - before < 1e-3 * size and start is not first):
+            found = _search(loss, start, [(each - radius, each + radius) for each in start], room)
+            if not (found.success and room(found.x)[0] > -1e-5):
+                radius /= 2 if best - before > 1e-2 * size else 5
+            elif np.abs(found.x - start).max() > 0.999 * radius:
+                radius *= 2
+            else:
                 return side * best
-            start = 0.95 * reach
+            if radius < 0.01:
+                return side * best
+            if np.abs(start := reach).max() > _FAR:
+                break
         return side * math.inf
 
 
@@ -117,7 +122,7 @@ def _search(
             method="SLSQP",
             bounds=ranges,
             constraints=constraints,
-            options={"ftol": 1e-7 if room else 1e-11, "maxiter": 200},
+            options={"ftol": 1e-6 if room else 1e-11, "maxiter": 30 if room else 200},
         )
 
 
