@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +23,7 @@ from analysis.sample import Bools, Sample
 
 UNKNOWN = "not recorded"
 MOST_MODES = 20
+_ALIKE, _CODE = 0.9, 3  # names this alike may be a slip, unless they are as short as codes
 _QUANTILES = 4000
 
 
@@ -135,6 +138,10 @@ def fit_modes(sample: Sample, modes: Sequence[str], model: Model, laws: Mapping[
             not_fitted[name] = str(error)
     if not fits:
         raise NoEstimate("no mode can be fitted: " + next(iter(not_fitted.values())))
+    for first, second in combinations(names, 2):
+        is_alike = first in second or second in first or SequenceMatcher(None, first, second).ratio() > _ALIKE
+        if is_alike and min(len(first), len(second)) > _CODE:
+            warnings.append(f"'{names[first]}' and '{names[second]}' are taken as two modes. Are they one, misspelt?")
     if len(names) > 1:
         warnings.append(
             "The modes are taken as independent, which no lives can test. Each one's own fit rests on that."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logsumexp, ndtr, roots_hermitenorm, stdtrit
+from scipy.special import expit, ndtr, roots_hermitenorm, stdtrit
 
 from analysis.checks import require_fraction
 from analysis.degradation.paths import Crossing
@@ -123,9 +123,9 @@ def fit_lot(
 def _log_blurred(standard: Standard, z: Floats, errors: Floats) -> Floats:
     """The density of z plus a normal error. The nodes go over the narrower of the two, with a smooth change between."""
     errors = np.maximum(errors, 1e-12)[:, None]
-    over_errors = logsumexp(standard.density(z[:, None] + errors * _NODES)[0] + _LOG_WEIGHTS, axis=1)
+    over_errors = np.logaddexp.reduce(standard.density(z[:, None] + errors * _NODES)[0] + _LOG_WEIGHTS, axis=1)
     nodes = np.where(_NODES < 0, standard.quantile(ndtr(-np.abs(_NODES))), standard.beyond(ndtr(-np.abs(_NODES))))
     of_errors = -0.5 * ((z[:, None] - nodes) / errors) ** 2 - np.log(errors) - LOG_ROOT_TWO_PI
     share = expit(20 * np.log(errors[:, 0]))
-    over_lives = logsumexp(of_errors + _LOG_WEIGHTS, axis=1)
+    over_lives = np.logaddexp.reduce(of_errors + _LOG_WEIGHTS, axis=1)
     return np.asarray(np.logaddexp(np.log1p(-share) + over_errors, np.log(share) + over_lives))

@@ -98,6 +98,14 @@ def test_a_usage_rate_with_a_minimum_life_is_the_plain_fit_in_cycles():
     assert at_one.lower == approx(plain.intervals["location"][0], rel=1e-2)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_bounds_that_reach_a_minimum_life_of_zero_are_the_plain_fits(seed):
+    life = 1 + np.random.default_rng(seed).weibull(3, 20)
+    plain = analysis.fit(life, location=True, intervals="likelihood")
+    fit = analysis.fit(life, stress=np.ones(20), law="usage-rate", location=True)
+    assert fit.intervals["shape"][1] == approx(plain.intervals["shape"][1], rel=1e-3)
+
+
 def test_a_minimum_life_that_peaks_at_zero_has_the_plain_fits_bounds():
     sample = sample_of(DATA / "beams.csv")
     plain = analysis.fit(sample.life * sample.stress, location=True, intervals="likelihood")

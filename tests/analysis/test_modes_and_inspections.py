@@ -43,6 +43,13 @@ def test_exponential_modes_have_the_bounds_of_the_pooled_fit():
     assert astuple(whole) == approx(astuple(analysis.fit(life, distribution="exponential").fitted.reliability(0.4)))
 
 
+def test_a_slip_in_a_modes_name_is_warned_of():
+    sample = Sample.of_arrays(np.arange(1, 7))
+    for other, is_doubted in (("fillet crak", True), ("inclusion", False)):
+        warnings = fit_modes(sample, ["fillet crack", other] * 3, Model()).warnings
+        assert any("two modes" in each for each in warnings) == is_doubted
+
+
 def test_a_mode_column_may_give_the_outcomes_and_each_mode_may_have_its_own_law(rig):
     rows = [line.split(",") for line in SHAFTS.read_text().splitlines()[1:]]
     lines = [f"{life},{mode or 'censored'},{300 + 50 * (int(n) % 2)}" for n, life, _, mode in rows]

@@ -9,7 +9,7 @@ from analysis.errors import NoEstimate
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.families import FAMILIES
 from analysis.fitting.model import MOST_DAMAGE_EXPONENT
-from analysis.fitting.numerical.fitted import FittedNumerically, Quantity
+from analysis.fitting.numerical.fitted import NO_RATIO, FittedNumerically, Quantity
 from analysis.fitting.numerical.identify import order_warnings, require_steps
 from analysis.fitting.numerical.order import USUAL_EXPONENT
 from analysis.fitting.numerical.peak import Peak, highest_peak
@@ -92,7 +92,7 @@ def _parameters(fitted: FittedNumerically) -> Parameters:
         low, high = fitted.bounds(quantities[name])
         if name == "damage_exponent" and model.intervals != "wald":  # the end of the search is no bound
             low, high = (e if abs(e) < 0.999 * MOST_DAMAGE_EXPONENT else e * math.inf for e in (low, high))
-        return (0.0 if name == "location_ratio" and low < 1e-9 else low), high
+        return (0.0 if name == "location_ratio" and low < NO_RATIO else low), high
 
     def gradient(quantity: Quantity) -> list[float]:
         return list(fitted.peak.gradient(lambda at: quantity(fitted.surface.natural(at))))

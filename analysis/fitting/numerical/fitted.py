@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from analysis.fitting.numerical.peak import Peak
 
 Quantity = Callable[[Natural], float]
+NO_RATIO = 1e-6  # the search for a bound ends this near 0
 _MOST_STEPS_RUN = 1000
 
 
@@ -57,7 +58,7 @@ class FittedNumerically(Fitted):
         centre = self._log_scale(stress, second_stress)
         scale = exp(centre(self.natural))
         low, high = self.bounds(lambda natural: natural.ratio * exp(centre(natural)) / scale)
-        return scale, scale * self.natural.ratio, scale * low if low > 1e-9 else 0.0, scale * high
+        return scale, scale * self.natural.ratio, scale * low if low > NO_RATIO else 0.0, scale * high
 
     def percentile(
         self, probability: float, stress: float | None = None, second_stress: float | None = None
@@ -78,7 +79,7 @@ class FittedNumerically(Fitted):
         def z(natural: Natural) -> float:
             """Below the minimum life it goes on falling, so that a search can find its way from there."""
             beyond = exp(math.log(life) - centre(natural)) - natural.ratio
-            knee = 1e-6 * natural.ratio
+            knee = max(1e-6 * natural.ratio, 1e-300)
             return (float(np.log(beyond)) if beyond >= knee else math.log(knee) + beyond - knee) / natural.sigma
 
         bounds: Sequence[float | None] = (None, None)

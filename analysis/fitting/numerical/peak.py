@@ -17,6 +17,7 @@ Range = tuple[float, float]
 FREE: Range = (-math.inf, math.inf)
 _IMPOSSIBLE = 1e4  # how far down the search is told that an impossible model lies
 _POLISHES, _SEARCHES = 12, 30
+_LEEWAY = 1e-6
 _FAR = 1000.0  # standard errors, past which a bound is taken not to exist
 
 
@@ -57,7 +58,8 @@ class Peak:
         size, best, reach = float(np.linalg.norm(uphill)) or 1.0, side * quantity(self.at), np.zeros(len(root))
 
         def moved(u: Floats) -> Floats:
-            return np.clip(self.at + root @ u, lows, highs)
+            """A little past the ranges, since a kink at their ends would spoil the derivatives there."""
+            return np.clip(self.at + root @ u, lows - _LEEWAY, highs + _LEEWAY)
 
         def room(u: Floats) -> Floats:
             nonlocal best, reach
