@@ -7,7 +7,7 @@ from analysis.degradation.paths import FORMS, Paths, usable
 
 _DIFFERS = 0.05
 _FAR = 2.0
-_CORRELATED = 0.4
+_CORRELATED = 0.15
 _BENDS = 0.01
 _MOST_NAMED = 8
 
@@ -46,10 +46,10 @@ def warnings_of(found: Paths) -> list[str]:
             f"The readings bend away from the {found.form} path (p = {p_value:.1g}). A wrong path biases every life, "
             "and no interval allows for that. Try another --path."
         )
-    if found.correlation > _CORRELATED:
+    if found.correlation > max(_CORRELATED, 2 / np.sqrt(sum(c.readings for c in found.crossings))):
         warnings.append(
             f"Readings stray from their paths in runs (correlation {found.correlation:.2f}). The paths' errors are "
-            "widened for that, but may still be too small."
+            "widened for that, but can still be far too small."
         )
     if all(c.standard_error is None for c in found.crossings) and any(c.status == "failed" for c in found.crossings):
         warnings.append("No path has a reading to spare, so the paths' errors are unknown, and no interval holds them.")
