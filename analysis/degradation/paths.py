@@ -171,7 +171,8 @@ class _Solver:
                     "threshold and its readings, or try another --path."
                 )
             if life <= LARGEST:
-                return Crossing(readings.specimen, life, "failed", observed, *self._errors(path, at), *rest)
+                error, lower, upper = self._errors(path, at)
+                return Crossing(readings.specimen, life, "failed", observed, error, lower, upper, *rest)
         if observed:
             return Crossing(readings.specimen, observed, "failed", observed, None, None, None, *rest)
         if not last:

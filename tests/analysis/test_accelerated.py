@@ -85,6 +85,7 @@ def test_the_rails_bounds_are_where_scipys_profile_has_fallen(probability):
         assert fit.log_likelihood + best.fun == approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_usage_rate_with_a_minimum_life_is_the_plain_fit_in_cycles():
     random, rate = np.random.default_rng(1), np.repeat([40.0, 10_800.0], 20)
     cycles = 1e6 * (1 + random.weibull(2.5, 40))
@@ -98,6 +99,7 @@ def test_a_usage_rate_with_a_minimum_life_is_the_plain_fit_in_cycles():
     assert at_one.lower == approx(plain.intervals["location"][0], rel=1e-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_bounds_that_reach_a_minimum_life_of_zero_are_the_plain_fits(seed):
     life = 1 + np.random.default_rng(seed).weibull(3, 20)
@@ -106,6 +108,7 @@ def test_bounds_that_reach_a_minimum_life_of_zero_are_the_plain_fits(seed):
     assert fit.intervals["shape"][1] == approx(plain.intervals["shape"][1], rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_minimum_life_that_peaks_at_zero_has_the_plain_fits_bounds():
     sample = sample_of(DATA / "beams.csv")
     plain = analysis.fit(sample.life * sample.stress, location=True, intervals="likelihood")

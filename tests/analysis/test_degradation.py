@@ -74,6 +74,7 @@ def test_exact_paths_give_students_interval_and_noisy_ones_less_scatter():
     assert lot(0.04)[1].value < 0.95 * sigma.value
 
 
+@pytest.mark.slow
 def test_the_output_is_a_life_table_and_the_columns_may_have_other_names(rig):
     written("lives.csv", rig("analyze", "degradation", WEAR, "--threshold", 0.55).out)
     assert rig("analyze", "fit", "lives.csv", "--json").json["failures"] == 8
