@@ -16,6 +16,8 @@ from analysis.lives import Life
 from analysis.sample import Sample
 from analysis.straight_line import least_squares
 
+_FAR_APART = 1.5  # as a ratio of lives
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -46,6 +48,8 @@ def acceleration_factor(law: Law, points: Sequence[tuple[float, float]], use: fl
     at_last, at_use = law.log_scales(slope, np.array([stresses[-1], use])).tolist()
     low, high = float(stresses.min()), float(stresses.max())
     warnings = law.warnings(slope, low, high)
+    if law.slope is not None and np.ptp(np.log(lives) - law.log_scales(slope, stresses)) > math.log(_FAR_APART):
+        warnings.append(f"The points do not follow a slope of {law.slope:g}, so the life is only their average.")
     if law.slope is None and not low <= use <= high:
         warnings.append(f"Extrapolation: {use:g} is outside {low:g} to {high:g}. The law is taken to hold there.")
     return Factor(

@@ -112,7 +112,12 @@ def fit_lot(
         warnings += plain.law.warnings(
             coefficients(peak.at)[1:], float(sample.stress.min()), float(sample.stress.max())
         )
-    if (kept := sigma(peak.at) / plain.estimate.sigma) < 0.9:
+    if (kept := sigma(peak.at) / plain.estimate.sigma) < 1.01 * _LEAST_SCATTER:
+        warnings.append(
+            "The paths' errors explain all the scatter of these lives, so the lot's own has no estimate. Go only by "
+            "the bounds."
+        )
+    elif kept < 0.9:
         warnings.append(
             f"The paths' errors make up about {1 - kept**2:.0%} of the variance of these lives. This distribution "
             "allows for that; a fit of the life table does not."

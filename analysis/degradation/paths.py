@@ -175,6 +175,11 @@ class _Solver:
                 return Crossing(readings.specimen, life, "failed", observed, error, lower, upper, *rest)
         if observed:
             return Crossing(readings.specimen, observed, "failed", observed, None, None, None, *rest)
+        if self.direction * (readings.value[0] - self.threshold) >= 0:
+            raise InputError(
+                f"specimen {readings.specimen}: it is past the threshold from the start. Check the threshold and its "
+                "readings, or leave it out with --where."
+            )
         if not last:
             raise InputError(f"specimen {readings.specimen} has no reading after its start. Leave it out.")
         return Crossing(readings.specimen, last, "censored", observed, None, None, None, *rest)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.curves.fitted import FittedCurve
+from analysis.fitting.law import KELVIN_FROM, OF_TEMPERATURE
 from analysis.fitting.prediction import Fitted
 
 FEW_FAILURES = 10
@@ -48,6 +49,9 @@ def of_stresses(
                     f"Extrapolation: a {name} of {_listed(outside)} is outside the range in which specimens failed "
                     f"({low:g} to {high:g}). The intervals assume that the law holds there."
                 )
+    if fitted.model.law in OF_TEMPERATURE and sample.stress is not None and sample.stress.min() >= KELVIN_FROM:
+        cold = sorted({each for each in stresses if each is not None and each < KELVIN_FROM})
+        warnings += [f"The lives are in kelvin, and {_listed(cold)} looks like degrees Celsius."] * bool(cold)
     return warnings
 
 

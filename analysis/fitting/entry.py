@@ -132,7 +132,10 @@ def _numerically(sample: Sample, model: Model, warnings: list[str]) -> Fit:
     law = law_of(sample, model)
     assert law
     with np.errstate(all="ignore"):
-        fitted, parameters = fit_numerically(Fitted(model, law, _under_law(sample, model, law), sample))
+        fitted, parameters = fit_numerically(plain := Fitted(model, law, _under_law(sample, model, law), sample))
+        # Under steps, an order effect is itself a cause of misfit. Otherwise the plain law's test stands in.
+        test, of_law = review_of_law(plain) if model.location or sample.starts is None else (None, [])
+    of_fit = cautions.of_the_fit(fitted)
     peak = fitted.peak
     return Fit(
         *_heading(sample, model),
@@ -143,7 +146,8 @@ def _numerically(sample: Sample, model: Model, warnings: list[str]) -> Fit:
         aicc=_aicc(peak.value, peak.estimated, sample.n),
         r_squared=None,
         fitted=fitted,
-        warnings=(*warnings, *cautions.of_the_fit(fitted)),
+        warnings=tuple(dict.fromkeys((*warnings, *of_fit, *of_law))),
+        lack_of_fit=test,
         mean_stress_rule=model.mean_stress_rule,
         activation_energy=activation_energy(law, sample, parameters),
         damage_rule=model.damage,

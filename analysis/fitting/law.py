@@ -20,7 +20,7 @@ COFFIN_MANSON = "coffin-manson"
 POWER_LAWS = ("inverse-power", USAGE_RATE, COFFIN_MANSON)
 LAW_NAMES = (*LAWS, "eyring", *FURTHER_STRESSES, COFFIN_MANSON)
 EYRING_POWER = -1.0  # as reaction-rate theory has it
-KELVIN_FROM = 200
+KELVIN_FROM, _ROOM_KELVIN = 200, 300
 USAGE_ASSUMES = (
     "The usage-rate law takes the lives as times, and the cycles to failure as the same at every rate. "
     "Heating or creep can break that; with two rates, --law inverse-power estimates the slope."
@@ -97,7 +97,8 @@ class Law:
         ordinal = _ORDINALS[place]
         if values is None:
             raise InputError(
-                f"the law was fitted with a {ordinal} stress. Give it with --{ordinal}-stress, or in each --step."
+                f"the law was fitted with a {ordinal} stress. Give it with --{ordinal}-stress; "
+                "for damage, in each --step."
             )
         if self.name not in FURTHER_STRESSES:
             return values
@@ -133,6 +134,8 @@ class Law:
             warnings.append("The law makes life longer at a higher stress. Check the stresses, and the law.")
         if self.name in OF_TEMPERATURE and low < KELVIN_FROM:
             warnings.append(f"The lowest stress is {low:g}. If it is a temperature, this law needs it in kelvin.")
+        elif self.name in FURTHER_STRESSES and self.name in OF_TEMPERATURE and high < _ROOM_KELVIN:
+            warnings.append(f"The highest temperature is {high:g}, which in kelvin is cold. Is it in degrees Celsius?")
         if self.name == USAGE_RATE:
             warnings.append(USAGE_ASSUMES)
         return warnings

@@ -30,7 +30,7 @@ def after_pre_damage(life: Life, lengths: Sequence[float]) -> Life | None:
 
 def of_those_left_out(labels: Sequence[str]) -> list[str]:
     warning = (
-        f"{len(labels)} specimens ended in their pre-damage, and are left out ({', '.join(labels[:8])}"
+        f"Specimens that ended in their pre-damage are left out ({', '.join(labels[:8])}"
         f"{', ...' * (len(labels) > 8)}). The estimates are of those that survive it."
     )
     return [warning] * bool(labels)

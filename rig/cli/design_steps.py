@@ -117,6 +117,8 @@ def design_steps(
 def _aim(campaign: Campaign, groups: Sequence[Group], wanted: Wanted) -> Aim:
     if not groups:
         raise InputError("it sets each stress as results come, so it has no profiles to plan. rig check describes it.")
+    if campaign.end_at_failure:
+        raise InputError("end_at_failure: steps are planned for a test of every specimen. Take it out of a copy.")
     if (model := campaign.simulation) is None:
         raise InputError(
             "it has no [sequential] table, and no planning values for its profiles. Add a [simulation] table with "
@@ -243,7 +245,7 @@ def _warnings(aim: Aim, first: _Weighed, last: _Weighed) -> list[str]:
     if expected.error and rehearsal and math.log(rehearsal.factor or math.inf) > _BELIED * _Z95 * expected.error:
         found.append(
             f"Simulated campaigns do worse than the formula says, and {rehearsal.no_estimate:.0%} of them gave no "
-            "estimate. Go by the simulated factor."
+            "estimate. Do not rely on the formula's factor."
         )
     if failing_at and not failing_at[0] / SAME_LEVEL <= aim.use <= failing_at[-1] * SAME_LEVEL:
         found.append(f"No failures are expected near {aim.use:g}, so that life rests on the law's holding there.")

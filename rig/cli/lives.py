@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,9 +12,13 @@ from analysis.lives import Life
 from analysis.table.numbers import option_number
 from analysis.table.outcomes import Phrase
 from analysis.table.read import MAX_SPECIMENS, ColumnRole, read_life_table
+from analysis.table.words import plain
 from rig.cli.options import DEFAULT_DB, CampaignNames, Decimal, decimal_mark
 from rig.journal.location import is_journal
 from rig.views.lives import RecordedLives, read_pooled
+
+if TYPE_CHECKING:
+    from rig.files.campaign import Campaign
 
 LivesFile = Annotated[
     str | None, typer.Argument(metavar="[FILE]", help="A life table or a journal. [default: the journal in --db]")
@@ -131,6 +135,17 @@ class GivenLives:
             if campaigns
             else self
         )
+
+    def require_the_units_of(self, campaign: "Campaign", file: str, plan: object) -> None:
+        """As far as a journal, or the header of a table's lives, shows its own."""
+        row = self.campaigns[0].campaign if self.campaigns else None
+        named = [unit for unit in ("cycles", "hours", "seconds") if unit in plain(self.life_header).split()]
+        pairs = [(row.meter.unit, campaign.meter.unit)] if row else []
+        # A table in hours may be tested against any campaign's plan, as long as that names no unit of time itself.
+        pairs += [(named[0], campaign.meter.unit)] if not row and len(named) == 1 and campaign.meter.is_timed else []
+        for own, theirs in pairs:
+            if own != theirs:
+                raise InputError(f"{file}: its lives are in {own}, and {plan} has {theirs}. Use a campaign in {own}.")
 
     def in_order(self, file: str) -> "GivenLives":
         """For a test that takes the specimens one at a time."""

@@ -61,10 +61,8 @@ def replay(
     reading = Reading.of(given)
     recorded_meter = given.campaigns[0].campaign.meter if given.campaigns else None
     meter = its_own.meter if its_own else recorded_meter or CYCLES
-    if recorded_meter and recorded_meter.unit != meter.unit:
-        raise InputError(
-            f"{file}: its lives are in {recorded_meter.unit}, and {campaign} has {meter.unit}. Use another."
-        )
+    if its_own:
+        given.require_the_units_of(its_own, file, campaign)
     require_cycles(given.lives, file, meter)
     if len(given.campaigns) > 1 and campaign is None:
         raise InputError(f"{file}: pooled campaigns have no one file of their own. Name one with --campaign FILE.")

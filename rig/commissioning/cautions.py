@@ -7,6 +7,7 @@ from rig.commissioning.line_load import slow_lines
 from rig.files.bench import BenchFile
 from rig.files.instruments import calibrations_of
 from rig.files.thousands import spelling_of
+from rig.kinds.known import kind_of
 
 
 def bench_cautions(file: BenchFile) -> list[str]:
@@ -16,6 +17,11 @@ def bench_cautions(file: BenchFile) -> list[str]:
         for name, station in file.bench.stations.items()
         for each in calibrations_of(station)
         if (words := each.warning(time.time()))
+    ]
+    due += [
+        f"{file.source}: station {name}: {words}."
+        for name, station in file.bench.stations.items()
+        if (words := kind_of(station).caution(station))
     ]
     return spelling_of(file.text, file.source).checked(file.source) + slow_lines(file) + of_real_devices + due
 

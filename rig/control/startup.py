@@ -25,6 +25,7 @@ from rig.journal.database import Database
 from rig.journal.ownership import bench_name, latest_controller, this_controller
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow, EventRow, StationRow
+from rig.kinds.known import kind_of
 from rig.planning import assess
 from rig.record import Record, stations_of
 from rig.station.state import MAY_BE_MOVING, Station
@@ -86,7 +87,8 @@ def arrange(database: Database, wanted: Sequence[Enrolment], bench: BenchFile, c
         for name in each.stations:
             if name in taken:
                 raise InputError(
-                    f"{each.file.source}: its station {name} now serves '{taken[name]}'. Finish that first."
+                    f"{each.file.source}: its station {name} now serves '{taken[name]}', or shares its oven or supply. "
+                    "Finish that first, or add its file to this command."
                 )
             taken[name] = each.file.campaign.name
     for each in to_run:  # it gets back any that it gave up
@@ -140,7 +142,16 @@ def left_in_use(database: Database, session: Session, but: Collection[str], benc
             in_use = stations_of(queries.history(session, row))
             _refuse_to_leave_running(database, row, in_use, bench)
             taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
-    return taken
+    return {other: taken[name] for name in taken for other in _at_the_stress_of(name, bench)} | taken
+
+
+def _at_the_stress_of(name: str, bench: BenchFile) -> list[str]:
+    """The stations in its oven or on its supply, whose setpoint would reach its specimen too."""
+    station = bench.bench.stations.get(name)
+    if not (station and kind_of(station).abilities(station).shares_stress):
+        return []
+    cabinets = bench.bench.cabinets
+    return [other for other, cabinet in cabinets.items() if cabinet == cabinets[name]]
 
 
 def _begun_on(database: Database, session: Session, bench: BenchFile) -> list[CampaignRow]:

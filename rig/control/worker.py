@@ -386,7 +386,10 @@ class Worker:
             return f"do NOT open its cabinet: other {words.members} may be {words.live}"
         period = station.period_warning if station.phase is Phase.RUNNING else None
         breaches = (breach.words for breach in station.breaches.values())
-        return "; ".join(filter(None, (*breaches, period, *self.acquisition.warnings(station)))) or None
+        job, loading, left_on = station.job, self.setup.loading, None
+        if job and job.stress and station.hold and loading.campaign.kind.stays_loaded and not loading.by_hand:
+            left_on = f"its oven or supply stays set to {loading.spell(job.stress)}"
+        return "; ".join(filter(None, (left_on, *breaches, period, *self.acquisition.warnings(station)))) or None
 
     def _why_it_stands(self) -> str | None:
         if self.station.phase is Phase.PAUSED:

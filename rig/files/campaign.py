@@ -190,6 +190,7 @@ class Campaign(Table):
             for number, criterion in enumerate(self.failure, start=1)
             if criterion.for_readings == 1
         ]
+        found += self._of_steps_without_a_baseline()
         if self.meter.is_timed and any(sum(s.cycles for s in each.expanded) < _FEWEST_COUNTS for each in self.profile):
             found.append(
                 f"A life is read to {self.meter.words(1)}, rounded down, which is coarse for so short a run-out. "
@@ -201,6 +202,15 @@ class Campaign(Table):
         if cut_off and cut_off > len(self.queue):
             found.append(f"max_specimens is {cut_off} and there are {len(self.queue)}, so it may end undecided.")
         return [*found, *self.plan_warnings(plan)]
+
+    def _of_steps_without_a_baseline(self) -> list[str]:
+        shortest = min(step.cycles for steps in distinct_profiles(self.queue) for step in steps)
+        return [
+            f"failure[{number}]: each step takes its own baseline, which needs {self.meter.words(needed)}, and a step "
+            f"has only {self.meter.words(shortest)}. No drift is found in such a step. Lengthen it, or use a threshold."
+            for number, criterion in enumerate(self.failure, start=1)
+            if criterion.is_drift and shortest <= (needed := criterion.settle_cycles + criterion.baseline_cycles)
+        ]
 
     def criteria_in_words(self) -> list[str]:
         return [each.in_full(self.meter) for each in self.failure] + (

@@ -27,6 +27,7 @@ class Criterion(Table):
     settle_cycles: CountOrZero = 0
     baseline_cycles: Count = 100
     for_readings: Readings = 3
+    for_s: Annotated[Number, Field(ge=0, le=86_400)] = 0.0
 
     @model_validator(mode="after")
     def _says_one_thing(self) -> Self:
@@ -82,6 +83,7 @@ class Criterion(Table):
         )
         baseline = f" Each step's baseline is the median over {meter.words(self.baseline_cycles)}." * self.is_drift
         lasting = f"for {self.for_readings} readings in a row" if self.for_readings > 1 else "in one reading"
+        lasting += f" and {self.for_s:g} s" * bool(self.for_s)
         return f"A specimen also fails when {self.in_words()}, {lasting}.{settle}{baseline}"
 
 

@@ -1,5 +1,6 @@
 """What a station measures, whether that is enough for a campaign, and the calibrations that it rests on."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -92,6 +93,12 @@ def lacking_for(campaign: "Campaign", station: BenchStation, profiles: Mapping[s
             hint = nearest_hint(criterion.channel, [each.name for each in channels]) if channels else ""
             return (
                 f"failure[{number}].channel: {where} has no channel '{criterion.channel}'. Add it there. {hint}".strip()
+            )
+        lowest, highest = next((e.valid for e in station.channels if e.name == channel.name), (-math.inf, math.inf))
+        if criterion.of == "peak" and not all(lowest < each < highest for each in criterion.bounds(None)):
+            return (
+                f"failure[{number}]: on {where}, a {channel.name} outside {lowest:g} to {highest:g} is a sensor fault, "
+                "so this could never be met. Widen its valid range."
             )
         if criterion.of != "peak" and channel.name not in has_valleys:
             return f"failure[{number}].of: {where} does not give the valleys of {channel.name}. Take it out."

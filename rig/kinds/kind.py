@@ -64,6 +64,7 @@ class MachineKind(ABC, Generic[S, C]):
     cycle_keys: type[C]
     failure: str  # what shows one, for the report
     banded: tuple[str, ...] = ()  # what a tolerance can be set on
+    stays_loaded = False  # its setpoint stays on while a specimen is held, until rig unloads it
     has_diameter = False  # its specimens' stress goes as the inverse cube of one
     before_confirming = ""  # said beside a prompt that starts the machine
     stress_units: tuple[str, ...] = tuple(KILOPASCALS_IN)  # with none, any will do
@@ -129,6 +130,10 @@ class MachineKind(ABC, Generic[S, C]):
 
     def cycle_past_limit(self, station: S, cycle: C) -> str | None:
         """The key of [cycle], and why the station cannot run it."""
+        return None
+
+    def caution(self, station: S) -> str | None:
+        """What is allowed and unwise, with the mend."""
         return None
 
     def cabinet(self, station: S) -> str | None:

@@ -1,6 +1,7 @@
 """Ending a campaign before its time."""
 
 import time
+import tomllib
 
 from sqlmodel import Session
 
@@ -58,10 +59,14 @@ def wait_for_the_end(database: Database, campaign_id: int) -> None:
 
 def _end_it_here(database: Database, session: Session, row: CampaignRow) -> None:
     """With no controller, if the journal has every count and shows every machine at rest."""
+    from rig.kinds.known import KINDS  # slow to import
+
     record = Record.of(history := queries.history(session, row))
     stations, held = stations_of(history), queries.stations(session, row)
+    stays_loaded = KINDS[tomllib.loads(row.text)["rig"]].stays_loaded
     needs_reading = any(
-        each.phase in MAY_BE_MOVING or (each.job and (each.has_break_in_doubt or each.job.ending))
+        each.phase in MAY_BE_MOVING
+        or (each.job and (each.has_break_in_doubt or each.job.ending or (each.job.mounted and stays_loaded)))
         for each in stations.values()
     )
     bench = queries.controller_of(session, row).bench if row.controller_id else None

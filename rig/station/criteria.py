@@ -6,6 +6,7 @@ As with a break, the machine stops at once, and the failure is logged only if no
 from dataclasses import replace
 from statistics import median
 
+from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Channel
 from rig.files.channels import measure_of
@@ -13,11 +14,13 @@ from rig.files.criteria import Criterion
 from rig.station.evidence import settle_s
 from rig.station.messages import Level, Sensed
 from rig.station.resting import log_outcome
-from rig.station.state import Job, Trend
+from rig.station.state import Job, Phase, Trend
 from rig.station.turn import Turn
 
 _FEWEST_READINGS, _MOST_READINGS = 3, 500  # in a baseline
 _READINGS_UNWATCHED = 15  # of a baseline, on a clock that leaves out polls
+_LONGEST_SAMPLE_S = 1.5
+_MOST_BROKEN_ROWS = 5
 _CLEAR_OF_SCATTER = 3  # times the median deviation. Under that, noise alone would soon be a failure.
 
 
@@ -25,10 +28,12 @@ def sensed_running(turn: Turn, sensed: Sensed) -> None:
     trends = dict(turn.job.trends)
     for criterion, channel in turn.setup.criteria:
         trend = trends.get(criterion, Trend())
-        if channel.name in sensed.failing or trend.start != turn.job.cycles_at_start:
+        if trend.start != turn.job.cycles_at_start:
             trend = Trend(turn.job.cycles_at_start, readings=trend.readings, observed=trend.observed)
+        elif channel.name in sensed.failing:
+            trend = replace(trend, cycles=None, in_a_row=0)
         for level in sensed.levels:
-            if level.channel == channel.name and not turn.job.met:
+            if level.channel == channel.name and turn.station.phase is Phase.RUNNING:
                 trend = _with_reading(turn, criterion, channel, trend, level)
         trends[criterion] = trend
     if trends != turn.job.trends:
@@ -54,7 +59,7 @@ def cycles_unwatched(job: Job, criterion: Criterion, channel: Channel, cycles: i
     if criterion.is_drift and (channel.name, criterion.of) not in job.baselines:
         return criterion.baseline_cycles / _READINGS_UNWATCHED
     trend = job.trends.get(criterion, Trend())
-    return 0 if trend.in_a_row or trend.cycles is None else float("inf")
+    return 0 if trend.despite_failures or trend.cycles is None else float("inf")
 
 
 def _with_reading(turn: Turn, criterion: Criterion, channel: Channel, trend: Trend, level: Level) -> Trend:
@@ -76,14 +81,31 @@ def _with_reading(turn: Turn, criterion: Criterion, channel: Channel, trend: Tre
         return Trend(trend.start, level.cycles)
     if not (has_moved or on_a_plc):  # the shaft was not seen to turn
         return trend
-    first = trend.first if trend.in_a_row else level.cycles
-    if trend.in_a_row + 1 >= criterion.for_readings:
+    if not trend.in_a_row:
+        trend = replace(trend, first=level.cycles, first_at=turn.now, only_value=value)
+    trend = replace(
+        trend,
+        cycles=level.cycles,
+        in_a_row=trend.in_a_row + 1,
+        only_value=value if value == trend.only_value else None,
+        despite_failures=trend.despite_failures + 1,
+    )
+    if _has_lasted(criterion, trend, turn.now - trend.first_at):
         against = f" against {baseline.value:.5g}" if baseline and criterion.is_drift else ""
         words = f"it read {f'{value:.5g} {channel.unit}'.strip()}{against}"
-        steps = tuple(step for step in job.steps_at(first, job.inhibited) if step.cycles or step.uncounted)
+        steps = tuple(step for step in job.steps_at(trend.first, job.inhibited) if step.cycles or step.uncounted)
         turn.log(events.CriterionMet(channel.name, criterion.in_words(channel.unit), words, steps))
         turn.stop("a failure criterion is met")
-    return Trend(trend.start, level.cycles, trend.in_a_row + 1, first)
+    elif trend.despite_failures - trend.in_a_row > _MOST_BROKEN_ROWS * criterion.for_readings:
+        what = f"its reads keep failing, and the others show that {criterion.in_words(channel.unit)}"
+        turn.fault(fault(Kind.CHANNEL_LOST, name=channel.name, what=what))
+    return trend
+
+
+def _has_lasted(criterion: Criterion, trend: Trend, seconds: float) -> bool:
+    """A slow transmitter gives one wild sample to several polls."""
+    may_be_one_sample = criterion.for_readings > 1 and trend.only_value is not None and seconds < _LONGEST_SAMPLE_S
+    return trend.in_a_row >= criterion.for_readings and seconds >= criterion.for_s and not may_be_one_sample
 
 
 def _towards_a_baseline(

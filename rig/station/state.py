@@ -44,6 +44,9 @@ class Trend:
     first: int = 0  # the cycles at the first of those
     readings: tuple[float, ...] = ()  # towards a baseline
     observed: int = 0  # the cycles that those span
+    first_at: float = 0.0  # the time of the first in the row
+    only_value: float | None = None  # of the row, while all its readings are the same
+    despite_failures: int = 0  # readings that have met it since one did not, whatever failed reads came between
 
 
 @dataclass(frozen=True, slots=True)

@@ -197,7 +197,9 @@ class Measurements:
 
     def samples(self, label: str | None = None) -> Iterator[Sample]:
         among = sa.true() if label is None else _sample.specimen.in_([each.number for each in self.specimens(label)])
-        query = sa.select(SampleRow).where(_sample.campaign_id == self.campaign.id, among).order_by(_sample.id)
+        query = sa.select(SampleRow).where(_sample.campaign_id == self.campaign.id, among)
+        # The last moments before a failure are stored after it, among rows that were stored as they came.
+        query = query.order_by(*(() if label is None else (_sample.specimen, _sample.cycles)), _sample.id)
         heads = {layout: [each.column for each in channels] for layout, channels in self._layouts.items()}
         for row in self._connection.execute(query.execution_options(yield_per=5000)):
             values = {name: getattr(row, name) for name in BUILT_IN}

@@ -50,6 +50,11 @@ def pooled_staircase(
     return replace(found, warnings=(*found.warnings, *left_out))
 
 
+def has_pre_damage(recorded: RecordedLives) -> bool:
+    stairs = parse_campaign(recorded.text, recorded.campaign.name).campaign.staircase
+    return bool(stairs and stairs.pre_damage)
+
+
 def at_one_stress(life: Life) -> Life:
     """Mounted again with other weights, a specimen may have had its level at two stresses. This is their mean."""
     if len(life.steps) == 1:

@@ -5,14 +5,17 @@ import pytest
 from pytest import approx
 
 import analysis
+from analysis.degradation.paths import Readings, fit_paths
 from analysis.design import design_curve
-from analysis.errors import NoEstimate
+from analysis.errors import InputError, NoEstimate
 from analysis.fitting.model import Model
 from analysis.groups import compare_groups
 from analysis.next_stress import next_stress
 from analysis.sample import Sample
+from analysis.table.read import read_life_table
 from analysis.woehler import woehler
 from tests.analysis.curve_reference import RUN_OUT, as_lives, drawn
+from tests.samples import DATA
 
 
 def lot(levels):
@@ -81,3 +84,27 @@ def test_lots_of_different_strength_are_not_summed_up_by_one_life_ratio():
     labels = ["A"] * (len(life) // 2) + ["B"] * (len(life) // 2)
     sample = Sample.of_arrays(life, failed, stress * np.where(np.array(labels) == "B", 1.1, 1))
     assert "the fatigue limit is" in compare_groups(sample, labels, Model("lognormal", "strength")).warnings[-1]
+
+
+def test_a_minimum_lifes_bounds_follow_the_region_along_the_first_failure():
+    """The bounds are from a grid over the region."""
+    lives = read_life_table(DATA / "minimum-life-made-up.csv").lives
+    found = analysis.fit(lives, law="inverse-power", location=True).predict([0.05, 0.5], stresses=[400])
+    assert [each.lower for each in found.percentiles] == approx([12_140, 16_339], 0.005)
+    assert found.intervals["location_ratio"][1] == approx(2.30, 0.02)
+
+
+@pytest.mark.parametrize("more", [{"location": True}, {"damage": "manson-halford", "damage_exponent": 0.4}])
+def test_a_further_parameter_keeps_the_test_of_the_law(more):
+    life, failed, stress = drawn("stromeyer", 10)
+    found = analysis.fit(
+        life, failed, stress, distribution="inverse-weibull", law="inverse-power", intervals="wald", **more
+    )
+    assert found.lack_of_fit.p_value < 1e-4 and any("lack of fit" in each for each in found.warnings)
+
+
+def test_a_specimen_that_starts_past_the_threshold_is_no_survivor():
+    life = np.array([0.0, 1, 2])
+    paths = [Readings(name, life, value) for name, value in (("A", life), ("B", 1.1 * life), ("C", 6 - life / 9))]
+    with pytest.raises(InputError, match="C: it is past the threshold"):
+        fit_paths(paths, 5)

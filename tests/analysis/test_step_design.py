@@ -110,6 +110,7 @@ def test_pintos_profiles_are_bettered_within_their_own_time(rig):
         (bending(), (), "Add a [simulation] table"),
         (bending() + simulation(), (), "take a law with a slope"),
         (STEPS + "fatigue_limit = 100\n", (), "under a straight law"),
+        ("end_at_failure = 3\n" + STEPS, (), "end_at_failure"),
         (STEPS, ("--budget", 5), "goes with --optimize"),
         (STEPS, ("--percentile", 10), "percentile"),
         (STEPS, ("--use", 0), "above 0"),

@@ -94,9 +94,8 @@ def test_any_signal_is_a_channel_with_its_gain_and_zero(rig, tmp_path):
         lab.start()
         await lab.confirm()
         await asyncio.sleep(3)
-        shown = {
-            each.labels["channel"]: each.value for each in [*metrics._metrics(lab.controller, lab.wiring)][2].samples
-        }
+        (family,) = (each for each in metrics._metrics(lab.controller, lab.wiring) if each.name == "rig_channel_value")
+        shown = {each.labels["channel"]: each.value for each in family.samples}
         assert (shown["flow"], shown["speed"]) == (4, 3000)
         assert Lab(lab.database).stations()[0].channels["loop_percent"] == 12.5
         await lab.finish()

@@ -1,17 +1,20 @@
 """Failure by a criterion: what is one, and what never is."""
 
 import asyncio
+from itertools import cycle
 
 import pytest
 
 from analysis.errors import InputError
+from drivers.errors import SensorFault
+from drivers.sensors import Sensor
 from rig import Lab, events
 from rig.station.messages import GiveUp, Hold, Refused, Resume
 from rig.views.watch import Watch
 from simulators.gauges import Gauge
 from tests.rig.lab import in_lab
 from tests.rig.served_lab import served
-from tests.samples import bending, criterion, pressure
+from tests.samples import bending, criterion, pressure, written
 
 LONG = bending([(250, 3000)]) + criterion()
 
@@ -194,3 +197,60 @@ def test_the_dashboard_is_given_the_trend_and_where_it_fails(tmp_path):
             pytest.approx(life + 20, abs=2),
             pytest.approx(0.6, rel=0.01),
         )
+
+
+def giving(monkeypatch, values):
+    """The gauge's next reads, each a value or an error; and then its own again."""
+    read, values = Sensor.read, iter(values)
+
+    async def next_one(sensor):
+        own = await read(sensor)
+        if isinstance(value := next(values, own), Exception):
+            raise value
+        return value
+
+    monkeypatch.setattr(Sensor, "read", next_one)
+
+
+def test_a_gauge_that_keeps_failing_past_the_criterion_is_a_fault_and_not_a_test_that_runs_on(tmp_path, monkeypatch):
+    @in_lab(tmp_path, LONG)
+    async def _(lab):
+        await with_a_baseline(lab)
+        giving(monkeypatch, cycle([2.0, 2.1, SensorFault("it reads nan")]))
+        await lab.until(lambda: lab.station().phase == "fault", 15)
+        assert lab.station().fault.kind == "channel_lost" and not (lab.lives() or lab.machine().running)
+
+
+@pytest.mark.parametrize(
+    ("more", "values", "fails"),
+    [
+        ("", [5.0] * 6, False),
+        ("", [5.0] * 10, True),
+        ("", [5.0, 5.1, 5.2], True),
+        ("for_s = 1\n", [5.0, 5.1, 5.2, 5.3], False),
+        ("for_s = 1\n", [5.0, 5.1] * 4, True),
+    ],
+)
+def test_one_sample_that_is_read_again_and_again_is_a_spike(tmp_path, monkeypatch, more, values, fails):
+    @in_lab(tmp_path, LONG + more)
+    async def _(lab):
+        await with_a_baseline(lab)
+        giving(monkeypatch, values)
+        await asyncio.sleep(6)
+        assert len(lab.lives()) == fails != lab.machine().running
+
+
+def test_a_gap_is_dated_from_the_last_value(tmp_path):
+    @in_lab(tmp_path, bending([(250, 3000)]), devices=("simulated-gauge",))
+    async def _(lab):
+        await lab.confirm()
+        await asyncio.sleep(3)
+        lab.machine().gauge_dead, at = True, lab.machine().specimen.cycles
+        await lab.until(lambda: lab.journal(events.ChannelLost), 30)
+        assert at - 15 <= lab.journal(events.ChannelLost)[0].cycles <= at + 2
+
+
+def test_a_step_too_short_for_its_baseline_is_warned_of(rig):
+    for cycles, warns in ((300, True), (301, False)):
+        warnings = rig("check", written("c.toml", bending([(250, cycles)]) + criterion()), "--json").json["warnings"]
+        assert any("its own baseline" in each for each in warnings) == warns

@@ -2,15 +2,19 @@
 
 import asyncio
 import math
+import re
 
 import pytest
 
+from analysis.errors import InputError
 from rig import events
+from rig.files.campaign import parse_campaign
 from rig.kinds.endurance.simulator import FREE_COUNTER, NO_RELAY, NO_RUNNING_INPUT
 from rig.record import life_of
 from rig.station.messages import Hold, Refused, Remove, Resume
 from tests.rig.lab import in_lab
-from tests.samples import endurance
+from tests.rig.served_lab import Desk
+from tests.samples import CONFIG, endurance, plan, simulation, written
 
 HOURS = 'life_unit = "hours"\nresolution = 0.001'
 
@@ -151,3 +155,45 @@ def test_a_criterion_fails_a_specimen_on_a_station_with_no_failure_input(tmp_pat
         ((reason, counts),) = lab.lives()
         assert reason == "broke"
         assert 135 < counts < lab.machine().specimen.cycles < 150
+
+
+def test_an_oven_that_is_left_set_is_named_kept_from_other_stresses_and_turned_down_at_closing(tmp_path):
+    @in_lab(tmp_path, 'stations = ["EN1"]\n' + endurance([[(480, 500)]]), stations=2, shared_cabinet=True)
+    async def _(lab):
+        await lab.confirm()
+        assert "stays set to 480 K" in await lab.give(Hold("tester", "going home"))
+        lab.controller.interrupt("going home")
+        await lab.task
+        own, lab.files = lab.files, [parse_campaign(endurance([[(520, 5)]]).replace("oven", "hotter"), "hotter.toml")]
+        lab.start()
+        with pytest.raises(InputError):
+            await lab.task
+        Desk(lab.database).close("oven", "enough")
+        assert not lab.journal(events.CampaignEnded) and lab.machine().stress == 480
+        lab.files = own
+        lab.start()
+        await lab.task
+        assert lab.journal(events.CampaignEnded) and lab.machine().stress == 0
+
+
+def test_a_free_counter_with_nothing_to_show_a_loss_of_power_is_warned_of(rig):
+    text = (CONFIG / "bench-endurance.toml").read_text(encoding="utf-8")
+    blind = re.sub(r'(?m)^running = .*"waveshare-digital".*\n', "", text)
+    found = (rig("check", written("b.toml", each), "--json").json["warnings"] for each in (text, blind))
+    assert [any("loss of power" in each for each in warnings) for warnings in found] == [False, True]
+
+
+@pytest.mark.parametrize("unit", ["°C", "deg C", "degrees C", "℃", "oC", "Cel", "°F"])
+def test_arrhenius_is_refused_with_any_spelling_of_celsius(rig, unit):
+    law = 'acceleration = { law = "arrhenius", slope = 1000, reference_stress = 300 }'
+    text = endurance().replace('"K"', f'"{unit}"') + simulation(10) + law
+    assert "absolute temperature" in rig("check", written("c.toml", text)).refusal
+
+
+def test_lives_in_another_unit_than_the_campaigns_are_refused(rig):
+    written("c.toml", endurance() + plan(20, 10))
+    written("hours.csv", "life (hours),status\n1.5,failed\n")
+    assert "in hours" in rig("analyze", "sequential", "hours.csv", "--plan", "c.toml").refusal
+    assert "in hours" in rig("replay", "hours.csv", "--campaign", "c.toml").refusal
+    written("seconds.csv", "life (seconds),status\n1.5,failed\n")
+    assert rig("analyze", "sequential", "seconds.csv", "--plan", "c.toml").code == 0

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -204,10 +205,13 @@ def test_a_staircase_follows_pre_damage_and_a_specimen_lost_in_that_moves_nothin
 
     found = rig("analyze", "staircase", "lab.db", "--json").json
     assert (found["failures"], found["run_outs"], found["mean"]) == (3, 2, 525)
-    assert any("ended in their pre-damage, and are left out (2)" in each for each in found["warnings"])
+    assert any("ended in their pre-damage are left out (2)" in each for each in found["warnings"])
     table = written("lives.csv", rig("export", "--db", "lab.db").out)
     assert "--pre-damage N" in rig("analyze", "staircase", table).refusal
     assert rig("analyze", "staircase", table, "--pre-damage", 2, "--step", 50, "--json").json["mean"] == 525
+    assert "after pre-damage" in rig("analyze", "staircase", "lab.db").out
+    assert rig("report", "--db", "lab.db").code == 0
+    assert "7 cycles first, at up to 600 kPa" in Path("report.html").read_text(encoding="utf-8")
     assert "7 cycles of pre-damage" in rig("check", written("c.toml", PRE_DAMAGED)).out
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Quantity = Callable[[Natural], float]
 NO_RATIO = 1e-6  # the search for a bound ends this near 0
 _MOST_STEPS_RUN = 1000
+_NEARNESS = (0.0, 25.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,7 +44,14 @@ class FittedNumerically(Fitted):
         if wald or self.model.intervals == "wald":
             return self._uncertainty.wald(quantity(self.natural), self.error(quantity))
         drop = normal_deviate(self.model.confidence) ** 2 / 2
-        return self.peak.bounds(lambda at: quantity(self.surface.natural(at)), drop)
+        surface = self.surface
+        low, high = self.peak.bounds(lambda at: quantity(surface.natural(at)), drop)
+        if not self.model.location:
+            return low, high
+        # Each search can stall where the other does not: one at the first failure, one where that changes specimen.
+        near = self.peak.recast(surface.by_nearness, surface.from_nearness, [*surface.ranges[:-1], _NEARNESS])
+        lower, higher = near.bounds(lambda at: quantity(surface.natural(surface.from_nearness(at))), drop)
+        return min(low, lower), max(high, higher)
 
     def _log_scale(self, stress: float | None, second_stress: float | None) -> Quantity:
         row, offset = self.terms(stress, second_stress)

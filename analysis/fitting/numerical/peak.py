@@ -44,6 +44,16 @@ class Peak:
             gradient = self.gradient(quantity)
             return math.sqrt(max(float(gradient @ self.covariance @ gradient), 0.0))
 
+    def recast(
+        self, to: Callable[[Floats], Floats], back: Callable[[Floats], Floats], ranges: Sequence[Range]
+    ) -> "Peak":
+        """In other coordinates."""
+        jacobian = np.array(
+            [(to(self.at + each) - to(self.at - each)) / 2e-7 for each in 1e-7 * np.eye(len(self.at))]
+        ).T
+        covariance = jacobian @ self.covariance @ jacobian.T
+        return Peak(lambda at: self.log_likelihood(back(at)), ranges, to(self.at), self.value, covariance)
+
     def bounds(self, quantity: Quantity, drop: float) -> Range:
         """Its least and its most among the models whose log-likelihood is within `drop` of the peak."""
         with np.errstate(all="ignore"):

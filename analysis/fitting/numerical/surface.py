@@ -77,6 +77,20 @@ class Surface:
         exponent = float(at[-1]) if model.damage_exponent is None else model.damage_exponent
         return Natural(coefficients, sigma, share / (1 - share), 0.0 if model.location else exponent)
 
+    def by_nearness(self, at: Floats) -> Floats:
+        """With the last coordinate as -ln of the gap from the minimum life to the first failure.
+
+        The likelihood's cliff at that failure is then a gentle slope, along which a search can slide.
+        """
+        return np.append(at[:-1], -np.log1p(-at[-1] / self._most_share(at)))
+
+    def from_nearness(self, at: Floats) -> Floats:
+        return np.append(at[:-1], -np.expm1(-at[-1]) * self._most_share(at))
+
+    def _most_share(self, at: Floats) -> float:
+        exposures = self.log_exposures(self.natural(np.append(at[:-1], 0.0)))[0]
+        return min(float(np.exp(exposures[self.plain.sample.failed].min())), _LARGEST_SHARE)
+
     def log_exposures(self, natural: Natural, *, intact: bool = False) -> tuple[Floats, Floats]:
         """Of each specimen, with ln of its rate of rise; or of the failures between two counts, at the first."""
         log_scales = (natural.coefficients @ self._rows + self._offset)[self._places]

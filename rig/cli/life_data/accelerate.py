@@ -190,4 +190,6 @@ def damage(
     )
     row = (result.damage, exponent, result.probability, result.lower, result.upper, result.repeats_to_median)
     warnings = [*study.given.warnings, *fit.warnings, *result.warnings]
-    answer(as_json, fields, warnings, heading(fit), table(headers, [row]), reading=study.reading)
+    basis = Text(f"The damage is the share of life spent at {profile[-1].stress:g}, the last step's stress.")
+    parts = heading(fit), table(headers, [row]), basis if rule == "manson-halford" else None
+    answer(as_json, fields, warnings, *parts, reading=study.reading)

@@ -40,7 +40,7 @@ def given_readings(source: Input, channel: str | None, of: Measure, *, needs_str
 def _of_journal(source: Input, channel: str | None, of: Measure) -> ReadingsTable:
     file = source.location
     given = given_lives(file, source).without_retests()
-    paths: dict[str, list[tuple[int, float]]] = defaultdict(list)
+    paths: dict[str, list[tuple[float, float]]] = defaultdict(list)
     lives, columns = {each.specimen: each for each in given.lives}, set()
     with Lab(file) as lab:
         for name in (each.campaign.name for each in given.campaigns):

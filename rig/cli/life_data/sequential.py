@@ -93,6 +93,8 @@ def _plan_for(given: GivenLives, path: Path | None, file: str) -> "tuple[Rule, R
     campaigns = [parse_campaign(each.text, file).campaign for each in given.campaigns]
     own = campaigns[0].plan if campaigns and all(each.plan == campaigns[0].plan for each in campaigns) else None
     plan = read_plan(path).plan() if path else own
+    if path and not holds_a_plan_only(path):
+        given.require_the_units_of(read_campaign(path, with_list=False).campaign, file, path)
     if plan is None:
         raise InputError(f"{file}: there is no plan to test it against. Name a file with [sequential] in --plan.")
     is_its_own, warnings = plan == own, [*(file_doubts(path) if path else ()), *plan.warnings()]

@@ -43,7 +43,7 @@ def staircase(
     from analysis.staircase.outcome import after_pre_damage, of_those_left_out
     from analysis.staircase.tolerance import tolerance_limits
     from rig.cli.life_data.study import studying
-    from rig.views.staircase import pooled_staircase
+    from rig.views.staircase import has_pre_damage, pooled_staircase
 
     with studying(source, by_stress=True, listing=True) as study:
         given = study.given
@@ -75,12 +75,13 @@ def staircase(
         rows += [("Maximum likelihood", "mean", best.mean, *best.mean_interval), ("", "sd", best.sd, *best.sd_interval)]
     steps = f"{100 * (result.step_ratio - 1):.3g}%" if result.step_ratio else figure(result.step)
     counts = f"{result.failures} failed and {result.run_outs} ran out, in steps of {steps}"
+    after = ", after pre-damage" * bool(pre_damage or any(map(has_pre_damage, given.campaigns)))
     of_logs = f"The strength is lognormal: 'mean' is its median, and the sd of its log10 is {result.log10_sd or 0:.3g}."
     answer(
         as_json,
         asdict(result) | (_fields(limits) if limits else {}),
         [*warnings, *result.warnings, *(limits.warnings if limits else ())],
-        Text(f"Fatigue strength at a life of {figure(result.run_out)}: {counts}."),
+        Text(f"Fatigue strength at a life of {figure(result.run_out)}{after}: {counts}."),
         table(("Method", "", "Estimate", "Lower", "Upper"), rows),
         Text(f"Bounds are {100 * confidence:g}% two-sided likelihood-ratio.") if best else None,
         Text(of_logs) if result.step_ratio else None,

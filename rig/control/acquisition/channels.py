@@ -19,13 +19,14 @@ class Channels:
     def __init__(self, fitted: Instruments) -> None:
         self.values: dict[str, float | None] = dict.fromkeys(each.name for each in fitted.named)
         self.news: dict[str, Extremes] = {}  # since the last poll
+        self.read_to: dict[str, int] = {}  # the count at each one's last value since the start
         self.lost: dict[str, str] = {}  # with the reasons
         self.polled = [each.name for each in fitted.named if not each.each_cycle]
         self._sensors, self._streamed = fitted.sensors, fitted.streamed
         self._heard_at: dict[str, float] = {}
 
     def start(self, now: float) -> None:
-        self._heard_at = dict.fromkeys(self.values, now)
+        self._heard_at, self.read_to = dict.fromkeys(self.values, now), {}
 
     async def read(self, station: Station, setup: Setup, now: float) -> None:
         """A machine that has fallen silent has its line to itself."""

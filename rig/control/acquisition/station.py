@@ -221,13 +221,15 @@ class Acquisition:
 
     def _mind_losses(self, station: Station, setup: Setup, reading: Reading) -> bool:
         self.channels.find_the_lost(station, setup, reading)
-        lost, cycles = self.channels.lost, station.tally.cycles
+        lost, cycles, read_to = self.channels.lost, station.tally.cycles, self.channels.read_to
+        read_to |= dict.fromkeys(self.channels.news, cycles)
         if station.job and (station.phase in (Phase.STARTING, Phase.RUNNING) or station.has_met):
             self._faults_for(lost, station)
         if station.phase is not Phase.RUNNING or lost.keys() == self._told_lost:
             return False
         for name in sorted(lost.keys() ^ self._told_lost):
-            self.log(events.ChannelLost(name, lost[name], cycles) if name in lost else events.ChannelBack(name, cycles))
+            last = min(read_to.get(name, cycles), cycles)
+            self.log(events.ChannelLost(name, lost[name], last) if name in lost else events.ChannelBack(name, cycles))
         self._told_lost = set(lost)
         return True
 

@@ -22,6 +22,7 @@ class Endurance(MachineKind[EnduranceStation, EnduranceCycle]):
     station_keys, cycle_keys = EnduranceStation, EnduranceCycle
     failure = "The station's failure input, where it has one."
     stress_units = ()
+    stays_loaded = True
     before_confirming = "Its oven or supply may still be hot or live. Shut it before confirming."
     cabinet_words = CabinetWords("specimens", "running", "stop", "stopping")
 
@@ -82,6 +83,14 @@ class Endurance(MachineKind[EnduranceStation, EnduranceCycle]):
             return (
                 f"'{relay.profile}' has no watchdog, so the machine would run on if this computer died. Use a relay "
                 "that has one, or say in run_without_watchdog why it may run on."
+            )
+        return None
+
+    def caution(self, station: EnduranceStation) -> str | None:
+        if station.failure and not (station.failure.stops_counter or station.running or station.interlocks):
+            return (
+                "nothing shows whether it runs, so a loss of power that trips its failure input would be logged as a "
+                "failure. Add running, or the supply's alarm as an interlock"
             )
         return None
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from rig.kinds.endurance.keys import EnduranceStation
 from rig.kinds.loading import AT_THE_LIMIT, Load, Loading
 
+_FOR_ROUNDING = 0.2
+
 
 @dataclass(frozen=True)
 class AsGiven(Loading):
@@ -23,8 +25,8 @@ class AsGiven(Loading):
         return None
 
     def allowed_error(self, load: float) -> float:
-        """No share would do for every unit: 5% of an oven's kelvin can halve a life."""
-        return self.station.setpoint.within if self.station.setpoint else super().allowed_error(load)
+        """Of the setpoint itself. It is small, since the stress may be a whole `within` from that."""
+        return _FOR_ROUNDING * self.station.setpoint.within if self.station.setpoint else super().allowed_error(load)
 
     def instruction(self, load: Load) -> str:
         return f"set it to {self.spell(load.stress)}"

@@ -1,16 +1,18 @@
 """What an endurance campaign or bench cannot do safely, each with its mend."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from analysis.table.words import plain
 from rig.files.links import DeviceAddress
 from rig.kinds.endurance.keys import SHOWS_MOTION_PER_HOUR, EnduranceStation
 
 if TYPE_CHECKING:
     from rig.files.campaign import Campaign
 
-_NOT_ABSOLUTE = {"c", "°c", "ºc", "degc", "celsius", "f", "°f", "degf", "fahrenheit"}
+_NOT_ABSOLUTE = r"(?:o|deg(?:rees?)?|graus?|grad)? ?(?:c|cel|celsius|centigrade|f|fahrenheit)"
 
 
 def of_a_campaign(campaign: "Campaign") -> str | None:
@@ -20,7 +22,7 @@ def of_a_campaign(campaign: "Campaign") -> str | None:
         return "tolerance: an endurance station's band is its setpoint's `within`, in the bench file. Take this out."
     tables = (campaign.plan_table, campaign.simulation)
     laws = {table.acceleration.law for table in tables if table and table.acceleration}
-    if laws & {"arrhenius", "inverse-power"} and campaign.stress_unit.casefold() in _NOT_ABSOLUTE:
+    if laws & {"arrhenius", "inverse-power"} and re.fullmatch(_NOT_ABSOLUTE, plain(campaign.stress_unit)):
         return f'stress_unit: the {min(laws)} law needs an absolute temperature. Give "K", and every stress in kelvin.'
     stresses = {step.stress for profile in campaign.profile for step in profile.expanded}
     if campaign.plan_table and not campaign.plan_table.acceleration and len(stresses) > 1:
