@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 Quantity = Callable[[Natural], float]
 NO_RATIO = 1e-6  # the search for a bound ends this near 0
 _MOST_STEPS_RUN = 1000
-_NEARNESS = (0.0, 25.0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,7 +48,7 @@ class FittedNumerically(Fitted):
         if not self.model.location:
             return low, high
         # Each search can stall where the other does not: one at the first failure, one where that changes specimen.
-        near = self.peak.recast(surface.by_nearness, surface.from_nearness, [*surface.ranges[:-1], _NEARNESS])
+        near = self.peak.recast(surface.by_nearness, surface.from_nearness, surface.ranges_by_nearness)
         lower, higher = near.bounds(lambda at: quantity(surface.natural(surface.from_nearness(at))), drop)
         return min(low, lower), max(high, higher)
 

@@ -12,6 +12,7 @@ from analysis.fitting.numerical import order
 from analysis.fitting.prediction import Fitted
 
 _LARGEST_SHARE = 0.9999
+_NEAREST = 20.0
 
 
 class Natural(NamedTuple):
@@ -78,14 +79,23 @@ class Surface:
         return Natural(coefficients, sigma, share / (1 - share), 0.0 if model.location else exponent)
 
     def by_nearness(self, at: Floats) -> Floats:
-        """With the last coordinate as -ln of the gap from the minimum life to the first failure.
+        """With the last coordinate as -ln of the gap from the minimum life to the first failure, and ln(sigma) before.
 
-        The likelihood's cliff at that failure is then a gentle slope, along which a search can slide.
+        The likelihood's cliffs, at that failure and at a shape of 1, are then a gentle slope and the end of a range.
         """
-        return np.append(at[:-1], -np.log1p(-at[-1] / self._most_share(at)))
+        near = np.append(at[:-1], -np.log1p(-at[-1] / self._most_share(at)))
+        near[self._size : -1] += np.log(self.plain.estimate.sigma / (1 - at[-1]))
+        return near
 
-    def from_nearness(self, at: Floats) -> Floats:
-        return np.append(at[:-1], -np.expm1(-at[-1]) * self._most_share(at))
+    def from_nearness(self, near: Floats) -> Floats:
+        at = np.append(near[:-1], -np.expm1(-near[-1]) * self._most_share(near))
+        at[self._size : -1] -= np.log(self.plain.estimate.sigma / (1 - at[-1]))
+        return at
+
+    @property
+    def ranges_by_nearness(self) -> list[tuple[float, float]]:
+        of_sigma = (-math.inf, -1e-5 if self.model.family is FAMILIES["weibull"] else math.inf)
+        return [*self.ranges[: self._size], *[of_sigma] * (self.model.known_shape is None), (0.0, _NEAREST)]
 
     def _most_share(self, at: Floats) -> float:
         exposures = self.log_exposures(self.natural(np.append(at[:-1], 0.0)))[0]
