@@ -1,6 +1,7 @@
 """Moves the steps' lengths and levels, to narrow the life that is wanted within a budget of machine time."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -97,7 +98,8 @@ class _Search:
         return np.concatenate([draws.random(self._size), draws.uniform(-2.5, 0, self._size)])
 
     def from_(self, start: Floats) -> list[Group]:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # older SciPy says so when it clips a step to the bounds
             best = minimize(
                 self._cost,
                 start,

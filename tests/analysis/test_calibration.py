@@ -58,6 +58,7 @@ def test_one_simulation_gives_the_counts_of_every_set_of_limits():
         assert (accepted[low, high, cut], started[low, high]) == (trials.accepted.sum(), trials.specimens.sum())
 
 
+@pytest.mark.slow
 def test_given_limits_are_checked_over_the_range_and_beyond_it():
     risks = risks_over_the_range(W, TO_TWO_MILLION)
     assert (risks.producer_risk, risks.consumer_risk) == pytest.approx((0.047, 0.091), abs=0.012)
@@ -65,6 +66,7 @@ def test_given_limits_are_checked_over_the_range_and_beyond_it():
     assert risks.beyond[0].consumer_risk == pytest.approx(0.89, abs=0.03)
 
 
+@pytest.mark.slow
 def test_walds_limits_do_not_hold_over_a_range():
     assert not risks_over_the_range(replace(W, accept_below=-2.25, reject_above=2.89), TO_TWO_MILLION).hold
 
@@ -100,6 +102,7 @@ def test_a_large_plan_is_simulated_at_fewer_nodes_and_a_huge_one_is_refused():
         survey.share_out(1.0, Budget(2000, 10_000))
 
 
+@pytest.mark.slow
 def test_two_stated_lots_are_tried_at_other_shapes_with_the_same_b10():
     one = Scatter("weibull", 1.1, 1.1)
     bottles = Plan(one.family.built(1.1, 3800), one.family.built(1.1, 1500), 0.05, 0.1)

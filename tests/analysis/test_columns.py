@@ -166,6 +166,7 @@ def test_a_column_that_may_hold_outcomes_stops_the_reading(read, header, failed,
 cells = st.text("abnoxRF012*->é ", max_size=4)
 
 
+@pytest.mark.slow
 @given(st.text("abcdefimnorstu ", max_size=8), cells, cells)
 def test_whatever_marks_the_run_outs_is_never_passed_over_in_silence(read, header, failed, ran_out):
     with suppress(InputError):

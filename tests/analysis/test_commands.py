@@ -52,6 +52,7 @@ def test_what_is_infinite_or_unknown_is_null(rig):
     }
 
 
+@pytest.mark.slow
 def test_a_journal_fits_like_its_export(rig):
     campaign = written("lot.toml", bending([(250, 3000)], specimens=8) + simulation())
     assert rig("run", campaign, "--simulate", "--db", "lot.db").code == 0

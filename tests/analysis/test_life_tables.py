@@ -157,6 +157,7 @@ steps = st.lists(st.builds(Exposure, numbers, numbers, st.floats(-9, 9)), min_si
 tables = st.lists(st.builds(Life, labels, steps, st.booleans()), min_size=1, max_size=4, unique_by=lambda x: x.specimen)
 
 
+@pytest.mark.slow
 @given(tables, st.sampled_from([None, "point", "comma"]))
 def test_what_is_written_reads_back(read, lives, spreadsheet):
     write_life_table(lives, file := io.StringIO(), spreadsheet=spreadsheet)
@@ -168,6 +169,7 @@ def test_a_spreadsheet_gets_a_byte_order_mark_and_its_own_separators():
     assert file.getvalue() == "\ufeffspecimen;stress;life;status\naço;250,5;1131;failed\n"
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(st.integers(1, 10**8), st.booleans()), min_size=1, max_size=6),
     st.sampled_from([(";", "."), ("\t", ","), (";", " "), (",", ""), ("|", "'")]),

@@ -90,6 +90,7 @@ def test_a_second_peak_is_warned_of():
     assert f"({fit.log_likelihood - other:.2f} lower in log-likelihood)" in fit.warnings[0]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(0, 999), distributions, st.floats(-60, 60), st.sampled_from([CONSTANT, STEPS]))
 def test_a_law_does_not_depend_on_the_units(seed, distribution, decades, profiles):

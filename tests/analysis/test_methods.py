@@ -41,6 +41,7 @@ def with_minimum_life(distribution):
     return [*lives, Life("", (Exposure(None, 50),), False)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distribution", SCIPY)
 def test_the_minimum_life_is_a_peak_and_its_bounds_lie_on_the_profile(distribution):
     lives = with_minimum_life(distribution)

@@ -116,6 +116,7 @@ def test_a_demonstration_that_cannot_be(rig, options, named):
     assert named in rig("analyze", "demonstrate", *options.split()).refusal
 
 
+@pytest.mark.slow
 def test_rig_plan_sets_the_fixed_plans_beside_it(rig):
     text = requirement(1000, 0.974, 0.9, '"any"', "")
     answer = rig("plan", written("p.toml", text), "--stations", 16, "--plot", "p.svg", "--json").json

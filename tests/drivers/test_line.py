@@ -80,6 +80,7 @@ class Numberer(ServedDevice):
         return [self.asked, 0, 0, 0][:count]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("framing", ["rtu", "ascii", "tcp"])
 @given(st.lists(st.sampled_from([None, None, *Mishap]), max_size=25), st.floats(0.4, 6), st.booleans())
 def test_whatever_befalls_the_replies_an_answer_is_to_its_own_request(framing, mishaps, late_s, echo):

@@ -87,6 +87,7 @@ def test_each_kind_arrives_and_a_dead_service_delays_nothing_and_no_token_is_kep
     assert TOKEN not in caplog.text and not any(TOKEN.encode() in file.read_bytes() for file in tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_job_done_in_time_is_not_alerted_and_a_stop_that_failed_is(tmp_path, service):
     url, arrived = service()
 

@@ -54,6 +54,7 @@ def test_a_specimen_that_has_run_keeps_its_number_and_each_level_gets_its_count(
     assert not has_room or stresses[: len(run)] == run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cycles", [150, 60])
 def test_a_plc_gets_the_new_run_out_of_its_mounted_specimen_exactly(tmp_path, cycles):
     @served(tmp_path, pressure())
@@ -80,6 +81,7 @@ def test_a_bending_machine_runs_on_through_a_longer_run_out_under_rig_run_too(tm
         assert lab.lives() == [("broke", 2500)] and len(lab.journal(events.Starting)) == 1
 
 
+@pytest.mark.slow
 def test_later_steps_change_and_what_was_run_does_not(tmp_path):
     @served(tmp_path, STEPS)
     async def _(lab):
@@ -105,6 +107,7 @@ def test_later_steps_change_and_what_was_run_does_not(tmp_path):
         assert len(lab.events_of("bottles", events.Amended)) == 1
 
 
+@pytest.mark.slow
 def test_a_step_that_ends_before_the_controller_hears_of_its_change_stays_as_it_was_and_nothing_starts(tmp_path):
     text = bending([(250, 100), (200, 100)])
 
@@ -120,6 +123,7 @@ def test_a_step_that_ends_before_the_controller_hears_of_its_change_stays_as_it_
         assert "220 MPa" in lab.station().prompt.text and not lab.machine().running
 
 
+@pytest.mark.slow
 def test_five_more_specimens_and_a_level_reopen_a_campaign_that_has_ended(tmp_path):
     text = pressure([(600, 5)], specimens=2)
 
@@ -138,6 +142,7 @@ def test_five_more_specimens_and_a_level_reopen_a_campaign_that_has_ended(tmp_pa
         assert "profile[2].specimens: 2 -&gt; 5" in page and "the customer asked" in page and "<b>Acme" not in page
 
 
+@pytest.mark.slow
 def test_specimens_added_just_as_it_ends_are_still_run(tmp_path):
     text = pressure([(600, 5)])
 
@@ -152,6 +157,7 @@ def test_specimens_added_just_as_it_ends_are_still_run(tmp_path):
         assert len(lab.ends("bottles")) == 2
 
 
+@pytest.mark.slow
 def test_stations_are_added_and_one_that_is_dropped_finishes_its_specimen(tmp_path):
     text = pressure([(600, 30)], specimens=4)
 
@@ -166,6 +172,7 @@ def test_stations_are_added_and_one_that_is_dropped_finishes_its_specimen(tmp_pa
         assert lab.ends("bottles") == [("run-out", (600, 30))] * 4
 
 
+@pytest.mark.slow
 def test_a_plan_changed_after_a_result_needs_force_and_is_marked_beside_the_verdict(tmp_path):
     text = pressure([(600, 60)], specimens=9)
 

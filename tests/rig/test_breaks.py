@@ -34,11 +34,13 @@ def eight_breaks(tmp_path, quirks, poll_s=0.2, **layout):
         assert all(outcome.failed for outcome in lab.journal(events.Outcome))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("refresh_s", "poll_s"), [(0.05, 0.2), (0.1, 0.2), (0.1, 0.03), (0.27, 0.2)])
 def test_a_stale_register_is_neither_a_cut_wire_nor_an_impossible_count(tmp_path, refresh_s, poll_s):
     eight_breaks(tmp_path, Quirks(refresh_s=refresh_s, skew_s=-0.4), poll_s)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("skew_s", [0.05, 0.3, 0.5])
 @pytest.mark.parametrize("trips", [False, True])
 def test_a_break_that_cuts_the_drive_and_drops_the_load_before_its_switch_reads_is_a_failure(tmp_path, skew_s, trips):
@@ -76,6 +78,7 @@ def test_a_drive_trip_stops_the_machine_at_once_and_is_named_when_no_break_follo
         assert "overload" in logged.cause
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("knock_s", [0.4, 600])
 @pytest.mark.parametrize("drive_says_it_runs", [False, True])
 def test_a_switch_knocked_on_a_shaft_that_never_turned_is_no_failure(tmp_path, knock_s, drive_says_it_runs):

@@ -21,6 +21,7 @@ async def mount_and_start(lab):
     await lab.until_phase("running")
 
 
+@pytest.mark.slow
 def test_it_runs_on_until_someone_stops_it_and_every_cycle_is_logged(tmp_path):
     @in_lab(tmp_path, bending([(250, 500), (200, 500)]), [4000], **NO_DRIVE)
     async def _(lab):
@@ -47,6 +48,7 @@ def test_a_hold_says_that_rig_cannot_stop_it(tmp_path):
         assert lab.station().tally.cycles == lab.machine().specimen.cycles
 
 
+@pytest.mark.slow
 def test_a_count_that_stands_still_is_not_a_failure(tmp_path):
     @in_lab(tmp_path, bending(), **NO_DRIVE)
     async def _(lab):

@@ -1,5 +1,7 @@
 import asyncio
 
+import pytest
+
 from rig import events
 from rig.station.messages import Hold, Resume
 from tests.rig.lab import in_lab
@@ -16,6 +18,7 @@ async def burst_first_of_two(lab):
     await lab.until_phase("waiting", "PC1")
 
 
+@pytest.mark.slow
 def test_neighbours_run_on_until_a_person_comes_and_are_vented_before_the_door_opens(tmp_path):
     @in_lab(tmp_path, THREE_BOTTLES, [5, 70, 9], stations=2, shared_cabinet=True)
     async def _(lab):
@@ -44,6 +47,7 @@ def test_a_job_left_undone_does_not_restart_the_neighbours(tmp_path):
         assert await lab.give(Resume("tester"), "PC2") == "PC2: running"
 
 
+@pytest.mark.slow
 def test_a_channel_that_does_not_answer_is_not_taken_for_vented(tmp_path):
     @in_lab(tmp_path, pressure(specimens=6), [5], stations=5, edit_bench=one_cabinet)
     async def _(lab):

@@ -105,6 +105,7 @@ def test_any_signal_is_a_channel_with_its_gain_and_zero(rig, tmp_path):
     assert [float(value) for value in list(rows[-1].values())[9:]] == [2, 200, 169.65, 60, 4, 12.5, -0.8304]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["silent", "refuses_with", "gauge_dead"])
 def test_a_channel_that_is_only_recorded_warns_and_leaves_a_gap(tmp_path, how):
     @in_lab(tmp_path, bending([(250, 1200)]), devices=("laumas-tlb",))

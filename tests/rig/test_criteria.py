@@ -57,6 +57,7 @@ def test_the_life_is_the_count_at_the_first_reading_that_met_it(tmp_path, rule, 
         assert at <= outcome.steps[0].cycles <= at + 12 < lab.machine().specimen.cycles - 15
 
 
+@pytest.mark.slow
 def test_a_spike_a_new_step_and_the_settling_after_a_hold_are_no_failure(tmp_path):
     @in_lab(tmp_path, bending([(250, 700), (400, 400)]) + criterion())
     async def _(lab):
@@ -91,6 +92,7 @@ def test_a_fault_that_follows_the_wild_readings_is_no_failure(tmp_path, fault):
         assert lab.station().job and not lab.machine().running
 
 
+@pytest.mark.slow
 def test_a_test_does_not_start_or_run_without_its_criterions_sensor(tmp_path):
     @in_lab(tmp_path, LONG)
     async def _(lab):
@@ -122,6 +124,7 @@ def test_the_baseline_outlives_a_crash_and_the_gap_is_marked(tmp_path, away_s):
         assert len(lab.journal(events.BaselineSet)) == 1 and lab.journal(events.Outcome)[0].criterion
 
 
+@pytest.mark.slow
 def test_a_crash_as_it_stops_keeps_the_failure_and_its_life(tmp_path):
     @in_lab(tmp_path, LONG)
     async def _(lab):
@@ -142,6 +145,7 @@ def test_a_drift_within_the_baselines_own_scatter_warns_and_fails_nothing(tmp_pa
         assert lab.lives()[0][0] == "run-out" and "no failure is found" in lab.journal(events.LimitPassed)[0].words
 
 
+@pytest.mark.slow
 def test_a_bottles_peak_must_stay_low_for_three_cycles_and_not_three_polls(tmp_path):
     @in_lab(tmp_path, pressure() + criterion("below = 590", "pressure", settle=1))
     async def _(lab):
@@ -183,6 +187,7 @@ def test_an_amendment_holds_from_now_on_and_a_moved_specimen_gets_a_new_baseline
         assert "band holds from now on" in lab.amend(tighter + "[tolerance]\nspeed_percent = 1").notes[0]
 
 
+@pytest.mark.slow
 def test_the_dashboard_is_given_the_trend_and_where_it_fails(tmp_path):
     @in_lab(tmp_path, bending([(250, 3000)], 2) + criterion())
     async def _(lab):
@@ -221,6 +226,7 @@ def test_a_gauge_that_keeps_failing_past_the_criterion_is_a_fault_and_not_a_test
         assert lab.station().fault.kind == "channel_lost" and not (lab.lives() or lab.machine().running)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "values", "fails"),
     [

@@ -135,6 +135,7 @@ def test_a_shift(database):
     assert [(each.diameter_mm, each.by) for each in journal(database, events.Mounted)] == [(5.98, "tester")]
 
 
+@pytest.mark.slow
 def test_stop_and_hold_ask_nothing_and_remove_needs_a_reason(database):
     with controlling(database, pressure([(600, 10**6)], specimens=2), stations=2) as bench:
 
@@ -199,6 +200,7 @@ def test_a_hundred_stations_read_only_on_a_small_terminal(database, monkeypatch,
     assert journal(database, events.Held) == journal(database, events.Acknowledged) == []
 
 
+@pytest.mark.slow
 def test_an_old_reading_a_dead_controller_and_a_hung_journal_are_each_unmistakable(database, monkeypatch):
     monkeypatch.setattr(watch, "_OLD_AFTER_S", 1.0)
     with controlling(database, pressure()) as bench:
@@ -227,6 +229,7 @@ def test_an_old_reading_a_dead_controller_and_a_hung_journal_are_each_unmistakab
             assert "THIS SCREEN IS 10 s OLD" in frame.banner(old, None, False).plain
 
 
+@pytest.mark.slow
 def test_a_replay_is_paused_and_sped_up(database):
     file = parse_campaign(pressure([(600, 10**7)]), "c.toml")
     replay = threading.Thread(
@@ -290,6 +293,7 @@ def test_opening_without_the_old_routine_shows_the_same(tmp_path, location, monk
         assert shown(1)[0] >= 2
 
 
+@pytest.mark.slow
 def test_without_a_terminal_notes_and_alarms_are_commands_and_plain_lines(rig):
     rig("replay", DATA / "pet-bottles.csv")
     assert "needs a terminal" in rig("dashboard").refusal
@@ -303,6 +307,7 @@ def test_without_a_terminal_notes_and_alarms_are_commands_and_plain_lines(rig):
     assert "no controller is running" in rig("pace", "pause").err
 
 
+@pytest.mark.slow
 def test_a_key_never_asks_to_start_a_station_that_is_not_the_chosen_one(database):
     with controlling(database, pressure([(600, 10**6)], specimens=3), stations=3):
 

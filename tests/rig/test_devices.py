@@ -105,6 +105,7 @@ def test_with_each_mishap_to_one_reply_in_nine_the_life_is_exact(tmp_path, text,
         assert (lab.journal(events.Faulted), lab.lives()) == ([], [("broke", life)])
 
 
+@pytest.mark.slow
 def test_a_cub5_on_a_noisy_line_gives_the_exact_life(tmp_path):
     @in_lab(tmp_path, bending([(250, 9000)], specimens=8), range(101, 901, 100), devices=("red-lion-cub5",))
     async def _(lab):

@@ -35,6 +35,7 @@ def test_steps_are_counted_by_the_meter(tmp_path, devices):
         assert lab.machine().stress == (520 if NO_RELAY in devices else 0)
 
 
+@pytest.mark.slow
 def test_a_stalled_meter_is_a_fault_and_the_clock_adds_no_life(tmp_path):
     @in_lab(tmp_path, endurance())
     async def _(lab):
@@ -62,6 +63,7 @@ def test_a_relay_whose_watchdog_is_off_is_not_closed(tmp_path):
         assert not lab.machine().relay_closed
 
 
+@pytest.mark.slow
 def test_an_oven_that_is_not_yet_hot_waits_for_a_person(tmp_path):
     @in_lab(tmp_path, endurance())
     async def _(lab):
@@ -86,6 +88,7 @@ def test_a_loss_of_power_that_trips_the_input_is_no_failure(tmp_path):
         assert not lab.journal(events.Outcome)
 
 
+@pytest.mark.slow
 def test_a_meter_that_ran_on_past_an_unseen_failure_gives_an_interval(tmp_path):
     @in_lab(tmp_path, endurance([[(480, 300)]]), [20], devices=(FREE_COUNTER, "waveshare-relay"))
     async def _(lab):
@@ -114,6 +117,7 @@ def test_a_failure_within_a_meters_first_count_is_kept(tmp_path):
         assert (life.failed, life.last_intact, life.total) == (True, 0, 0.001)
 
 
+@pytest.mark.slow
 def test_in_a_shared_oven_a_hold_or_a_failure_stops_one_and_the_last_turns_it_down(tmp_path):
     @in_lab(tmp_path, endurance([[(480, 20)]], 2), [10, math.inf], stations=2, shared_cabinet=True)
     async def _(lab):
@@ -141,6 +145,7 @@ def test_a_specimen_for_another_temperature_waits_until_the_oven_is_empty(tmp_pa
         assert [each.steps[0].stress for each in lab.journal(events.Outcome)] == [480, 520]
 
 
+@pytest.mark.slow
 def test_a_criterion_fails_a_specimen_on_a_station_with_no_failure_input(tmp_path):
     criterion = '[[failure]]\nchannel = "deflection"\ndrift_percent = 10\nsettle_seconds = 1\nbaseline_seconds = 5\n'
 

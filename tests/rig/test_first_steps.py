@@ -36,6 +36,7 @@ def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
     assert Path("lab/pet-bottles.toml").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_the_poor_bottles_are_rejected_at_the_default_seed(rig):
     assert rig("run", CONFIG / "pet-bottles.toml", "--simulate", "--json").json["verdict"] == "reject"
 

@@ -55,12 +55,14 @@ def test_running_specimens_count_as_censored_and_are_stopped_at_the_verdict(rig,
     assert ends(rig) == [(2000, "broke"), *[(others, "campaign ended")] * 3]
 
 
+@pytest.mark.slow
 def test_the_rth_failure_ends_the_campaign(rig):
     answer = replayed(rig, [10, 500, 30, 500, 500], pressure([(600, 900)], 5, top="end_at_failure = 2"), 3)
     assert (answer["verdict"], answer["llr"], answer["failures"]) == (None, None, 2)
     assert [end for _, end in ends(rig)] == ["broke", "campaign ended", "broke", "campaign ended"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("on_verdict", "specimens"), [("stop", 3), ("finish", 6)])
 def test_a_cut_off_test_takes_its_first_specimens_however_many_stations(rig, on_verdict, specimens):
     more = f'max_specimens = 3\non_verdict = "{on_verdict}"'

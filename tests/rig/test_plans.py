@@ -67,6 +67,7 @@ def test_accepting_between_failures_carries_on_after_a_restart(tmp_path):
         assert lab.lives()[0][1] in (23, 24)
 
 
+@pytest.mark.slow
 def test_a_risk_above_the_stated_one_is_told_everywhere(rig):
     told = "above the stated 5%"
     assert told in rig("check", written("c.toml", CUT)).err
@@ -118,6 +119,7 @@ def test_a_replays_risks_are_for_as_many_specimens_as_it_has(rig):
     assert risks["undecided_acceptable"] < 0.01
 
 
+@pytest.mark.slow
 def test_another_plan_shows_when_it_would_have_decided(rig):
     written("c.toml", pressure([(600, 9000)], specimens=4) + plan())
     rig("replay", written("l.csv", "100\n150\n120\n3000\n"), "--campaign", "c.toml", "--stations", 1)

@@ -79,17 +79,20 @@ def test_a_watchdog_that_is_off(probe):
     assert "Set parameter 09-02 to 1 or 2" in said(probe(bench))
 
 
+@pytest.mark.slow
 def test_a_wrong_unit_number(probe, short_search):
     bench = simulated(bending())
     bench.lines["line1"].units[7] = bench.lines["line1"].units.pop(2)
     assert "answers as unit 7" in said(probe(bench))
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_wrong_baud_rate(probe, short_search):
     assert "It answers with baud = 19200" in said(probe(simulated(pressure()), serial=True, baud=19200))
 
 
+@pytest.mark.slow
 def test_a_drive_still_in_ascii(probe, short_search):
     answer = probe(simulated(pressure(), framing="ascii"), lambda text: text.replace('"ascii"', '"rtu"'))
     assert 'It answers with framing = "ascii"' in said(answer)

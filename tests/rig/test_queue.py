@@ -80,6 +80,7 @@ def test_a_finished_jobs_machines_go_to_the_next_by_priority_and_then_arrival(tm
         assert [each.name for each in lab.desk.campaigns()] == ["third", "second", "urgent", "first"]
 
 
+@pytest.mark.slow
 def test_the_queue_is_reordered_and_outlives_a_crash(tmp_path, location):
     @served(tmp_path, LONG, location=location, edit_bench=lambda text: f'name = "north"\n{text}')
     async def _(lab):
@@ -106,6 +107,7 @@ def test_the_queue_is_reordered_and_outlives_a_crash(tmp_path, location):
         assert [each.name for each in lab.desk.campaigns(state="queued")] == ["d", "b", "a"]
 
 
+@pytest.mark.slow
 def test_a_job_takes_only_the_stations_that_it_can_use(tmp_path):
     def weak_first(text):
         return text.replace("max_pressure_kpa = 1800.0", "max_pressure_kpa = 500.0", 1)
@@ -126,6 +128,7 @@ def test_a_job_takes_only_the_stations_that_it_can_use(tmp_path):
         assert len(lab.desk.campaigns()) == 3
 
 
+@pytest.mark.slow
 def test_a_job_is_not_put_behind_anothers_door_unless_it_names_the_station(tmp_path):
     @served(tmp_path, LONG, stations=3, shared_cabinet=True)
     async def _(lab):
@@ -136,6 +139,7 @@ def test_a_job_is_not_put_behind_anothers_door_unless_it_names_the_station(tmp_p
         await lab.until_holders("first", None, "third")
 
 
+@pytest.mark.slow
 def test_a_cabinet_that_may_be_open_is_not_resumed_with_the_rest(tmp_path):
     @served(tmp_path, LONG, stations=2, shared_cabinet=True)
     async def _(lab):
@@ -155,6 +159,7 @@ def test_a_cabinet_that_may_be_open_is_not_resumed_with_the_rest(tmp_path):
         assert "running" in await lab.order("resume", "PC1")
 
 
+@pytest.mark.slow
 def test_a_campaign_that_cannot_be_read_stops_no_other(tmp_path, caplog):
     @served(tmp_path, LONG, stations=2)
     async def _(lab):
@@ -185,6 +190,7 @@ def test_closing_censors_its_own_specimens_takes_no_look_and_leaves_its_neighbou
             lab.desk.close("closed", "again")
 
 
+@pytest.mark.slow
 def test_a_job_closed_in_the_queue_never_runs_and_frees_its_name(tmp_path):
     @served(tmp_path, LONG)
     async def _(lab):
@@ -199,6 +205,7 @@ def test_a_job_closed_in_the_queue_never_runs_and_frees_its_name(tmp_path):
         assert len(lab.ends("second")) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cleanly", [True, False])
 def test_closing_with_no_controller_ends_it_only_if_its_machines_were_read_at_rest(tmp_path, cleanly):
     @served(tmp_path, LONG)
@@ -221,6 +228,7 @@ def test_closing_with_no_controller_ends_it_only_if_its_machines_were_read_at_re
         assert lab.ends("job") == [("campaign ended", (600, lab.machine().specimen.cycles))]
 
 
+@pytest.mark.slow
 def test_a_station_with_no_job_is_watched_and_its_hold_outlasts_a_restart(tmp_path):
     @served(tmp_path, bending(), stations=2)
     async def _(lab):
@@ -242,6 +250,7 @@ def test_a_station_with_no_job_is_watched_and_its_hold_outlasts_a_restart(tmp_pa
         await lab.until_holders("steel", "steel")
 
 
+@pytest.mark.slow
 def test_an_idle_machine_may_be_switched_off_and_is_lent_once_it_answers_again(tmp_path):
     @served(tmp_path, LONG, start=False)
     async def _(lab):
@@ -255,6 +264,7 @@ def test_an_idle_machine_may_be_switched_off_and_is_lent_once_it_answers_again(t
         assert lab.station().phase == "waiting" and not lab.machine().running
 
 
+@pytest.mark.slow
 def test_several_are_resumed_at_once_but_not_one_whose_specimen_may_have_broken(tmp_path):
     text = bending([(250, 10**6)], specimens=3)
 
@@ -274,6 +284,7 @@ def test_several_are_resumed_at_once_but_not_one_whose_specimen_may_have_broken(
         assert [lab.machine(name).running for name in lab.names] == [True, True, False]
 
 
+@pytest.mark.slow
 def test_a_station_goes_out_of_service_and_back_while_another_runs(tmp_path):
     text = bending([(250, 10**6)], specimens=3)
 
@@ -308,6 +319,7 @@ def test_a_station_goes_out_of_service_and_back_while_another_runs(tmp_path):
         assert lab.station("RB2").job.specimen.number == 2
 
 
+@pytest.mark.slow
 def test_a_dead_station_gives_up_its_specimen_and_goes_out_of_service_on_a_persons_word(tmp_path):
     text = bending([(250, 2000)])
 
@@ -329,6 +341,7 @@ def test_a_dead_station_gives_up_its_specimen_and_goes_out_of_service_on_a_perso
         assert step.uncounted and step.cycles <= lab.lot.shelf[0, 1].cycles <= step.cycles + step.uncounted
 
 
+@pytest.mark.slow
 def test_a_station_is_added_to_the_bench_while_another_runs(tmp_path):
     @served(tmp_path, LONG, stations=2, stations_per_line=1, edit_bench=lambda text: text.rpartition("[[pressure]]")[0])
     async def _(lab):
@@ -351,6 +364,7 @@ def test_a_station_is_added_to_the_bench_while_another_runs(tmp_path):
         assert not lab.events_of("bottles", events.Stopping)
 
 
+@pytest.mark.slow
 def test_a_claim_whose_answer_was_lost_is_run_once(tmp_path, monkeypatch):
     read = intake.Intake._read
 
@@ -370,6 +384,7 @@ def test_a_claim_whose_answer_was_lost_is_run_once(tmp_path, monkeypatch):
         assert intake.Intake._read is read and len(lab.events_of("bottles", events.Mounted)) == 2
 
 
+@pytest.mark.slow
 def test_a_campaign_whose_ending_is_not_yet_in_the_journal_is_not_begun_again(tmp_path, monkeypatch):
     write = Recorder._write
 
@@ -390,6 +405,7 @@ def test_a_campaign_whose_ending_is_not_yet_in_the_journal_is_not_begun_again(tm
         assert lab.ends("bottles") == [("run-out", (600, 10))]
 
 
+@pytest.mark.slow
 def test_a_station_taken_out_of_service_with_no_controller_is_not_lent_by_the_next(tmp_path):
     @served(tmp_path, LONG, stations=2)
     async def _(lab):
@@ -409,6 +425,7 @@ def test_a_station_taken_out_of_service_with_no_controller_is_not_lent_by_the_ne
         await lab.until(lambda: lab.holder(second) == "next", 60)
 
 
+@pytest.mark.slow
 def test_serve_takes_up_what_rig_run_left_even_where_two_were_dealt_one_station(tmp_path):
     @served(tmp_path, LONG, start=False)
     async def _(lab):
@@ -427,6 +444,7 @@ def test_serve_takes_up_what_rig_run_left_even_where_two_were_dealt_one_station(
         assert lab.ends("later") == lab.ends("earlier") == [("run-out", (600, 10))] * 2
 
 
+@pytest.mark.slow
 def test_an_unfinished_journal_of_format_0002_is_taken_up_with_its_count(tmp_path):
     path = tmp_path / "old.db"
     with closing(sqlite3.connect(path)) as connection:

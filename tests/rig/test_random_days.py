@@ -17,8 +17,8 @@ from rig.station.state import Job
 from rig.station.tally import Tally
 from tests.rig.random_days import live_a_day, live_a_served_day
 
-SEEDS, QUICK_SEEDS = 200, 8
-SERVED_SEEDS, QUICK_SERVED_SEEDS = 60, 4
+SEEDS, QUICK_SEEDS = 200, 4
+SERVED_SEEDS, QUICK_SERVED_SEEDS = 60, 1
 RARE_SERVED_DAYS = (167,)  # a campaign ends as its closing is heard
 RARE_DAYS = (
     1092,  # a wild sample as a lower step starts
@@ -51,6 +51,7 @@ def test_a_served_day(tmp_path, seed):
     assert any(isinstance(event, events.CampaignEnded) for event in day.journal)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_exactly(tmp_path_factory):
     first, again, other = (live_a_day(tmp_path_factory.mktemp("day"), seed).journal for seed in (7, 7, 9))
     assert first == again != other

@@ -17,6 +17,7 @@ def report(rig, *options):
     return Path("report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_it_holds_every_step_and_correction_keeps_text_as_text_and_contacts_nothing(rig):
     rig("run", CONFIG / "steel-steps.toml", "--simulate", "--seed", 1)
     rows = list(csv.DictReader(io.StringIO(rig("export").out)))

@@ -34,6 +34,7 @@ def bench_running(url, name, text):
         yield bench
 
 
+@pytest.mark.slow
 def test_one_viewer_sees_and_commands_two_benches(rig, postgres, monkeypatch):
     url = postgres.new_database()
     with (
@@ -77,6 +78,7 @@ def test_a_name_in_use_on_another_bench_is_refused(postgres, name, text, why):
         pass
 
 
+@pytest.mark.slow
 def test_when_the_server_goes_away_the_machines_are_held_and_nothing_is_lost(tmp_path, postgres, caplog):
     @in_lab(tmp_path, TWO, [8000, 20], stations=2, location=postgres.new_database())
     async def _(lab):
@@ -132,6 +134,7 @@ def test_time_is_the_servers_whatever_this_computers_clock_says(postgres, monkey
         assert database.now() == pytest.approx(now(), abs=60)
 
 
+@pytest.mark.slow
 def test_no_answer_and_no_record_shows_the_password(rig, postgres):
     url = postgres.new_database()
     wrong = url.replace("s3cret", "s3cret-not")
@@ -246,6 +249,7 @@ def test_a_silent_server_is_given_up_and_then_tried_afresh(postgres, monkeypatch
             assert connection.exec_driver_sql("SELECT 7").scalar() == 7
 
 
+@pytest.mark.slow
 def test_a_writer_that_stalls_is_dropped_before_the_others_give_up(postgres):
     url = postgres.new_database()
     with Database(url, create=True) as asleep, Database(url) as awake:

@@ -131,10 +131,11 @@ def test_a_doubtful_list_is_refused_with_its_place(rig, text, why):
     assert re.search(rf"list.csv: .*{why}", rig("check", written("c.toml", LISTED)).refusal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text", [bending([(250, 500), (300, 3000)]), pressure([(500, 10), (600, 60)])], ids=["bending", "plc"]
 )
-@pytest.mark.parametrize("breaks", [True, pytest.param(False, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("breaks", [True, False])
 def test_a_specimen_is_set_aside_for_an_urgent_job_and_comes_back_with_its_count_exact(tmp_path, text, breaks):
     is_bending = "bending" in text
     life, when = (2500, 1200) if is_bending else (50, 25)
@@ -163,6 +164,7 @@ def test_a_specimen_is_set_aside_for_an_urgent_job_and_comes_back_with_its_count
         assert specimen.cycles == life if breaks else 3000 <= second[1] < 3050 if is_bending else second[1] == 60
 
 
+@pytest.mark.slow
 def test_a_station_that_was_given_up_waits_for_another_job_or_for_resume(tmp_path):
     @served(tmp_path, pressure())
     async def _(lab):
@@ -252,6 +254,7 @@ def test_what_was_seen_on_a_failure_is_kept_with_it(rig, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_run_out_is_retested_as_the_same_specimen_and_the_staircase_keeps_its_run_out(tmp_path):
     @served(tmp_path, STAIRS, [800, 100, 10**6])
     async def _(lab):
@@ -280,6 +283,7 @@ def test_a_run_out_is_retested_as_the_same_specimen_and_the_staircase_keeps_its_
         assert "1, retested" in write_page(lab.database.location, None, Choices({}, None, None))[0]
 
 
+@pytest.mark.slow
 def test_a_retest_after_the_verdict_changes_neither_it_nor_the_test_on_the_journal(tmp_path, rig):
     text = pressure([(600, 20)], specimens=5) + plan(200, 5)
 
@@ -295,6 +299,7 @@ def test_a_retest_after_the_verdict_changes_neither_it_nor_the_test_on_the_journ
         assert rig("analyze", "sequential", "lab.db", "--json").json["steps"] == before
 
 
+@pytest.mark.slow
 def test_the_engineer_chooses_each_stress_and_sees_the_curve_so_far(tmp_path):
     @served(tmp_path, SN, [100, 300, 700, 10**6])
     async def _(lab):
@@ -319,6 +324,7 @@ def test_the_engineer_chooses_each_stress_and_sees_the_curve_so_far(tmp_path):
         assert lab.desk.so_far().curve[0] == pytest.approx((220, fitted.at(220).quantile(0.5)))
 
 
+@pytest.mark.slow
 def test_a_stress_is_suggested_once_the_lives_show_a_curve_and_allows_for_those_on_their_way(tmp_path, rig):
     text = SN.replace("specimens = 4", "specimens = 12\npercentile = 0.05")
     lives = {400: 60, 380: 70, 360: 95, 340: 110, 320: 180, 300: 270, 285: 700, 270: 10**6, 255: 10**6, 240: 10**6}
@@ -357,6 +363,7 @@ def test_an_sn_campaign_is_checked_rehearsed_and_reported(rig):
     assert "takes no" in rig("retest", 1, "--stress", 500).refusal
 
 
+@pytest.mark.slow
 def test_a_diameter_corrected_on_test_is_still_read_once_its_station_has_gone(tmp_path):
     text = bending([(300, 500)])
 
@@ -372,6 +379,7 @@ def test_a_diameter_corrected_on_test_is_still_read_once_its_station_has_gone(tm
         assert [step.stress for step in life.steps] == pytest.approx([300 * (6 / 5.95) ** 3, 340], 1e-5)
 
 
+@pytest.mark.slow
 def test_a_notebooks_numbers_are_taken_and_what_could_not_be_read_back_is_refused(rig):
     text = bending([(300, 500)])
 
@@ -395,6 +403,7 @@ def test_a_notebooks_numbers_are_taken_and_what_could_not_be_read_back_is_refuse
         assert lab.desk.events()
 
 
+@pytest.mark.slow
 def test_a_label_brings_no_look_and_a_closed_campaigns_corrections_none_at_its_closing(tmp_path):
     text = pressure([(600, 10**5)], specimens=3) + plan(50, 20)
 
@@ -434,6 +443,7 @@ def test_an_amendment_never_changes_what_a_chosen_stress_means(tmp_path, rig):
     assert "number 1 has been given 390 MPa" in rig("choose", "--db", "lab.db").out
 
 
+@pytest.mark.slow
 def test_a_step_that_was_interrupted_goes_on_at_the_stress_that_it_had(tmp_path):
     @served(tmp_path, STAIRS, [10**6, 100, 10**6])
     async def _(lab):
@@ -453,6 +463,7 @@ def test_a_step_that_was_interrupted_goes_on_at_the_stress_that_it_had(tmp_path)
         assert len(lab.desk.lives()[0].steps) == 2 and lab.desk.so_far().fatigue_limit == 305
 
 
+@pytest.mark.slow
 def test_a_prompt_follows_an_amended_list_and_the_answer_says_what_was_recorded(tmp_path):
     written(tmp_path / "list.csv", LIST)
 

@@ -87,6 +87,7 @@ def test_a_bad_staircase_is_refused(rig, text, named):
     assert named in rig("check", written("c.toml", text)).refusal
 
 
+@pytest.mark.slow
 def test_it_goes_on_across_restarts_and_stays_within_its_ends(tmp_path):
     @in_lab(tmp_path, STAIRS, [math.inf, math.inf, 3, 3, math.inf, 3])
     async def _(lab):
@@ -117,6 +118,7 @@ def test_an_invalid_or_removed_specimen_moves_nothing(tmp_path):
         assert stresses(lab) == [500, 500, 500, 450, 400, 400]
 
 
+@pytest.mark.slow
 def test_each_station_climbs_its_own_and_a_replay_keeps_the_stresses(rig):
     written(
         "c.toml",
