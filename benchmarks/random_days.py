@@ -1,6 +1,7 @@
 """Many seeded days of crashes and faults, under rig run or with --served under rig serve.
 
-With --measured, the stations have channels and the campaign a criterion of failure. With --endurance, they are of that kind.
+With --measured, the stations have channels and the campaign a criterion of failure.
+With --endurance, they are of that kind.
 
 From the checkout: python -m benchmarks.random_days [--served | --measured | --endurance] [DAYS] [FIRST]
 """
