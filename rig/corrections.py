@@ -8,8 +8,7 @@ from analysis.errors import InputError, nearest_hint
 from rig.events import Assigned, Corrected, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
-from rig.station.mounting import listed_otherwise
-from rig.station.state import rescaled
+from rig.station.state import listed_otherwise, rescaled
 
 Status = Literal["failed", "censored", "invalid"]
 

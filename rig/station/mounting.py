@@ -7,7 +7,7 @@ from rig.events import Step
 from rig.station.loading import Load
 from rig.station.messages import Confirm, Measure, Refused, Reidentify, refuse_if_changed
 from rig.station.resting import carry_on, next_load
-from rig.station.state import Phase
+from rig.station.state import Phase, listed_otherwise
 from rig.station.turn import Turn
 
 PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
@@ -70,16 +70,6 @@ def reidentify(turn: Turn, order: Reidentify) -> None:
     turn.log(events.Reidentified(job.specimen.number, job.specimen.label, label, diameter_mm, order.by, order.reason))
     if turn.station.phase is Phase.WAITING:
         carry_on(turn)
-
-
-def listed_otherwise(listed: events.ListedSpecimen | None, mounted_mm: float | None) -> str | None:
-    """Of a specimen that is to take a label from the list. Its stresses depend on which diameter is right."""
-    if not (listed and listed.diameter_mm and mounted_mm) or listed.diameter_mm == mounted_mm:
-        return None
-    return (
-        f"the list gives {listed.label} {listed.diameter_mm:g} mm, and it was mounted as {mounted_mm:g} mm. "
-        "Give the right one with --diameter too."
-    )
 
 
 def _refuse_needless_values(turn: Turn, confirm: Confirm, job: str) -> None:

@@ -136,6 +136,16 @@ def rescaled(runs: tuple[StepRun, ...], was_mm: float, diameter_mm: float) -> tu
     return tuple(replace(run, stress=float(f"{run.stress * (was_mm / diameter_mm) ** 3:.6g}")) for run in runs)
 
 
+def listed_otherwise(listed: events.ListedSpecimen | None, mounted_mm: float | None) -> str | None:
+    """Of a specimen that is to take a label from the list. Its stresses depend on which diameter is right."""
+    if not (listed and listed.diameter_mm and mounted_mm) or listed.diameter_mm == mounted_mm:
+        return None
+    return (
+        f"the list gives {listed.label} {listed.diameter_mm:g} mm, and it was mounted as {mounted_mm:g} mm. "
+        "Give the right one with --diameter too."
+    )
+
+
 @dataclass(frozen=True, slots=True)
 class Lag:
     """A sign that the counter is missing cycles. It may yet pass; if the machine stops first, it is believed."""

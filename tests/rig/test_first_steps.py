@@ -22,8 +22,8 @@ def test_the_demo_takes_both_rigs_to_a_verdict_and_leaves_no_file(rig):
 @pytest.mark.slow
 def test_init_writes_examples_that_pass_check_and_overwrites_nothing(rig):
     assert rig("init", "lab").code == rig("init", "lab").code == 0
-    kinds = [rig("check", path, "--json").json["kind"] for path in sorted(Path("lab").glob("*.toml"))]
-    assert kinds == ["bench"] * 3 + ["campaign"] * 8
+    kinds = {path.name: rig("check", path, "--json").json["kind"] for path in Path("lab").glob("*.toml")}
+    assert kinds == {each.name: "bench" if each.match("bench-*") else "campaign" for each in CONFIG.glob("*.toml")}
     for campaign, bench in (
         ("steel-steps", "bending"),
         ("blocks-and-ramp", "bending"),
