@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analysis.text import printable
 from rig.events import Channel
@@ -66,7 +66,7 @@ def _device(value: object) -> Instrument | str:
 class ChannelTable(Table):
     name: Name
     unit: Annotated[str, AfterValidator(_unit)]
-    device: Annotated[Instrument | str, PlainValidator(_device)]  # or the key of one of the station's own
+    device: Annotated[Instrument | str, BeforeValidator(_device)]  # or the key of one of the station's own
     signal: Name | None = None
     gain: Number = 1.0
     zero: Number = 0.0
