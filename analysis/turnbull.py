@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from analysis.checks import require_fraction
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
-from analysis.fitting.uncertainty import normal_deviate
 from analysis.sample import Indices, Sample
+from analysis.survival import log_log_bounds, with_failures_at_one_level
 
 _MOST_WITH_BOUNDS = 2000
 _ROUNDS, _STEPS_A_ROUND = 20, 100
@@ -41,10 +40,7 @@ class Turnbull:
 
 def turnbull(sample: Sample, confidence: float = 0.95) -> Turnbull:
     """With standard errors from the observed information, and bounds that are symmetric in ln(-ln R)."""
-    require_fraction("confidence", confidence)
-    sample, warnings = sample.as_one_level()
-    if not sample.failures:
-        raise NoEstimate("no specimen failed, so the reliability is 1 as far as the test went. Test for longer.")
+    sample, warnings = with_failures_at_one_level(sample, confidence)
     intact = np.full(sample.rows, np.nan) if sample.last_intact is None else sample.last_intact
     exact = sample.failed & np.isnan(intact)
     low = np.where(exact, np.nextafter(sample.life, 0), np.where(sample.failed, intact, sample.life))
@@ -67,8 +63,7 @@ def turnbull(sample: Sample, confidence: float = 0.95) -> Turnbull:
     if ((end - first > 1) & (end < len(by))).any():
         warnings.append("The specimens' inspections overlap, so the bounds are rough, and likely too narrow.")
     with np.errstate(all="ignore"):
-        widening = np.exp(-normal_deviate(confidence) * error / reliability / np.log(reliability))
-        bounds = (np.where(np.isnan(error), np.nan, reliability**power) for power in (widening, 1 / widening))
+        bounds = np.where(np.isnan(error), np.nan, log_log_bounds(reliability, error / reliability, confidence))
         columns = (np.where(after == np.nextafter(by, 0), by, after), by, shares, reliability, error, *bounds)
     steps = map(TurnbullStep, *(column[np.isfinite(by)].tolist() for column in columns))
     return Turnbull(tuple(steps), confidence, tuple(warnings))

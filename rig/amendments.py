@@ -12,6 +12,7 @@ from rig.files.campaign import Campaign, CampaignFile, in_turn
 from rig.files.profiles import Profile
 from rig.record import Record
 from rig.station.state import Job
+from rig.typed_text import OR_FORCE
 
 OnTest = Sequence[tuple[Job, int]]  # each mounted or set-aside specimen, with its cycles
 Slots = tuple[tuple[int, int], ...]
@@ -262,7 +263,7 @@ def _of_the_criteria(before: Campaign, after: Campaign, record: Record, on_test:
         if record.outcomes and not (force or record.decided):
             raise InputError(
                 "failure: the results so far were found by another criterion, and would not be comparable with the "
-                "rest. Check it, and add --force if it is right."
+                f"rest. {OR_FORCE}"
             )
         if on_test or record.outcomes:
             yield "The criteria hold from now on. Results stay as they were found, and baselines as they were taken."
@@ -282,7 +283,7 @@ def _question_the_plan(record: Record, force: bool) -> None:
     if record.outcomes and not force:
         raise InputError(
             "the plan would change after its first result, and its risks would then no longer hold. The change is "
-            "marked beside the verdict. Check it, and add --force if it is right."
+            f"marked beside the verdict. {OR_FORCE}"
         )
 
 

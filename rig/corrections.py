@@ -9,6 +9,7 @@ from rig.events import Assigned, Corrected, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
 from rig.station.state import listed_otherwise, rescaled
+from rig.typed_text import OR_FORCE
 
 Status = Literal["failed", "censored", "invalid"]
 
@@ -42,8 +43,7 @@ def correction(
     least, more = sum(step.cycles for step in now.steps), sum(step.uncounted for step in now.steps)
     if cycles and not force and not (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more):
         raise InputError(
-            f"{place}: {record.meter.figure(cycles)} is far from the {record.meter.figure(least)} recorded. "
-            "Check it, and add --force if it is right."
+            f"{place}: {record.meter.figure(cycles)} is far from the {record.meter.figure(least)} recorded. {OR_FORCE}"
         )
     return Corrected(now.number, label, status or status_now, steps, by, note)
 
@@ -85,10 +85,7 @@ def reidentification(
     if (diameter_mm := None if diameter_mm == was_mm else diameter_mm) is None and label == was:
         raise InputError(f"{place} is already recorded so. Nothing was changed.")
     if diameter_mm and was_mm and abs(diameter_mm / was_mm - 1) > PLAUSIBLE and not force:
-        raise InputError(
-            f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. "
-            "Check it, and add --force if it is right."
-        )
+        raise InputError(f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. {OR_FORCE}")
     corrections = []
     for now in (result for result in map(record.result, record.outcomes) if result.label == was):
         steps = rescaled(now.steps, was_mm, diameter_mm) if was_mm and diameter_mm else now.steps

@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.text import printable
 
 LONGEST_NAME, _LONGEST_TEXT = 80, 500
+OR_FORCE = "Check it, and add --force if it is right."  # ends each refusal that a person may overrule
 
 
 def checked_text(option: str, text: str, longest: int = _LONGEST_TEXT) -> str:

@@ -12,6 +12,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from analysis.errors import InputError
+from analysis.fitting.uncertainty import normal_deviate
 from analysis.lives import SAME_LEVEL, Exposure
 from analysis.requirement.point import life_in_words
 from analysis.step_design.forecast import WRONG_BY, Aim, Forecast, Group, forecast
@@ -26,7 +27,7 @@ from rig.meter import Meter
 from rig.views.screens import plain_table
 from rig.views.sentences import duration
 
-_Z95 = 1.959964
+_Z95 = normal_deviate(0.95)
 _FEW_FAILURES, _MOST_STEPS_SHOWN = 10, 60
 _BELIED = 1.3  # how much wider than the formula's the simulated spread of ln(life) may be without a warning
 

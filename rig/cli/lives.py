@@ -138,14 +138,14 @@ class GivenLives:
 
     def require_the_units_of(self, campaign: "Campaign", file: str, plan: object) -> None:
         """As far as a journal, or the header of a table's lives, shows its own."""
-        row = self.campaigns[0].campaign if self.campaigns else None
-        named = [unit for unit in ("cycles", "hours", "seconds") if unit in plain(self.life_header).split()]
-        pairs = [(row.meter.unit, campaign.meter.unit)] if row else []
-        # A table in hours may be tested against any campaign's plan, as long as that names no unit of time itself.
-        pairs += [(named[0], campaign.meter.unit)] if not row and len(named) == 1 and campaign.meter.is_timed else []
-        for own, theirs in pairs:
-            if own != theirs:
-                raise InputError(f"{file}: its lives are in {own}, and {plan} has {theirs}. Use a campaign in {own}.")
+        theirs = campaign.meter.unit
+        if self.campaigns:
+            own: str = self.campaigns[0].campaign.meter.unit
+        else:  # any table may be tested against a campaign that names no unit of time
+            named = [unit for unit in ("cycles", "hours", "seconds") if unit in plain(self.life_header).split()]
+            own = named[0] if len(named) == 1 and campaign.meter.is_timed else theirs
+        if own != theirs:
+            raise InputError(f"{file}: its lives are in {own}, and {plan} has {theirs}. Use a campaign in {own}.")
 
     def in_order(self, file: str) -> "GivenLives":
         """For a test that takes the specimens one at a time."""

@@ -12,18 +12,16 @@ from rig.kinds.known import kind_of
 
 def bench_cautions(file: BenchFile) -> list[str]:
     of_real_devices = [] if file.bench.simulated else [*_profiles_cautions(file), *_watchdogs_fed_by_others(file)]
-    due = [
+    of_stations = [
         f"{file.source}: station {name}: {words}."
         for name, station in file.bench.stations.items()
-        for each in calibrations_of(station)
-        if (words := each.warning(time.time()))
+        for words in (
+            *(each.warning(time.time()) for each in calibrations_of(station)),
+            kind_of(station).caution(station),
+        )
+        if words
     ]
-    due += [
-        f"{file.source}: station {name}: {words}."
-        for name, station in file.bench.stations.items()
-        if (words := kind_of(station).caution(station))
-    ]
-    return spelling_of(file.text, file.source).checked(file.source) + slow_lines(file) + of_real_devices + due
+    return spelling_of(file.text, file.source).checked(file.source) + slow_lines(file) + of_real_devices + of_stations
 
 
 def _profiles_cautions(file: BenchFile) -> Iterator[str]:

@@ -98,13 +98,13 @@ class Intake:
             if entry.campaign_id == BENCH:
                 self.take_in(entry)
             elif (running := campaigns.running.get(entry.campaign_id)) is None:
-                self._to_read.update(
-                    [entry.campaign_id] * (campaigns.serves and isinstance(entry.event, _OF_THE_QUEUE))
-                )
+                if campaigns.serves and isinstance(entry.event, _OF_THE_QUEUE):
+                    self._to_read.add(entry.campaign_id)
             elif entry.id > running.heard:
                 self.take_in(entry)
                 campaigns.carry_on(running)
-                amended.update([entry.campaign_id] * isinstance(entry.event, events.Amended | events.RetestAsked))
+                if isinstance(entry.event, events.Amended | events.RetestAsked):
+                    amended.add(entry.campaign_id)
         for campaign_id in amended:
             campaigns.amended(campaigns.running[campaign_id])
 

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from rig import events
 from rig.journal.tables import OUT_OF_SERVICE
+from rig.typed_text import OR_FORCE
 from rig.views.alarms import alarm_kind
 from rig.views.sentences import duration
 from rig.views.watch import LogLine, StationView
@@ -17,7 +18,7 @@ ALARM, ATTENTION, GOOD = "bold reverse red on bright_white", "reverse bright_yel
 _NARROWEST = 10
 _STATE_STYLES = {"fault": ALARM, "waiting": ATTENTION, "held": ATTENTION, "running": GOOD}
 _FROM_COMMAND_LINE = (
-    (r"Check it, and add --force if it is right\.", "Check it."),
+    (re.escape(OR_FORCE), "Check it."),
     (r"see that it is at rest and add --force", "see that it is at rest, and choose 'It is at rest'"),
     (r"remove it with --broken", "remove it as broken"),
     (r"\bwith rig measure\b", "with c"),

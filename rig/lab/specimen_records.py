@@ -16,6 +16,7 @@ from rig.journal.remarks import append
 from rig.journal.tables import CampaignRow, PhotographRow
 from rig.lab.post import controller_for
 from rig.record import Record, stations_of
+from rig.typed_text import OR_FORCE
 from rig.views.status import retested
 
 MAX_PHOTOGRAPH_MEGABYTES, MAX_PHOTOGRAPHS = 15, 10  # for one specimen
@@ -57,10 +58,7 @@ def correct(
         if row.has_plan and not (force or only_renames or record.decided or record.ended):
             verdict = retested(row, corrected, stations).verdict
             if verdict != "continue":
-                raise InputError(
-                    f"that would {verdict} the lot of '{row.name}', which cannot be undone. "
-                    "Check it, and add --force if it is right."
-                )
+                raise InputError(f"that would {verdict} the lot of '{row.name}', which cannot be undone. {OR_FORCE}")
         with database.session(write=True) as session:
             if queries.entries(session, row.id, [events.Corrected], after=entries[-1].id):
                 raise InputError(f"someone has just corrected a result of '{row.name}'. Look at it, and try again.")

@@ -9,10 +9,10 @@ from rig.station.messages import Confirm, Measure, Refused, Reidentify, refuse_i
 from rig.station.resting import carry_on, next_load
 from rig.station.state import Phase, listed_otherwise
 from rig.station.turn import Turn
+from rig.typed_text import OR_FORCE
 
 PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
 SAME_STRESS = 0.05  # the same for a stress, where the verdict cannot allow for the difference
-_AGAIN = "Check it, and add --force if it is right."
 
 
 def measure(turn: Turn, measure: Measure) -> None:
@@ -92,14 +92,14 @@ def _identity(turn: Turn, given: Confirm | Measure) -> tuple[str, float | None]:
     elif label in turn.labels_in_use:
         raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
     elif listed and label not in listed and label != job.specimen.label and not given.force:
-        raise Refused(f"'{label}' is not in the specimen list. {_AGAIN}")
+        raise Refused(f"'{label}' is not in the specimen list. {OR_FORCE}")
     return label, given.diameter_mm or turn.measured_mm(label)
 
 
 def _question_the_diameter(turn: Turn, given: Confirm | Measure | Reidentify) -> None:
     nominal_mm = turn.setup.loading.campaign.specimen.diameter_mm
     if given.diameter_mm and nominal_mm and abs(given.diameter_mm / nominal_mm - 1) > PLAUSIBLE and not given.force:
-        raise Refused(f"{given.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {_AGAIN}")
+        raise Refused(f"{given.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {OR_FORCE}")
 
 
 def past_limit(turn: Turn, steps: Sequence[Step], diameter_mm: float | None) -> str | None:
@@ -120,8 +120,8 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
     if not confirm.force:
         off = f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}."
         if abs(load.stress / planned - 1) > PLAUSIBLE:
-            raise Refused(f"{off} {_AGAIN}")
+            raise Refused(f"{off} {OR_FORCE}")
         test = loading.campaign.sequential
         if abs(load.stress / planned - 1) > SAME_STRESS and test and not test.acceleration:
-            raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {_AGAIN}")
+            raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {OR_FORCE}")
     return load
