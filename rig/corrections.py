@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from analysis.errors import InputError, nearest_hint
-from rig.events import Assigned, Corrected, Outcome, StepBegun, StepRun
+from rig.events import Assigned, Corrected, Forced, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
 from rig.station.state import listed_otherwise, rescaled
@@ -40,12 +40,22 @@ def correction(
     steps = now.steps if cycles is None else with_total(now.steps or _first_step(entries, now.number), cycles)
     if (status or status_now, steps) == (status_now, now.steps):
         raise InputError(f"{place} is already recorded so. Nothing was changed.")
-    least, more = sum(step.cycles for step in now.steps), sum(step.uncounted for step in now.steps)
-    if cycles and not force and not (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more):
-        raise InputError(
-            f"{place}: {record.meter.figure(cycles)} is far from the {record.meter.figure(least)} recorded. {OR_FORCE}"
-        )
-    return Corrected(now.number, label, status or status_now, steps, by, note)
+    corrected = Corrected(now.number, label, status or status_now, steps, by, note)
+    if not force and (far := far_off(record, corrected)):
+        given, recorded = (record.meter.figure(each or 0) for each in (far.given, far.expected))
+        raise InputError(f"{place}: {given} is far from the {recorded} recorded. {OR_FORCE}")
+    return corrected
+
+
+def far_off(record: Record, corrected: Corrected) -> Forced | None:
+    """The life or the diameter that a correction would have to force. `record` is as it stood before."""
+    label, by, mount = corrected.label, corrected.by, record.mounts.get(corrected.was or corrected.label)
+    if (given_mm := corrected.diameter_mm) and mount and (was_mm := mount.diameter_mm):
+        return Forced("diameter", label, by, given_mm, was_mm) if abs(given_mm / was_mm - 1) > PLAUSIBLE else None
+    before, cycles = record.result(corrected.number).steps, sum(step.cycles for step in corrected.steps)
+    least, more = sum(step.cycles for step in before), sum(step.uncounted for step in before)
+    is_near = (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more)
+    return None if is_near else Forced("life", label, by, cycles, least)
 
 
 def latest_result(record: Record, label: str, campaign: str) -> Outcome | Corrected:
@@ -84,12 +94,12 @@ def reidentification(
         raise InputError(f"{place}: {why}")
     if (diameter_mm := None if diameter_mm == was_mm else diameter_mm) is None and label == was:
         raise InputError(f"{place} is already recorded so. Nothing was changed.")
-    if diameter_mm and was_mm and abs(diameter_mm / was_mm - 1) > PLAUSIBLE and not force:
-        raise InputError(f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. {OR_FORCE}")
     corrections = []
     for now in (result for result in map(record.result, record.outcomes) if result.label == was):
         steps = rescaled(now.steps, was_mm, diameter_mm) if was_mm and diameter_mm else now.steps
         corrections.append(Corrected(now.number, label, _status_of(now), steps, by, note, was, diameter_mm))
+    if not force and far_off(record, corrections[-1]):
+        raise InputError(f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. {OR_FORCE}")
     return corrections
 
 

@@ -387,6 +387,17 @@ class Corrected(Event):
 
 
 @dataclass(frozen=True)
+class Forced(Event):
+    """A person overruled rig's doubt about a specimen. `given` is their value, and `expected` the one rig had."""
+
+    what: Literal["label", "diameter", "stress", "life", "verdict", "at rest"]
+    label: str
+    by: str
+    given: float | None = None
+    expected: float | None = None
+
+
+@dataclass(frozen=True)
 class Noted(Event):
     text: str
     by: str

@@ -20,11 +20,11 @@ from rig.events import Amended, Assessed, Listed, Specimen, Tested
 from rig.files.bench import BenchFile
 from rig.files.campaign import CampaignFile, parse_campaign
 from rig.journal import benches, mailbox, queries
-from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.ownership import bench_name, latest_controller, this_controller
 from rig.journal.queries import Entry
-from rig.journal.tables import CampaignRow, EventRow, StationRow
+from rig.journal.remarks import append
+from rig.journal.tables import CampaignRow, StationRow
 from rig.kinds.known import kind_of
 from rig.planning import assess
 from rig.record import Record, stations_of
@@ -313,6 +313,5 @@ def new_campaign(session: Session, file: CampaignFile, specimens: int, risks: Ri
     session.add(row)
     session.flush()
     for event in (*([Assessed(risks)] if risks else ()), *([Listed(file.listed)] if file.listed else ())):
-        session.add(EventRow(campaign_id=row.id, at=at, **encode(event)))
-    session.flush()
+        append(session, row.id, None, event, at)
     return row

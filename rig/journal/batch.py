@@ -7,15 +7,16 @@ from sqlalchemy import Connection, bindparam
 from sqlmodel import col, func, insert, select, update
 
 from rig.events import Lent, Returned
+from rig.journal.chain import add_events
 from rig.journal.codec import encode
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
 from rig.journal.measured import Writes
 from rig.journal.queries import Entry
-from rig.journal.tables import BenchStationRow, CampaignRow, CommandRow, ControllerRow, EventRow, SampleRow, StationRow
+from rig.journal.tables import BenchStationRow, CampaignRow, CommandRow, ControllerRow, SampleRow, StationRow
 from rig.journal.thinning import thin_an_hour
 
-_ADD_EVENT, _ADD_SAMPLE = insert(EventRow), insert(SampleRow)
+_ADD_SAMPLE = insert(SampleRow)
 _SET_STATION = update(StationRow).where(
     col(StationRow.campaign_id) == bindparam("of_campaign"), col(StationRow.name) == bindparam("of_station")
 )
@@ -80,8 +81,8 @@ class Batch:
         ]
         if database.encoding != "UTF8":  # events lose nothing, since their JSON is plain ASCII
             stations, answers = list(map(_in_ascii, stations)), list(map(_in_ascii, answers))
+        add_events(connection, events)
         for statement, rows in (
-            (_ADD_EVENT, events),
             (_ADD_SAMPLE, self.samples),
             (_SET_STATION, stations),
             (_SET_BENCH_STATION, of_the_bench),

@@ -16,7 +16,7 @@ from rig.journal.errors import JournalError, Locked, OutOfReach
 from rig.journal.location import journal_file
 from rig.journal.passwords import without_password
 
-SCHEMA_VERSION = "0003"
+SCHEMA_VERSION = "0004"
 
 
 class Database:

@@ -2,12 +2,12 @@
 
 import time
 
-from sqlmodel import Session, insert
+from sqlmodel import Session
 
 from rig import events
 from rig.events import Event
+from rig.journal.chain import add_events
 from rig.journal.codec import encode, refuse_if_unreadable
-from rig.journal.tables import EventRow
 
 REMARKS = (
     *(events.Corrected, events.Noted, events.Acknowledged, events.Examined, events.Chosen, events.RetestAsked),
@@ -15,7 +15,12 @@ REMARKS = (
 )
 
 
-def append(session: Session, campaign_id: int, station: str | None, event: Event) -> None:
+def append(session: Session, campaign_id: int, station: str | None, event: Event, at: float | None = None) -> None:
     refuse_if_unreadable(event)
-    row = {"campaign_id": campaign_id or None, "at": time.time(), "station": station, **encode(event)}
-    session.connection().execute(insert(EventRow), row)
+    row = {
+        "campaign_id": campaign_id or None,
+        "at": time.time() if at is None else at,
+        "station": station,
+        **encode(event),
+    }
+    add_events(session.connection(), [row])

@@ -66,6 +66,17 @@ class EventRow(SQLModel, table=True):
     station: str | None
     kind: str
     data: dict[str, Any] = Field(sa_type=JSON)
+    digest: bytes | None = None  # as chain.py makes it
+
+
+class ChainRow(SQLModel, table=True):
+    """Where a campaign's chain of digests has got to."""
+
+    __tablename__ = "chain"
+
+    campaign_id: int = Field(foreign_key="campaign.id", primary_key=True)
+    head: bytes
+    chained_later: int  # so many of its first events got their digests only when the journal was upgraded
 
 
 class SampleRow(SQLModel, table=True):

@@ -8,7 +8,7 @@ from pathlib import Path
 from analysis.errors import InputError
 from analysis.text import read_bytes
 from rig import events
-from rig.corrections import latest_result
+from rig.corrections import far_off, latest_result
 from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.queries import Entry
@@ -55,15 +55,18 @@ def correct(
         corrections = worked_out(entries)
         record = Record.of(corrected := [*entries, *(Entry(row.id, time.time(), None, each) for each in corrections)])
         only_renames = all(each.is_only_of_its_label for each in corrections)
-        if row.has_plan and not (force or only_renames or record.decided or record.ended):
+        last = corrections[-1]
+        forced = [far] if (far := far_off(Record.of(entries), last)) else []
+        if row.has_plan and not (only_renames or record.decided or record.ended):
             verdict = retested(row, corrected, stations).verdict
-            if verdict != "continue":
+            if verdict != "continue" and not force:
                 raise InputError(f"that would {verdict} the lot of '{row.name}', which cannot be undone. {OR_FORCE}")
+            forced += [events.Forced("verdict", last.label, last.by)] * (verdict != "continue")
         with database.session(write=True) as session:
             if queries.entries(session, row.id, [events.Corrected], after=entries[-1].id):
                 raise InputError(f"someone has just corrected a result of '{row.name}'. Look at it, and try again.")
             if force or not queries.entries(session, row.id, [events.Outcome], after=entries[-1].id):
-                for each in corrections:
+                for each in (*forced, *corrections):
                     append(session, row.id, None, each)
                 return corrections
     raise InputError(f"specimens of '{row.name}' keep ending while this is worked out. Try again.")

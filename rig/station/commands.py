@@ -83,7 +83,7 @@ def resume(turn: Turn, resume: Resume) -> None:
 def remove(turn: Turn, remove: Remove) -> None:
     station, job = turn.station, turn.station.job
     refuse_if_changed("specimen", remove.shown, job.specimen.label if job else None)
-    lost_in_motion = _give_up_if_lost(turn, remove.force)
+    lost_in_motion = _give_up_if_lost(turn, remove)
     if job and (job.mounted or (job.earlier and station.phase is Phase.WAITING)):
         ending = Ending("broke" if remove.broken else "removed", remove.reason, remove.by)
         _end(turn, ending, given_up=station.unreachable)
@@ -100,7 +100,7 @@ def give_up(turn: Turn, order: GiveUp) -> None:
         raise Refused("its specimen may have broken. Look at it; then remove it as broken, or resume it, first.")
     if job and job.ending and not job.ending.set_aside:
         raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
-    _give_up_if_lost(turn, order.force)
+    _give_up_if_lost(turn, order)
     turn.log(events.GivenUp(order.by, order.reason))
     if job and job.mounted:
         _end(turn, Ending("removed", order.reason, order.by, set_aside=True), given_up=station.unreachable)
@@ -108,15 +108,17 @@ def give_up(turn: Turn, order: GiveUp) -> None:
         turn.log(events.Withdrawn(job.specimen.number))
 
 
-def _give_up_if_lost(turn: Turn, force: bool) -> bool:
+def _give_up_if_lost(turn: Turn, order: Remove | GiveUp) -> bool:
     """Whether it fell silent in motion, so that only a person's word can say that it is at rest."""
     station, job = turn.station, turn.station.job
     lost_in_motion = station.unreachable and station.phase in MAY_BE_MOVING
-    if station.unreachable and not force and (lost_in_motion or (job and job.mounted)):
-        raise Refused(
-            f"it does not answer ({station.fault}), so its count cannot be read. Mend it first; or, if it is dead for "
-            "good, see that it is at rest and add --force."
-        )
+    if lost_in_motion or (station.unreachable and job and job.mounted):
+        if not order.force:
+            raise Refused(
+                f"it does not answer ({station.fault}), so its count cannot be read. Mend it first; or, if it is dead "
+                "for good, see that it is at rest and add --force."
+            )
+        turn.log(events.Forced("at rest", job.specimen.label if job else "", order.by))
     if lost_in_motion:
         tally = station.tally
         uncounted = within_preset(turn, tally.most_since_sure(turn.now, turn.setup.top_rate))

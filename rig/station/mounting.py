@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rig import events
-from rig.events import Step
+from rig.events import Forced, Step
 from rig.station.loading import Load
 from rig.station.messages import Confirm, Measure, Refused, Reidentify, refuse_if_changed
 from rig.station.resting import carry_on, next_load
@@ -25,7 +25,7 @@ def measure(turn: Turn, measure: Measure) -> None:
     label, diameter_mm = _identity(turn, measure)
     if why := past_limit(turn, job.specimen.steps[job.steps_begun :], diameter_mm):
         raise Refused(f"{why}.")
-    _question_the_diameter(turn, measure)
+    _question_the_diameter(turn, measure, label)
     # The list's diameter is not kept as though it had been measured, since the list may be amended.
     turn.log(events.Measured(label, measure.diameter_mm or turn.typed_mm(label), measure.by))
     carry_on(turn)
@@ -44,7 +44,7 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
         return
     label, diameter_mm = _identity(turn, confirm) if prompt.job == "mount" else (job.specimen.label, job.diameter_mm)
     diameter_mm = diameter_mm or turn.setup.loading.campaign.specimen.diameter_mm
-    load = _load_really_applied(turn, confirm, diameter_mm)
+    load = _load_really_applied(turn, confirm, label, diameter_mm)
     if prompt.job == "mount":
         counter = turn.station.tally.counter if turn.station.was_read else None
         turn.log(events.Mounted(label, diameter_mm, confirm.by, counter))
@@ -66,7 +66,7 @@ def reidentify(turn: Turn, order: Reidentify) -> None:
         raise Refused(why)
     if diameter_mm and (why := past_limit(turn, job.specimen.steps[job.steps_begun :], diameter_mm)):
         raise Refused(f"at a later step, {why}. Amend that step, or remove the specimen, and then correct it.")
-    _question_the_diameter(turn, order)
+    _question_the_diameter(turn, order, label)
     turn.log(events.Reidentified(job.specimen.number, job.specimen.label, label, diameter_mm, order.by, order.reason))
     if turn.station.phase is Phase.WAITING:
         carry_on(turn)
@@ -91,15 +91,22 @@ def _identity(turn: Turn, given: Confirm | Measure) -> tuple[str, float | None]:
             raise Refused("it has been mounted before. Confirm it as it is, and then put it right with rig correct.")
     elif label in turn.labels_in_use:
         raise Refused(f"another specimen already has the label '{label}'. Give this one its own with --label.")
-    elif listed and label not in listed and label != job.specimen.label and not given.force:
-        raise Refused(f"'{label}' is not in the specimen list. {OR_FORCE}")
+    elif listed and label not in listed and label != job.specimen.label:
+        _question(turn, given, f"'{label}' is not in the specimen list.", Forced("label", label, given.by))
     return label, given.diameter_mm or turn.measured_mm(label)
 
 
-def _question_the_diameter(turn: Turn, given: Confirm | Measure | Reidentify) -> None:
-    nominal_mm = turn.setup.loading.campaign.specimen.diameter_mm
-    if given.diameter_mm and nominal_mm and abs(given.diameter_mm / nominal_mm - 1) > PLAUSIBLE and not given.force:
-        raise Refused(f"{given.diameter_mm:g} mm is far from the nominal {nominal_mm:g} mm. {OR_FORCE}")
+def _question(turn: Turn, given: Confirm | Measure | Reidentify, doubt: str, forced: Forced) -> None:
+    if not given.force:
+        raise Refused(f"{doubt} {OR_FORCE}")
+    turn.log(forced)
+
+
+def _question_the_diameter(turn: Turn, given: Confirm | Measure | Reidentify, label: str) -> None:
+    given_mm, nominal_mm = given.diameter_mm, turn.setup.loading.campaign.specimen.diameter_mm
+    if given_mm and nominal_mm and abs(given_mm / nominal_mm - 1) > PLAUSIBLE:
+        doubt = f"{given_mm:g} mm is far from the nominal {nominal_mm:g} mm."
+        _question(turn, given, doubt, Forced("diameter", label, given.by, given_mm, nominal_mm))
 
 
 def past_limit(turn: Turn, steps: Sequence[Step], diameter_mm: float | None) -> str | None:
@@ -107,7 +114,7 @@ def past_limit(turn: Turn, steps: Sequence[Step], diameter_mm: float | None) -> 
     return turn.setup.loading.past_nearest_limit(max(step.stress for step in steps), diameter_mm) if steps else None
 
 
-def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None) -> Load:
+def _load_really_applied(turn: Turn, confirm: Confirm, label: str, diameter_mm: float | None) -> Load:
     loading, job, load = turn.setup.loading, turn.job, next_load(turn)
     nominal_mm, planned = loading.campaign.specimen.diameter_mm, load.stress
     mass_kg = confirm.mass_kg or load.mass_kg
@@ -116,12 +123,10 @@ def _load_really_applied(turn: Turn, confirm: Confirm, diameter_mm: float | None
     later = job.specimen.steps[job.steps_begun + 1 :]
     if why := loading.past_limit(load.stress, diameter_mm) or past_limit(turn, later, diameter_mm):
         raise Refused(f"{why}.")
-    _question_the_diameter(turn, confirm)
-    if not confirm.force:
-        off = f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}."
-        if abs(load.stress / planned - 1) > PLAUSIBLE:
-            raise Refused(f"{off} {OR_FORCE}")
-        test = loading.campaign.sequential
-        if abs(load.stress / planned - 1) > SAME_STRESS and test and not test.acceleration:
-            raise Refused(f"{off} With no [sequential.acceleration], the verdict cannot allow for that. {OR_FORCE}")
+    _question_the_diameter(turn, confirm, label)
+    off_by, test = abs(load.stress / planned - 1), loading.campaign.sequential
+    if off_by > (SAME_STRESS if test and not test.acceleration else PLAUSIBLE):
+        doubt = f"that gives {loading.spell(load.stress)}, and the plan is {loading.spell(planned)}."
+        doubt += " With no [sequential.acceleration], the verdict cannot allow for that." * (off_by <= PLAUSIBLE)
+        _question(turn, confirm, doubt, Forced("stress", label, confirm.by, load.stress, planned))
     return load

@@ -68,6 +68,8 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None, meter:
             )
         case events.Reidentified(_, was, label, diameter_mm, by, note):
             return f"CORRECTED by {by}: specimen {_identity(was, label, diameter_mm)}: {note}"
+        case events.Forced():
+            return f"FORCED by {event.by}: {_what_was_forced(event, stress_unit, meter)}"
         case events.Noted(text, by):
             return f"note by {by}: {text}"
         case events.Acknowledged(_, by):
@@ -89,6 +91,24 @@ def sentence(event: Event, stress_unit: str, campaign: str | None = None, meter:
     return _of_measuring(event, meter) or _of_the_service(
         event, stress_unit, meter, f"'{campaign}'" if campaign else "the campaign"
     )
+
+
+def _what_was_forced(forced: events.Forced, stress_unit: str, meter: Meter) -> str:
+    label, given, expected = forced.label, forced.given or 0, forced.expected or 0
+    match forced.what:
+        case "label":
+            return f"specimen {label} is not in the specimen list"
+        case "diameter":
+            return f"specimen {label} measures {given:g} mm, where {expected:g} mm was expected"
+        case "stress":
+            return (
+                f"specimen {label} is loaded to {given:g} {stress_unit}, where the plan is {expected:g} {stress_unit}"
+            )
+        case "life":
+            return f"specimen {label} ran {meter.words(given)}, where {meter.figure(expected)} were recorded"
+        case "verdict":
+            return f"the correction of specimen {label} decides the verdict"
+    return "the machine does not answer, and was seen to be at rest"
 
 
 def _of_measuring(event: Event, meter: Meter) -> str | None:
