@@ -17,7 +17,7 @@ from rig.typed_text import OR_FORCE
 OnTest = Sequence[tuple[Job, int]]  # each mounted or set-aside specimen, with its cycles
 Slots = tuple[tuple[int, int], ...]
 
-_ONLY_WORDS = ("about", "simulation")
+_ONLY_WORDS = ("about", "simulation", "specimen.diameter_tolerance_mm")
 _FIXED_BY_A_MOUNTING = ("cycle", "specimen.diameter_mm", "staircase.pre_damage")
 _FIXED_BY_A_RESULT = ("staircase.start", "staircase.step", "staircase.step_ratio", "staircase.cycles")
 _AFRESH = "Change it back; or close this campaign, and submit the file under a new name."

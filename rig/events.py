@@ -219,6 +219,7 @@ class Mounted(Event):
     diameter_mm: float | None
     by: str
     counter: int | None = None  # what it showed then, if it had been read
+    measured: bool = False  # the diameter, which is otherwise the nominal one, or was stored before this was
 
 
 @dataclass(frozen=True)

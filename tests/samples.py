@@ -1,9 +1,13 @@
 """Files and campaigns that several tests use."""
 
+import base64
 from pathlib import Path
 
 DATA = Path(__file__).parent / "data"
 CONFIG = Path(__file__).parents[1] / "config"
+PNG = base64.b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg=="
+)
 
 BENDING = """
 name = "steel"

@@ -1,5 +1,6 @@
 """rig plot and rig calibrations"""
 
+from rig.cli.output import print_written
 import time
 from dataclasses import asdict
 from enum import StrEnum
@@ -57,11 +58,7 @@ def plot(
         raise InputError(f"there are no {what} of {its.name} to draw. Choose another channel or specimen.")
     save(figure, output)
     warnings = [f"Only the first {MOST_TRACES} specimens are drawn. --specimen draws any other."] * too_many
-    if as_json:
-        print_json({"done": True, "file": str(output), "warnings": warnings})
-    else:
-        print(f"Wrote {output}")
-        warn(warnings)
+    print_written(output, warnings, as_json)
 
 
 def calibrations(

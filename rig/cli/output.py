@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from analysis.text import printable
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from rich.console import Console
 
 
@@ -39,6 +41,14 @@ def warn(warnings: Iterable[str]) -> None:
 
 def print_json(answer: dict[str, Any]) -> None:
     print(json.dumps(_finite(answer), allow_nan=False))
+
+
+def print_written(file: "Path", warnings: list[str], as_json: bool) -> None:
+    if as_json:
+        print_json({"done": True, "file": str(file), "warnings": warnings})
+    else:
+        print(f"Wrote {file}")
+        warn(warnings)
 
 
 def print_answer(answer: str, as_json: bool) -> None:

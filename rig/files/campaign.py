@@ -1,5 +1,8 @@
 """The campaign file: what to test, how, and when to stop."""
 
+from datetime import date
+from pydantic import BeforeValidator
+from rig.files.toml import MAX_NAME
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -47,9 +50,16 @@ class SpecimenTable(Table):
         default=None, alias="list"
     )
     sheet: Name | None = None
+    diameter_tolerance_mm: Positive | None = None  # on each side of the nominal one
+
+
+def _as_typed(value: object) -> object:
+    """TOML reads a date or a whole number that has no quotes as such."""
+    return str(value) if isinstance(value, date | int) and not isinstance(value, bool) else value
 
 
 Words = Annotated[str, Field(max_length=2000)]
+FewWords = Annotated[str, Field(max_length=MAX_NAME), BeforeValidator(_as_typed)]
 
 
 class About(Table):
@@ -63,6 +73,12 @@ class About(Table):
     specimen: Words = ""
     machine: Words = ""
     conditions: Words = ""
+    report_number: FewWords = ""
+    revision: FewWords = ""
+    revision_note: Words = ""
+    received: FewWords = ""
+    tested_by: FewWords = ""
+    approved_by: FewWords = ""
 
 
 class Campaign(Table):

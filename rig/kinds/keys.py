@@ -1,5 +1,6 @@
 """The keys that every station has in a bench file."""
 
+from rig.kinds.uncertainty import LoadUncertainty
 from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
@@ -50,6 +51,7 @@ class StationTable(Table):
     channels: tuple[ChannelTable, ...] = ()
     daq: Daq | None = None
     calibration: CalibrationTable | None = None
+    uncertainty: LoadUncertainty = LoadUncertainty()
 
     @field_validator("channels")
     @classmethod

@@ -64,6 +64,7 @@ class MachineKind(ABC, Generic[S, C]):
     cycle_keys: type[C]
     failure: str  # what shows one, for the report
     banded: tuple[str, ...] = ()  # what a tolerance can be set on
+    load_channel = ""  # force or pressure, if one of them can show the load itself
     stays_loaded = False  # its setpoint stays on while a specimen is held, until rig unloads it
     has_diameter = False  # its specimens' stress goes as the inverse cube of one
     before_confirming = ""  # said beside a prompt that starts the machine

@@ -1,5 +1,8 @@
 """The report's analyses and their plots. One that the lives cannot bear is left out, with the reason."""
 
+from analysis.words import ENGLISH, Language, words
+from rig.journal.tables import CampaignRow
+from rig.report.pictures import data_url
 import base64
 import math
 from dataclasses import dataclass, field, replace
@@ -36,15 +39,14 @@ class Findings:
     cautions: list[str] = field(default_factory=list)
 
 
-def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None) -> Findings:
+def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None, language: Language = ENGLISH) -> Findings:
+    """The plot that answers the campaign's question comes first."""
     found, sequential, lives = Findings(), campaign.sequential, [each.life for each in recorded.specimens]
-    labels = Labels(
-        "Simulated" * recorded.campaign.simulated, campaign.meter.heading, f"Stress, {campaign.stress_unit}"
-    )
+    labels = replace(labels_of(recorded.campaign, language), stress=words("Stress, {unit}", unit=campaign.stress_unit))
     looks = looks_under_the_plan(recorded.entries)
     if sequential and looks:
         chart = _chart(in_force(sequential.plan(), recorded.record), looks, labels)
-        found.plots["The sequential test, as the controller took it"] = embedded(chart)
+        found.plots[words("The sequential test, as the controller took it")] = embedded(chart)
     stresses = [step.stress for life in lives for step in life.steps if step.stress]
     law_asked_for = bool(law)
     if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
@@ -53,10 +55,10 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
     distribution = distribution or (planned if isinstance(planned, str) and planned != ANY else "weibull")
     try:
         if not lives:
-            raise InputError("no specimen has run a cycle.")
+            raise InputError(words("no specimen has run."))
         if campaign.staircase and (stairs := recorded_staircase(recorded)):
             found.staircase, found.cautions = stairs, list(stairs.warnings)
-            found.plots["The staircase"] = embedded(staircase_plot(stairs, labels))
+            found.plots[words("The staircase")] = embedded(staircase_plot(stairs, labels))
             return found
         fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
         if law and not law_asked_for:
@@ -65,15 +67,15 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
-                "The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
-                "cover less often than stated."
+                words("The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
+                "cover less often than stated.")
             )
-        found.plots["Probability plot"] = embedded(probability_plot(fitted, labels))
         if law:
             ran_out = np.array([bool(e.outcome and e.outcome.reason == "run-out") for e in recorded.specimens])
-            found.plots["S-N-P curves"] = embedded(stress_life_plot(fitted, labels, run_outs=ran_out))
+            found.plots[words("S-N-P curves")] = embedded(stress_life_plot(fitted, labels, run_outs=ran_out))
+        found.plots[words("Probability plot")] = embedded(probability_plot(fitted, labels))
     except InputError as error:
-        found.cautions.append(f"No estimate is given: {error}")
+        found.cautions.append(words("No estimate is given: {reason}", reason=error.args[0]))
     return found
 
 
@@ -91,7 +93,7 @@ def _require_a_slope(fitted: Fit) -> None:
     """Lives that all end at one stress leave the law free to be anything."""
     slope = fitted.intervals["slope"]
     if slope is None or not (slope[0] > 0 or slope[1] < 0):
-        raise InputError("these lives do not show how life depends on stress: the slope's interval includes 0.")
+        raise InputError(words("these lives do not show how life depends on stress: the slope's interval includes 0."))
 
 
 def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:
@@ -102,6 +104,10 @@ def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:
     return sequential_plot(plan, SequentialResult(last.verdict, decided_at, last.truncated, "", points, ()), labels)
 
 
-def embedded(figure: Figure) -> str:
-    figure.set_figheight(4.6)  # two to a printed page
-    return "data:image/svg+xml;base64," + base64.b64encode(drawn(figure, "svg")).decode()
+def labels_of(campaign: CampaignRow, language: Language) -> Labels:
+    return Labels(words("Simulated") if campaign.simulated else "", campaign.meter.heading, language=language)
+
+
+def embedded(figure: Figure, height_in: float = 4.6) -> str:
+    figure.set_figheight(height_in)
+    return data_url("image/svg+xml", drawn(figure, "svg"))

@@ -43,11 +43,12 @@ def confirm(turn: Turn, confirm: Confirm) -> None:
         carry_on(turn)
         return
     label, diameter_mm = _identity(turn, confirm) if prompt.job == "mount" else (job.specimen.label, job.diameter_mm)
+    measured = bool(diameter_mm) and not job.earlier  # one that comes back brings its diameter, even a nominal one
     diameter_mm = diameter_mm or turn.setup.loading.campaign.specimen.diameter_mm
     load = _load_really_applied(turn, confirm, label, diameter_mm)
     if prompt.job == "mount":
         counter = turn.station.tally.counter if turn.station.was_read else None
-        turn.log(events.Mounted(label, diameter_mm, confirm.by, counter))
+        turn.log(events.Mounted(label, diameter_mm, confirm.by, counter, measured))
     turn.log(events.StepBegun(job.steps_begun + 1, load.stress, turn.station.tally.cycles, load.mass_kg, confirm.by))
     carry_on(turn)
 

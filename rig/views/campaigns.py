@@ -125,7 +125,7 @@ class _Benches:
             waits_for=self._waits_for(keys, bench, row) if state == "queued" else None,
             attended=not record.ended and controller is not None and is_alive(self._database, controller),
             bench=bench,
-            about=keys.get("about", {}),
+            about={key: str(words) for key, words in keys.get("about", {}).items()},
             amendments=len(record.amendments),
             plan_changed=bool(record.plan_changes),
             simulated=row.simulated,

@@ -1,5 +1,6 @@
 """A specimen's diameter, list, setting aside, findings and retest; and stresses that the engineer chooses."""
 
+from tests.samples import PNG
 import asyncio
 import base64
 import csv
@@ -25,9 +26,6 @@ from tests.rig.lab import in_lab
 from tests.rig.served_lab import Desk, served
 from tests.samples import bending, plan, pressure, simulation, written
 
-PNG = base64.b64decode(
-    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg=="
-)
 HEAD = bending().partition("[[profile]]")[0]
 LISTED = bending([(300, 500)], specimens=3).replace("6.0", '6.0\nlist = "list.csv"')
 LIST = "Specimen;Diameter (mm);Heat;pH\nA1;5,85;41;7,2\nA2;6,02;41;=1+1\nA3;;42;\n"

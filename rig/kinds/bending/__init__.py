@@ -20,6 +20,7 @@ class RotatingBending(MachineKind[BendingStation, BendingCycle]):
     station_keys, cycle_keys = BendingStation, BendingCycle
     failure = "Fracture, shown by the break switch."
     banded = ("force", "speed")
+    load_channel = "force"
     has_diameter = True
 
     def per_second(self, cycle: BendingCycle) -> float:

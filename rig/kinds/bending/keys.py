@@ -1,5 +1,6 @@
 """A bending machine's keys, in a bench and in a campaign."""
 
+from rig.kinds.bending.uncertainty import BendingUncertainty
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
@@ -35,6 +36,7 @@ class BendingStation(StationTable):
     actuator: DeviceAddress | None = None
     max_force_n: Positive | None = None
     simulated_hands: DeviceAddress | None = None
+    uncertainty: BendingUncertainty = BendingUncertainty()
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:

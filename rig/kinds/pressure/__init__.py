@@ -19,6 +19,7 @@ class PressureCycling(MachineKind[PressureStation, PressureCycle]):
     station_keys, cycle_keys = PressureStation, PressureCycle
     failure = "Loss of pressure while the supply is good."
     banded = ("peak", "valley")
+    load_channel = "pressure"
     before_confirming = "Shut the cabinet first: confirming pressurises it."
 
     def per_second(self, cycle: PressureCycle) -> float:
