@@ -16,6 +16,7 @@ from analysis.lives import SAME_LEVEL, Life
 from analysis.planning.risks import Limits
 from analysis.requirement.nodes import Assumed
 from analysis.sample import Bools
+from analysis.words import Numeral, words
 
 Verdict = Literal["accept", "reject", "continue"]
 
@@ -59,7 +60,7 @@ class Rule(ABC):
 
     def assumption(self) -> str:
         """What its risks rest on, to follow "if"."""
-        return assumed.in_words() if (assumed := self.assumed()) else "the lives follow one of its two lots"
+        return assumed.in_words() if (assumed := self.assumed()) else words("the lives follow one of its two lots")
 
     def warnings(self) -> list[str]:
         return [
@@ -94,7 +95,7 @@ class Rule(ABC):
         """In words, if these are several stress levels and the plan cannot carry them to one."""
         if self.acceleration or not stresses or max(stresses) <= SAME_LEVEL * min(stresses):
             return None
-        return f"the stresses run from {min(stresses):g} to {max(stresses):g}"
+        return words("the stresses run from {low:g} to {high:g}", low=min(stresses), high=max(stresses))
 
     def factor(self, stress: float | None) -> float:
         """How many cycles at the reference stress one at this stress counts as."""
@@ -121,21 +122,42 @@ class Rule(ABC):
         """The decision at this LLR, once `ended` specimens have failed or been censored for good."""
         accepts, rejects = self.rule(llr, ended)
         if not (accepts or rejects):
-            limits = f"{self.accept_limit:.2f} (accept) and {self.reject_limit:.2f} (reject)"
-            why = f"the evidence is not yet enough: the LLR of {llr:.2f} is between {limits}."
+            why = words(
+                "the evidence is not yet enough: the LLR of {llr:.2f} is between {low:.2f} (accept) and {high:.2f} "
+                "(reject).",
+                llr=llr,
+                low=self.accept_limit,
+                high=self.reject_limit,
+            )
             return Decision("continue", llr, why)
         if llr <= self.accept_limit:
-            why = f"the lives are {odds(-llr)} times as likely from an acceptable lot as from a rejectable one"
-            return Decision("accept", llr, f"{why} (LLR {llr:.2f}, at or below {self.accept_limit:.2f}).")
+            why = words(
+                "the lives are {odds} times as likely from an acceptable lot as from a rejectable one (LLR {llr:.2f}, "
+                "at or below {limit:.2f}).",
+                odds=odds(-llr),
+                llr=llr,
+                limit=self.accept_limit,
+            )
+            return Decision("accept", llr, why)
         if llr >= self.reject_limit:
-            why = f"the lives are {odds(llr)} times as likely from a rejectable lot as from an acceptable one"
-            return Decision("reject", llr, f"{why} (LLR {llr:.2f}, at or above {self.reject_limit:.2f}).")
-        why = (
-            f"the test was cut off at {self.max_specimens} specimens with the LLR at {llr:.2f}, "
-            f"{'below' if accepts else 'not below'} the final cut of {self.final_cut or 0:g}. No limit was reached."
+            why = words(
+                "the lives are {odds} times as likely from a rejectable lot as from an acceptable one (LLR {llr:.2f}, "
+                "at or above {limit:.2f}).",
+                odds=odds(llr),
+                llr=llr,
+                limit=self.reject_limit,
+            )
+            return Decision("reject", llr, why)
+        why = words(
+            "the test was cut off at {count} specimens with the LLR at {llr:.2f}, {side} the final cut of {cut:g}. No "
+            "limit was reached.",
+            count=self.max_specimens,
+            llr=llr,
+            side=words("below") if accepts else words("not below"),
+            cut=self.final_cut or 0,
         )
         return Decision("accept" if accepts else "reject", llr, why, truncated=True)
 
 
 def odds(log_odds: float) -> str:
-    return "over a million" if log_odds > math.log(1e6) else f"{math.exp(log_odds):,.1f}"
+    return words("over a million") if log_odds > math.log(1e6) else Numeral(f"{math.exp(log_odds):,.1f}")

@@ -12,6 +12,7 @@ from analysis.counted import MAX_COUNT, CountedLives
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.lives import SAME_LEVEL, Exposure, Life
+from analysis.words import words
 
 Bools = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -160,27 +161,36 @@ class Sample:
         low, high = (1.0, 1.0) if self.stress is None else (self.stress.min(), self.stress.max())
         if high > SAME_LEVEL * low:
             raise InputError(
-                f"the stresses run from {low:g} to {high:g}, so the lives are not from one distribution. Fit a law "
-                "to them (rig analyze fit --law), take one level with --level, or ignore the stresses with --pool."
+                words(
+                    "the stresses run from {low:g} to {high:g}, so the lives are not from one distribution. Fit a law "
+                    "to them (rig analyze fit --law), take one level with --level, or ignore the stresses with "
+                    "--pool.",
+                    low=low,
+                    high=high,
+                )
             )
-        warnings = [f"The stresses, from {low:g} to {high:g}, are taken as one level."] if high > low else []
+        warnings: list[str] = (
+            [words("The stresses, from {low:g} to {high:g}, are taken as one level.", low=low, high=high)]
+            if high > low
+            else []
+        )
         return self.carried(), warnings + self.unused_second_stress()
 
     def unused_second_stress(self, third_too: bool = True) -> list[str]:
         varies = self.second_stress is not None and bool(np.ptp(self.second_stress))
-        warning = (
+        warning = words(
             "The second stress varies, and is ignored. Only --law eyring, black, peck and norris-landzberg take it."
         )
         return [warning] * varies + self.unused_third_stress() * third_too
 
     def unused_third_stress(self) -> list[str]:
         varies = self.third_stress is not None and bool(np.ptp(self.third_stress))
-        return ["The third stress varies, and is ignored. Only --law norris-landzberg takes it."] * varies
+        return [words("The third stress varies, and is ignored. Only --law norris-landzberg takes it.")] * varies
 
     def unused_mean_stress(self) -> list[str]:
         if self.mean_stress is None or not self.mean_stress.any():
             return []
-        return ["The mean stresses are ignored. --mean-stress corrects for them."]
+        return [words("The mean stresses are ignored. --mean-stress corrects for them.")]
 
     def midpoints(self) -> tuple[Floats, list[str]]:
         """One number for each life of a sample with no steps, for methods that know no intervals. With warnings."""
@@ -188,7 +198,9 @@ class Sample:
             return self.life, []
         between = ~np.isnan(self.last_intact)
         many = self.how_many(between)
-        warning = f"Failures between two counts ({many}) are put midway. Maximum likelihood takes them whole."
+        warning = words(
+            "Failures between two counts ({many}) are put midway. Maximum likelihood takes them whole.", many=many
+        )
         return np.where(between, (self.life + self.last_intact) / 2, self.life), [warning]
 
     def lives(self, labels: Sequence[str], stress: float) -> list[Life]:

@@ -20,6 +20,7 @@ from analysis.rule import Decision as Decision
 from analysis.rule import Rule
 from analysis.rule import Verdict as Verdict
 from analysis.sample import Bools
+from analysis.words import words
 
 B10 = 0.9  # the reliability at which two fully stated lots are compared with others
 _FAR_AND_NEAR = np.geomspace(1e-9, 1e9, 2000)  # times a median life
@@ -64,7 +65,9 @@ class Plan(Rule):
         if (assumed := self.assumed()) is None:
             return super().assumption()
         lots = [scatter for lot in (self.acceptable, self.rejectable) if (scatter := scatter_of(lot))]
-        return assumed.in_words(f"{lots[0].name} with {spreads_in_words(*lots)}")
+        return assumed.in_words(
+            words("{distribution} with {spread}", distribution=lots[0].name, spread=spreads_in_words(*lots))
+        )
 
     def warnings(self) -> list[str]:
         good, bad = (float(lot.quantile(0.5)) for lot in (self.acceptable, self.rejectable))
@@ -118,10 +121,15 @@ class Plan(Rule):
 
     def decide(self, llr: float, ended: int) -> Decision:
         if llr == math.inf or math.isnan(llr):
-            why = f"a specimen failed before the acceptable lot's minimum life of {self.acceptable.minimum_life:g}."
+            why = words(
+                "a specimen failed before the acceptable lot's minimum life of {life:g}.",
+                life=self.acceptable.minimum_life,
+            )
             return Decision("reject", math.inf, why)
         if llr == -math.inf:
-            why = "a specimen failed at a life that is possible for an acceptable lot and not for a rejectable one."
+            why = words(
+                "a specimen failed at a life that is possible for an acceptable lot and not for a rejectable one."
+            )
             return Decision("accept", llr, why)
         return super().decide(llr, ended)
 

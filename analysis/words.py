@@ -7,6 +7,7 @@ Joining, slicing or formatting one gives a bare `str`, which stays English: nest
 import string
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from numbers import Real
 from typing import Any, Self
 
@@ -41,6 +42,10 @@ class Capitalized(str):
     inner: str
 
 
+class Stored(str):
+    """English that was kept as bare text. A language with a catalogue may recognise it, for display only."""
+
+
 def words(template: str, /, **values: Any) -> Words:
     """The template is a literal, so that it can be listed for translators. A bare `str` value stays as it is."""
     return Words(template.format(**values), template, values)
@@ -64,6 +69,29 @@ def capitalized(text: str) -> str:
     made = Capitalized(_with_a_capital(text))
     made.inner = text
     return made
+
+
+def stored(text: str) -> str:
+    """For rig's own words as a journal gives them back, and never for what a person typed."""
+    return text if isinstance(text, Words | Joined) else Stored(text)
+
+
+def amount(number: str, unit: str) -> str:
+    """The unit may be empty, and is the user's own."""
+    return joined(" ", (Numeral(number), unit))
+
+
+def either(parts: Iterable[str]) -> str:
+    return reduce(lambda first, second: words("{first} or {second}", first=first, second=second), parts)
+
+
+def both(parts: Iterable[str]) -> str:
+    return reduce(lambda first, second: words("{first} and {second}", first=first, second=second), parts)
+
+
+def span(low: str, high: str) -> str:
+    """Of two numbers that are written out, and may be the same."""
+    return Numeral(low) if low == high else words("{low} to {high}", low=Numeral(low), high=Numeral(high))
 
 
 @dataclass(frozen=True)
@@ -100,6 +128,8 @@ class _Formatter(string.Formatter):
         self._language = language
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Numeral):  # it may stand where the template expects a number
+            return self._language.numeral(value)
         if isinstance(value, Real):
             return self._language.numeral(format(value, format_spec))
         return format(self._language.say(value) if isinstance(value, str) else value, format_spec)

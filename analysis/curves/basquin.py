@@ -5,6 +5,7 @@ import numpy as np
 from analysis.curves.curve import LIFE, Axis, Parameter
 from analysis.curves.scaled import Scaled
 from analysis.distributions import Floats
+from analysis.words import words
 
 
 class Basquin(Scaled):
@@ -17,7 +18,7 @@ class Basquin(Scaled):
         return np.asarray(theta[0] + self._slope(theta) * (x - self.units.width))
 
     def centre_axes(self) -> list[Axis]:
-        return [LIFE, self._slope_axis(Axis("the slope", -200, 200))]
+        return [LIFE, self._slope_axis(Axis(words("the slope"), -200, 200))]
 
     def centre_parameters(self) -> list[Parameter]:
         at_one = np.array(-self.units.log_stress)

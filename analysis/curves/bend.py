@@ -4,9 +4,10 @@ import numpy as np
 
 from analysis.curves.curve import Axis, Edge
 from analysis.distributions import Floats
+from analysis.words import words
 
-NO_LIMIT = "the lives show no fatigue limit, and this curve is Basquin's straight line"
-BEND = Axis("the fatigue limit", 0.0, 20.0, Edge("fatigue_limit", 0.0, NO_LIMIT))
+NO_LIMIT = words("the lives show no fatigue limit, and this curve is Basquin's straight line")
+BEND = Axis(words("the fatigue limit"), 0.0, 20.0, Edge("fatigue_limit", 0.0, NO_LIMIT))
 
 
 def log_excess(x: Floats | float, bend: Floats) -> Floats:

@@ -17,6 +17,7 @@ from analysis.curves.points import Points, Units
 from analysis.distributions import Floats, log_chance_between
 from analysis.fitting.families import Family
 from analysis.fitting.likelihood import Height
+from analysis.words import words
 
 LEAST_SIGMA = 1e-3
 
@@ -65,8 +66,8 @@ class Parameter(NamedTuple):
     known: float | None = None
 
 
-LIFE = Axis("the life", -200, 200)
-LOG_FALL = Axis("the slope", -7, 6)  # ln of how far the curve falls across the failures
+LIFE = Axis(words("the life"), -200, 200)
+LOG_FALL = Axis(words("the slope"), -7, 6)  # ln of how far the curve falls across the failures
 
 
 class Curve(ABC):
@@ -141,7 +142,7 @@ class Curve(ABC):
 
     def _sigma_axis(self, at_low: Edge | None = None) -> Axis:
         shape = self.form.shape
-        return Axis("the scatter", math.log(LEAST_SIGMA), 5, at_low).known(shape and -math.log(shape))
+        return Axis(words("the scatter"), math.log(LEAST_SIGMA), 5, at_low).known(shape and -math.log(shape))
 
     def _spread(self, index: int) -> Parameter:
         """Sigma, or the shape, from the axis that holds ln(sigma)."""

@@ -31,6 +31,7 @@ from analysis.fitting.prediction import (
 from analysis.fitting.uncertainty import exp, normal_deviate
 from analysis.lives import Exposure
 from analysis.sample import Sample
+from analysis.words import words
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +88,12 @@ class FittedCurve:
         with np.errstate(all="ignore"):
             if not math.isfinite(log_stress := value_of(log_strength, self.theta)):
                 raise InputError(
-                    f"the curve for {100 * probability:g}% failed turns back before it reaches a life of {life:g}, so "
-                    "it has no strength there. Ask nearer the lives seen, or use --law strength."
+                    words(
+                        "the curve for {percent:g}% failed turns back before it reaches a life of {life:g}, so it has "
+                        "no strength there. Ask nearer the lives seen, or use --law strength.",
+                        percent=100 * probability,
+                        life=life,
+                    )
                 )
             lower, upper = (None if each is None else exp(each) for each in self._bounds(log_strength))
         return StrengthAtLife(life, probability, exp(log_stress), lower, upper)
@@ -116,8 +121,13 @@ class FittedCurve:
         """Refuses a stress past the point at which this percentile's life starts to rise with the stress."""
         if turn := self.turn_before(stress, probability):
             raise InputError(
-                f"the curve for {100 * probability:g}% failed turns back at a stress of {turn:.4g}, and {stress:g} is "
-                "past that turn. Give a --stress on this side of it, or use --law strength, which never turns."
+                words(
+                    "the curve for {percent:g}% failed turns back at a stress of {turn:.4g}, and {stress:g} is past "
+                    "that turn. Give a --stress on this side of it, or use --law strength, which never turns.",
+                    percent=100 * probability,
+                    turn=turn,
+                    stress=stress,
+                )
             )
 
     def turn_before(self, stress: float, probability: float) -> float | None:
@@ -156,8 +166,11 @@ class FittedCurve:
         lives = self._carried(self._standardised(self.sample.life), x)
         if not (np.isfinite(lives) & (lives > 0)).all():
             raise InputError(
-                f"some specimens have no life to carry to a stress of {stress:g}: there, or where they ran, they are "
-                "below the fatigue limit. Use a straight law."
+                words(
+                    "some specimens have no life to carry to a stress of {stress:g}: there, or where they ran, they "
+                    "are below the fatigue limit. Use a straight law.",
+                    stress=stress,
+                )
             )
         carried = carried_by(sample, np.log(lives / sample.life))
         if self.sample.last_intact is None:

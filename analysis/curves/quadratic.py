@@ -5,6 +5,7 @@ import numpy as np
 from analysis.curves.curve import LIFE, Axis, Parameter
 from analysis.curves.scaled import Scaled
 from analysis.distributions import Floats
+from analysis.words import words
 
 
 class Quadratic(Scaled):
@@ -18,7 +19,7 @@ class Quadratic(Scaled):
         return np.asarray(theta[0] + (1 - along) * (theta[1] - 4 * theta[2] * along))
 
     def centre_axes(self) -> list[Axis]:
-        return [LIFE, Axis("the slope", -200, 200), Axis("the curvature", -100, 100)]
+        return [LIFE, Axis(words("the slope"), -200, 200), Axis(words("the curvature"), -100, 100)]
 
     def centre_parameters(self) -> list[Parameter]:
         width, at_one = self.units.width, np.array(-self.units.log_stress)

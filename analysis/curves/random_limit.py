@@ -13,11 +13,14 @@ from analysis.curves.points import Points
 from analysis.curves.roots import rising_root
 from analysis.distributions import Floats
 from analysis.fitting.likelihood import Height
+from analysis.words import words
 
-_ONE_LIMIT = Edge("limit_sigma", 0.0, "every specimen has the same limit, and this curve is Stromeyer's")
-_ANY_LIMIT = Edge("limit_sigma", 1.0, "that is the most allowed, and the run-outs have little to do with the stress")
+_ONE_LIMIT = Edge("limit_sigma", 0.0, words("every specimen has the same limit, and this curve is Stromeyer's"))
+_ANY_LIMIT = Edge(
+    "limit_sigma", 1.0, words("that is the most allowed, and the run-outs have little to do with the stress")
+)
 _NO_LIMIT = Edge("limit_mu", -math.inf, NO_LIMIT, idle=(4,))
-_ALL_FROM_THE_LIMIT = "all the scatter in life comes from the scatter in the limit"
+_ALL_FROM_THE_LIMIT = words("all the scatter in life comes from the scatter in the limit")
 # The median limit over the lowest failing stress, and the share of the scatter in life that the limit's makes.
 _GUESSES = ((0.7, 0.6), (0.95, 0.3), (0.95, 0.95), (0.4, 0.95), (0.1, 0.6))
 
@@ -34,9 +37,9 @@ class RandomLimit(Curve):
         return [
             LIFE,
             self._slope_axis(LOG_FALL),
-            Axis("the fatigue limit", -16, 5, _NO_LIMIT),
+            Axis(words("the fatigue limit"), -16, 5, _NO_LIMIT),
             self._sigma_axis(Edge(family.spread_name, math.inf if family.has_shape else 0.0, _ALL_FROM_THE_LIMIT)),
-            Axis("the limit's scatter", -10, 0, _ONE_LIMIT, _ANY_LIMIT),
+            Axis(words("the limit's scatter"), -10, 0, _ONE_LIMIT, _ANY_LIMIT),
         ]
 
     def parameters(self) -> list[Parameter]:

@@ -10,6 +10,8 @@ from analysis.curves.shifts import best_shifts
 from analysis.fitting.lack_of_fit import LackOfFit, has_replicates, lack_of_fit
 from analysis.fitting.uncertainty import normal_deviate
 from analysis.levels import levels_of, totals
+from analysis.names import parameter_in_words
+from analysis.words import words
 
 _SAME_HEIGHT = 1e-3
 
@@ -60,28 +62,44 @@ def warnings_of_curve(fitted: FittedCurve) -> list[str]:
     summit, sample = fitted.summit, fitted.sample
     assert sample.stress is not None
     drop = normal_deviate(fitted.model.confidence) ** 2 / 2
-    warnings = [
-        f"The maximum is on a boundary, with {edge.parameter} at {edge.value:g}: {edge.meaning}."
+    warnings: list[str] = [
+        words(
+            "The maximum is on a boundary, with {parameter} at {value:g}: {meaning}.",
+            parameter=parameter_in_words(edge.parameter),
+            value=edge.value,
+            meaning=edge.meaning,
+        )
         for edge in summit.edges.values()
     ]
     if summit.straight and summit.straight is not summit.best and summit.best.value - summit.straight.value < drop:
         warnings.append(
-            "The fatigue limit's interval reaches 0, so these lives do not show that there is one. A straight line "
-            "fits nearly as well. Test at lower stresses, and for longer."
+            words(
+                "The fatigue limit's interval reaches 0, so these lives do not show that there is one. A straight "
+                "line fits nearly as well. Test at lower stresses, and for longer."
+            )
         )
     gaps = [summit.best.value - each.value for each in summit.others]
     straight = summit.best.value - summit.straight.value if summit.straight else 0.0
     if rivals := [gap for gap in gaps if _SAME_HEIGHT < gap < drop and abs(gap - straight) > _SAME_HEIGHT]:
-        which = "include" if fitted.model.intervals == "likelihood" else "omit"
+        are_in = fitted.model.intervals == "likelihood"
+        which = words("The intervals include it.") if are_in else words("The intervals omit it.")
         warnings.append(
-            f"Quite another curve fits nearly as well ({min(rivals):.2f} lower in log-likelihood). "
-            f"The intervals {which} it."
+            words(
+                "Quite another curve fits nearly as well ({gap:.2f} lower in log-likelihood). {which}",
+                gap=min(rivals),
+                which=which,
+            )
         )
     if turn := fitted.turn_before(sample.stress.max(), 0.5) or fitted.turn_before(sample.stress.min(), 0.5):
         warnings.append(
-            f"The curve turns back at a stress of {turn:.4g}, among those tested, and past that it makes life longer "
-            "at a higher stress. Try --law strength."
+            words(
+                "The curve turns back at a stress of {turn:.4g}, among those tested, and past that it makes life "
+                "longer at a higher stress. Try --law strength.",
+                turn=turn,
+            )
         )
     if fitted.model.intervals == "wald" and fitted.curve.limit_axis is not None:
-        warnings.append("Wald's intervals are unreliable for a curve with a fatigue limit. Use --intervals likelihood.")
+        warnings.append(
+            words("Wald's intervals are unreliable for a curve with a fatigue limit. Use --intervals likelihood.")
+        )
     return warnings + sample.unused_second_stress()

@@ -10,6 +10,7 @@ from analysis.curves.curve import Axis, Curve, Parameter, centre_and_spread, str
 from analysis.curves.points import Points
 from analysis.curves.roots import rising_root
 from analysis.distributions import Floats
+from analysis.words import words
 
 _SCAN = np.sinh(np.linspace(-7, 7, 141)) / 30  # offsets in x: close together near the failures, and out to e^18
 _FALLS_OF_STEPS = (0.3, 1.0, 3.0, 9.0)  # a line through the last steps says little of the true one
@@ -43,7 +44,11 @@ class Scaled(Curve):
         )
 
     def axes(self) -> list[Axis]:
-        return [*self.centre_axes(), self._sigma_axis(), *[Axis("the scatter's slope", -12, 12)] * self.form.varying]
+        return [
+            *self.centre_axes(),
+            self._sigma_axis(),
+            *[Axis(words("the scatter's slope"), -12, 12)] * self.form.varying,
+        ]
 
     def parameters(self) -> list[Parameter]:
         if not self.form.varying:

@@ -9,11 +9,13 @@ from analysis.curves.curve import LEAST_SIGMA, Edge
 from analysis.curves.surface import Surface
 from analysis.distributions import Floats
 from analysis.errors import NoEstimate
+from analysis.names import name_in_words
+from analysis.words import words
 
 _AS_HIGH = 1e-4  # in log-likelihood
 _LEVEL = 1e-3  # a curvature below this is a standard error above 30, in coordinates of order 1
 _NEARLY_LEVEL = 0.05
-_MEND = "Try a simpler curve (rig analyze compare --curves), or test more specimens at more stresses."
+_MEND = words("Try a simpler curve (rig analyze compare --curves), or test more specimens at more stresses.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +59,17 @@ class Summit:
         if astray or curvatures[0] < _LEVEL or best.rise_left > 10 * _AS_HIGH:
             running = axes[astray[0] if astray else free[int(np.abs(directions[:, 0]).argmax())]].name
         elif self.edges and self._scatter() < 2 * LEAST_SIGMA:  # of two scatters, either may vanish, but not both
-            running = "the scatter"
+            running = words("the scatter")
         else:
             return self
         raise NoEstimate(
-            f"the {self.surface.curve.name} curve's likelihood has no peak: it keeps rising, or is level, as "
-            f"{running} runs to the end of its range. These lives do not pin it down. {_MEND}"
+            words(
+                "the {law} curve's likelihood has no peak: it keeps rising, or is level, as {running} runs to the end "
+                "of its range. These lives do not pin it down. {mend}",
+                law=name_in_words(self.surface.curve.name),
+                running=running,
+                mend=_MEND,
+            )
         )
 
     def _scatter(self) -> float:
@@ -81,7 +88,11 @@ def search(surface: Surface) -> Summit:
     if straight and all(peak.value < straight.value for peak in peaks):
         peaks.append(ascend(surface.height, straight.theta, surface.box) or straight)
     if not peaks:
-        raise NoEstimate(f"no {surface.curve.name} curve gives these lives any chance. {_MEND}")
+        raise NoEstimate(
+            words(
+                "no {law} curve gives these lives any chance. {mend}", law=name_in_words(surface.curve.name), mend=_MEND
+            )
+        )
     best, *others = sorted(peaks, key=lambda peak: -peak.value)
     best = straight if straight and straight.value > best.value - _AS_HIGH else _settled(surface, best)
     return Summit(surface, best, straight, tuple(each for each in others if not best.is_near(each.theta)))

@@ -9,6 +9,7 @@ from analysis.curves.bend import BEND, log_excess
 from analysis.curves.curve import Axis, Curve, Parameter, centre_and_spread
 from analysis.curves.points import Points
 from analysis.distributions import Floats
+from analysis.words import words
 
 
 class StrengthCurve(Curve):
@@ -20,10 +21,10 @@ class StrengthCurve(Curve):
 
     def axes(self) -> list[Axis]:
         return [
-            Axis("the strength", -20, 20),
-            self._slope_axis(Axis("the slope", -9, 3)),
+            Axis(words("the strength"), -20, 20),
+            self._slope_axis(Axis(words("the slope"), -9, 3)),
             BEND,
-            Axis("the scatter", -9, 2),
+            Axis(words("the scatter"), -9, 2),
         ]
 
     def parameters(self) -> list[Parameter]:

@@ -8,8 +8,11 @@ from analysis.curves.bend import BEND, log_excess
 from analysis.curves.curve import LIFE, LOG_FALL, Axis, Edge, Parameter
 from analysis.curves.scaled import Scaled
 from analysis.distributions import Floats
+from analysis.words import words
 
-_AT_A_FAILURE = "a specimen failed there, and the curve bends only to reach it, so trust neither. Try --law strength"
+_AT_A_FAILURE = words(
+    "a specimen failed there, and the curve bends only to reach it, so trust neither. Try --law strength"
+)
 
 
 class Stromeyer(Scaled):

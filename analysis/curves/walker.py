@@ -15,6 +15,7 @@ from analysis.errors import NoEstimate
 from analysis.fitting.likelihood import Height
 from analysis.mean_stress import log_peak_ratio, walker_equivalent
 from analysis.sample import Sample
+from analysis.words import words
 
 _EXPONENTS = (0.0, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0)
 _MOST_ROUNDS = 6
@@ -31,7 +32,7 @@ class WalkerSurface(Surface):
         self._earlier_ratios = self.points.by_earlier_step(sample, ratios, 0.0)
 
     def _axes(self) -> list[Axis]:
-        return [*self.curve.axes(), Axis("Walker's exponent", -2, 3)]
+        return [*self.curve.axes(), Axis(words("Walker's exponent"), -2, 3)]
 
     def parameters(self) -> list[Parameter]:
         return [*self.curve.parameters(), Parameter("walker_exponent", lambda theta: theta[-1])]
@@ -60,8 +61,10 @@ def search_with_exponent(sample: Sample, surface_of: Callable[[Sample, Floats], 
     ratios = log_peak_ratio(sample)
     if np.ptp(ratios[np.repeat(sample.failed, sample.sizes)]) < 0.02:
         raise NoEstimate(
-            "Walker's exponent needs failures at two load ratios, and these are all at one. "
-            "Give a known --walker-exponent, or use --mean-stress swt."
+            words(
+                "Walker's exponent needs failures at two load ratios, and these are all at one. Give a known "
+                "--walker-exponent, or use --mean-stress swt."
+            )
         )
 
     def at(exponent: float) -> tuple[float, Summit]:

@@ -30,7 +30,9 @@ from analysis.fitting.result import Fit
 from analysis.fitting.uncertainty import exp, normal_deviate
 from analysis.lives import Life
 from analysis.mean_stress import equivalent
+from analysis.names import parameter_in_words
 from analysis.sample import Sample
+from analysis.words import both, words
 
 _LARGEST_LOG_SCALE = 690  # a scale of about 1e300
 
@@ -82,8 +84,10 @@ def as_fitted(sample: Sample, model: Model) -> tuple[Sample, list[str]]:
         raise NoEstimate(_no_failures(sample, model))
     if model.law and sample.stress is None:
         raise InputError(
-            "a law needs each specimen's stress, and these lives have none. "
-            "Add a 'stress' column, name it with --column stress=HEADER, or leave out --law."
+            words(
+                "a law needs each specimen's stress, and these lives have none. Add a 'stress' column, name it with "
+                "--column stress=HEADER, or leave out --law."
+            )
         )
     if model.mean_stress_rule:
         return equivalent(sample, model.mean_stress_rule, model.tensile_strength, model.walker_exponent)
@@ -104,7 +108,7 @@ def _of_curve(sample: Sample, model: Model, warnings: list[str]) -> Fit:
     warnings += cautions.of_the_fit(fitted) + warnings_of_curve(fitted)
     warnings += test.warnings() if test else []
     if not 0 <= parameters.values.get("walker_exponent", 0) <= 1:
-        warnings.append("Walker's exponent is outside 0 to 1, which no material has. Check the mean stresses.")
+        warnings.append(words("Walker's exponent is outside 0 to 1, which no material has. Check the mean stresses."))
     summit = fitted.summit
     return Fit(
         *_heading(fitted.sample, model),
@@ -173,7 +177,9 @@ def _of_line(sample: Sample, model: Model, warnings: list[str]) -> Fit:
     with np.errstate(all="ignore"):  # trial steps overflow, and are then refused
         estimate = _under_law(sample, model, law) if law else _without_law(sample, model)
         if law is None and model.family.has_shape and abs(estimate.coefficients[0]) > _LARGEST_LOG_SCALE:
-            raise NoEstimate("the scale is past any number: the lives say too little of it. Give a likelier --shape.")
+            raise NoEstimate(
+                words("the scale is past any number: the lives say too little of it. Give a likelier --shape.")
+            )
         fitted = Fitted(model, law, estimate, sample)
         log_likelihood = estimate.log_likelihood
         if log_likelihood is None:
@@ -220,20 +226,30 @@ def _under_law(sample: Sample, model: Model, law: Law) -> Estimate:
     x = law.x_of(sample)
     ranges = x.max(axis=1, keepdims=True) - x.min(axis=1, keepdims=True)
     if law.slope is None and ranges[0, 0] <= 1e-9 * abs(x[0, 0]):
-        mend = "Give a known --slope." if len(x) > 1 and law.name != "eyring" else "Leave out --law."
+        mend = words("Give a known --slope.") if len(x) > 1 and law.name != "eyring" else words("Leave out --law.")
         raise NoEstimate(
-            f"every specimen ran at a stress of {sample.stress[0]:g}, so no slope can be estimated. {mend}"
+            words(
+                "every specimen ran at a stress of {stress:g}, so no slope can be estimated. {mend}",
+                stress=sample.stress[0],
+                mend=mend,
+            )
         )
     if not ranges.all() or (
         len(x) > 1 and np.linalg.matrix_rank((x - x.mean(axis=1, keepdims=True)) / ranges, tol=1e-8) < len(x)
     ):
-        mend = "Each stress must vary while the others stay. Test more levels, or give a known --slope."
+        mend = words("Each stress must vary while the others stay. Test more levels, or give a known --slope.")
         if law.name == "eyring":
-            mend = (
-                "An estimated power needs three temperatures, and a second stress must vary at one of them. "
-                "Give a known --power, or test more levels."
+            mend = words(
+                "An estimated power needs three temperatures, and a second stress must vary at one of them. Give a "
+                "known --power, or test more levels."
             )
-        raise NoEstimate(f"the stresses tested cannot tell {' and '.join(law.slope_names)} apart. {mend}")
+        raise NoEstimate(
+            words(
+                "the stresses tested cannot tell {slopes} apart. {mend}",
+                slopes=both(map(parameter_in_words, law.slope_names)),
+                mend=mend,
+            )
+        )
     return _by_likelihood(Likelihood(model.family, sample, x, law.offset(sample.stress)), model)
 
 
@@ -243,7 +259,10 @@ def _by_likelihood(likelihood: Likelihood, model: Model) -> Estimate:
     estimate = Estimate(*maximum.natural, 0.0, maximum.value, covariance, AroundMaximum(maximum))
     gap = maximum.value - maximum.runner_up
     if gap < math.inf and gap < normal_deviate(model.confidence) ** 2 / 2:
-        warning = f"Quite another slope fits nearly as well ({gap:.2f} lower in log-likelihood). The intervals omit it."
+        warning = words(
+            "Quite another slope fits nearly as well ({gap:.2f} lower in log-likelihood). The intervals omit it.",
+            gap=gap,
+        )
         return replace(estimate, warnings=(warning,))
     return estimate
 
@@ -259,10 +278,15 @@ def _log_likelihood(lives: Distribution, sample: Sample) -> float:
 def _no_failures(sample: Sample, model: Model) -> str:
     shape = model.known_shape
     if shape is None or model.law or model.family is not FAMILIES["weibull"]:
-        return "no specimen failed, so there is no estimate. With no law, a Weibull of known --shape gives a bound."
+        return words(
+            "no specimen failed, so there is no estimate. With no law, a Weibull of known --shape gives a bound."
+        )
     log_exposure = float(np.logaddexp.reduce(shape * np.log(sample.life) + np.log(sample.weights)))
     bound = exp((log_exposure - math.log(-math.log1p(-model.confidence))) / shape)
-    return (
-        f"no specimen failed, so there is no estimate. At a shape of {shape:g}, the scale is above {bound:.6g} with "
-        f"{100 * model.confidence:g}% confidence. Test for longer to learn more."
+    return words(
+        "no specimen failed, so there is no estimate. At a shape of {shape:g}, the scale is above {bound:.6g} with "
+        "{confidence:g}% confidence. Test for longer to learn more.",
+        shape=shape,
+        bound=bound,
+        confidence=100 * model.confidence,
     )

@@ -3,21 +3,18 @@
 import numpy as np
 
 from analysis.fitting.likelihood import Likelihood
+from analysis.words import words
 
 _SOLVED, _UNBOUNDED = 0, 3  # linprog's statuses
-NO_PEAK = (
-    "the likelihood has no peak that can be told from rounding, so there is no estimate. "
-    "Give a known shape with --shape, or add failures whose lives are known more closely."
+NO_PEAK = words(
+    "the likelihood has no peak that can be told from rounding, so there is no estimate. Give a known shape with "
+    "--shape, or add failures whose lives are known more closely."
 )
-_SLOPE_RUNS_OFF = (
+_SLOPE_RUNS_OFF = words(
     "the likelihood keeps rising as the slope grows, so there is no estimate: the failures do not pin the law down. "
     "It needs failures at more stress levels. Test more specimens, or fit one level with --level."
 )
-_SCATTER_VANISHES = (
-    "the likelihood rises without bound as the scatter shrinks to nothing, so there is no estimate: {}, and no "
-    "specimen is known to have lasted longer. Give a known Weibull shape with --shape, or test more specimens."
-)
-_CENTRE_RUNS_OFF = (
+_CENTRE_RUNS_OFF = words(
     "every specimen had failed by the time it was first looked at, so the lives have no lower bound and there is no "
     "estimate. Give a last_intact above 0 where it is known."
 )
@@ -59,7 +56,17 @@ def why_no_maximum(likelihood: Likelihood, known_shape: bool) -> str | None:
         return _SLOPE_RUNS_OFF
     if not known_shape and never_falls(sigma_shrinks=True):
         if likelihood.x is not None:
-            return _SCATTER_VANISHES.format("one line passes through every failure")
+            return _scatter_vanishes(words("one line passes through every failure"))
         alone = likelihood.sample.failures == 1
-        return _SCATTER_VANISHES.format("there is one failure" if alone else "all the failures can be at one life")
+        return _scatter_vanishes(
+            words("there is one failure") if alone else words("all the failures can be at one life")
+        )
     return None
+
+
+def _scatter_vanishes(reason: str) -> str:
+    return words(
+        "the likelihood rises without bound as the scatter shrinks to nothing, so there is no estimate: {reason}, and "
+        "no specimen is known to have lasted longer. Give a known Weibull shape with --shape, or test more specimens.",
+        reason=reason,
+    )

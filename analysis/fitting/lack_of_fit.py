@@ -8,8 +8,9 @@ from scipy.special import chdtrc
 from analysis.distributions import Floats
 from analysis.fitting.small_samples import corrected_p_value, shortfall
 from analysis.levels import MOST_LEVELS, SIGNIFICANCE
+from analysis.words import joined, words
 
-TRY_A_CURVE = "rig analyze compare --curves ranks the S-N curves."
+TRY_A_CURVE = words("rig analyze compare --curves ranks the S-N curves.")
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,17 @@ class LackOfFit:
         return self.corrected_p_value < SIGNIFICANCE
 
     def warnings(self) -> list[str]:
-        rival = "a free life at each stress level" if self.against == "levels" else "a curve with one more term"
-        words = f"There is lack of fit: {rival} fits better than this law (p = {self.corrected_p_value:.2g})."
-        return [f"{words} {TRY_A_CURVE}"] * self.is_significant
+        rival = (
+            words("a free life at each stress level")
+            if self.against == "levels"
+            else words("a curve with one more term")
+        )
+        found = words(
+            "There is lack of fit: {rival} fits better than this law (p = {p_value:.2g}).",
+            rival=rival,
+            p_value=self.corrected_p_value,
+        )
+        return [joined(" ", (found, TRY_A_CURVE))] * self.is_significant
 
 
 def lack_of_fit(gain: float, freedom: int, failures: int, coefficients: int, against: str) -> LackOfFit:

@@ -7,13 +7,15 @@ import numpy as np
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.laws import LAWS, USAGE_RATE, USAGE_SLOPE
+from analysis.names import name_in_words
 from analysis.sample import Sample
+from analysis.words import words
 
 # What each takes the logarithm of, as its second stress and its third.
 FURTHER_STRESSES = {
-    "black": ("current density",),
-    "peck": ("humidity",),
-    "norris-landzberg": ("temperature swing", "frequency"),
+    "black": (words("current density"),),
+    "peck": (words("humidity"),),
+    "norris-landzberg": (words("temperature swing"), words("frequency")),
 }
 OF_TEMPERATURE = ("arrhenius", "eyring", *FURTHER_STRESSES)
 COFFIN_MANSON = "coffin-manson"
@@ -21,9 +23,9 @@ POWER_LAWS = ("inverse-power", USAGE_RATE, COFFIN_MANSON)
 LAW_NAMES = (*LAWS, "eyring", *FURTHER_STRESSES, COFFIN_MANSON)
 EYRING_POWER = -1.0  # as reaction-rate theory has it
 KELVIN_FROM, _ROOM_KELVIN = 200, 300
-USAGE_ASSUMES = (
-    "The usage-rate law takes the lives as times, and the cycles to failure as the same at every rate. "
-    "Heating or creep can break that; with two rates, --law inverse-power estimates the slope."
+USAGE_ASSUMES = words(
+    "The usage-rate law takes the lives as times, and the cycles to failure as the same at every rate. Heating or "
+    "creep can break that; with two rates, --law inverse-power estimates the slope."
 )
 _ORDINALS = ("second", "third")
 
@@ -51,8 +53,13 @@ class Law:
         for what, ordinal, column in zip(takes, _ORDINALS, columns, strict=False):
             if column is None:
                 raise InputError(
-                    f"the {name} law needs each specimen's {what}. Add a '{ordinal}_stress' column, or name it with "
-                    f"--column {ordinal}_stress=HEADER."
+                    words(
+                        "the {law} law needs each specimen's {what}. Add a '{ordinal}_stress' column, or name it with "
+                        "--column {ordinal}_stress=HEADER.",
+                        law=name_in_words(name),
+                        what=what,
+                        ordinal=ordinal,
+                    )
                 )
         second, third = (column is not None and bool(np.ptp(column)) for column in columns)
         return cls(name, power, second and (bool(takes) or name == "eyring"), slope, third and len(takes) > 1)
@@ -128,14 +135,20 @@ class Law:
 
     def warnings(self, slopes: Floats, low: float, high: float) -> list[str]:
         """For a law drawn through stresses from `low` to `high`."""
-        warnings = []
+        warnings: list[str] = []
         at_low, at_high = self.log_scales(slopes, np.array([low, high]), np.ones(2), np.ones(2))
         if at_high > at_low:
-            warnings.append("The law makes life longer at a higher stress. Check the stresses, and the law.")
+            warnings.append(words("The law makes life longer at a higher stress. Check the stresses, and the law."))
         if self.name in OF_TEMPERATURE and low < KELVIN_FROM:
-            warnings.append(f"The lowest stress is {low:g}. If it is a temperature, this law needs it in kelvin.")
+            warnings.append(
+                words("The lowest stress is {low:g}. If it is a temperature, this law needs it in kelvin.", low=low)
+            )
         elif self.name in FURTHER_STRESSES and self.name in OF_TEMPERATURE and high < _ROOM_KELVIN:
-            warnings.append(f"The highest temperature is {high:g}, which in kelvin is cold. Is it in degrees Celsius?")
+            warnings.append(
+                words(
+                    "The highest temperature is {high:g}, which in kelvin is cold. Is it in degrees Celsius?", high=high
+                )
+            )
         if self.name == USAGE_RATE:
             warnings.append(USAGE_ASSUMES)
         return warnings
@@ -143,8 +156,8 @@ class Law:
     def unused(self, sample: Sample) -> list[str]:
         """Warnings of further stresses that have no slope."""
         varied = (self.has_second_stress, self.has_third_stress)
-        warnings = [
-            f"The {what} is the same for every specimen, so the fit holds at that one alone."
+        warnings: list[str] = [
+            words("The {what} is the same for every specimen, so the fit holds at that one alone.", what=what)
             for what, varies in zip(FURTHER_STRESSES.get(self.name, ()), varied, strict=False)
             if not varies
         ]

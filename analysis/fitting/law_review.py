@@ -10,8 +10,10 @@ from analysis.fitting.maximum import maximise
 from analysis.fitting.newton import FOR_A_TEST
 from analysis.fitting.prediction import Fitted
 from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shape, levels_of, totals
+from analysis.names import parameter_in_words
 from analysis.run_outs import run_outs_of
 from analysis.sample import Bools, Indices
+from analysis.words import words
 
 _OF_FATIGUE = ("inverse-power", "exponential")
 _MANY_RUN_OUTS = 3
@@ -26,14 +28,22 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
     middles, level = levels_of(sample.stress)
     failures = totals(level[sample.last_steps], sample.weights * sample.failed, len(middles))
     if sample.starts is None and law.slope is None and np.count_nonzero(failures) == 1:
-        warnings.append("All the failures are at one stress level, so the slope rests on little. Test at another.")
+        warnings.append(
+            words("All the failures are at one stress level, so the slope rests on little. Test at another.")
+        )
     shapes = _equal_shape(fitted) if len(middles) <= MOST_LEVELS and (failures >= FEWEST_FAILURES).sum() > 1 else None
     if shapes and shapes.differs:
         name = fitted.model.family.spread_name
         spreads = [each.parameters[name] for each in shapes.levels]
         warnings.append(
-            f"The {name} differs between stress levels (from {min(spreads):.3g} to {max(spreads):.3g}, "
-            f"p = {shapes.p_value:.2g}), and the law assumes one. See rig analyze levels."
+            words(
+                "The {parameter} differs between stress levels (from {low:.3g} to {high:.3g}, p = {p_value:.2g}), and "
+                "the law assumes one. See rig analyze levels.",
+                parameter=parameter_in_words(name),
+                low=min(spreads),
+                high=max(spreads),
+                p_value=shapes.p_value,
+            )
         )
     try:
         test = _lack_of_fit(fitted, middles, level, failures, shapes)
@@ -104,6 +114,10 @@ def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:
     if not (len(many(~sample.failed)) and len(counts := many(run_outs_of(sample)))):
         return []
     return [
-        f"There are {counts[-1]:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line "
-        f"through them can be far out at every stress, even where its test shows no fault. {TRY_A_CURVE}"
+        words(
+            "There are {count:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line through "
+            "them can be far out at every stress, even where its test shows no fault. {mend}",
+            count=counts[-1],
+            mend=TRY_A_CURVE,
+        )
     ]

@@ -13,6 +13,7 @@ from analysis.errors import NoEstimate
 from analysis.fitting.existence import NO_PEAK, why_no_maximum
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.newton import TOLERANCE, Climb, climb
+from analysis.words import words
 
 # Variance inflation: how many times less is known of a parameter for not knowing the others.
 _DOUBTFUL_INFLATION = 1e7
@@ -22,7 +23,7 @@ _HOPELESS_INFLATION = 1e13
 _WIDEST_LOG_FACTOR = 20.0
 _GRID_POINTS = {1: 61, 2: 13, 3: 7}
 _MOST_CLIMBS = 12
-_NO_STEP_PEAK = (
+_NO_STEP_PEAK: str = words(
     "the step-stress likelihood has no highest point: it keeps rising, or is level, as the slope runs off or the "
     "scatter vanishes. These steps do not pin the law down. Add specimens that fail at other stresses or run other "
     "profiles."

@@ -18,6 +18,7 @@ from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.maximum import Maximum, maximise
 from analysis.fitting.region import Region
 from analysis.sample import Sample
+from analysis.words import words
 
 # A location is given by its depth, -ln(1 - location / first failure), since all that matters crowds near that failure.
 DEPTHS: list[float] = np.concatenate([np.linspace(0, 6, 49), np.linspace(6.5, 21, 30)]).tolist()
@@ -114,8 +115,11 @@ def by_profile(family: Family, sample: Sample, shape: float | None) -> Estimate:
     peaks += [float(brentq(profile.slope, a, b)) for (a, up), (b, down) in pairwise(slopes) if up > 0 >= down]
     if not peaks and not (weibull and shape == 1):
         raise NoEstimate(
-            f"the likelihood keeps rising as the minimum life nears the first failure ({profile.first:g}), so there "
-            "is no maximum-likelihood estimate. Try --method cohen, or leave out --location."
+            words(
+                "the likelihood keeps rising as the minimum life nears the first failure ({first:g}), so there is no "
+                "maximum-likelihood estimate. Try --method cohen, or leave out --location.",
+                first=profile.first,
+            )
         )
     # The exponential's likelihood is highest, and finite, at the first failure itself.
     depth = max(peaks, key=lambda each: profile.at(each).value, default=math.inf)
@@ -123,15 +127,23 @@ def by_profile(family: Family, sample: Sample, shape: float | None) -> Estimate:
     centre, sigma = maximum.natural
     covariance, warnings = with_fixed_location(maximum.covariance), []
     if depth == 0:
-        warnings.append("The lives show no minimum life: the likelihood peaks at 0. The standard errors hold it there.")
+        warnings.append(
+            words("The lives show no minimum life: the likelihood peaks at 0. The standard errors hold it there.")
+        )
     elif depth == math.inf:
-        warnings.append("The minimum life is the first failure itself, which overstates it. --method cohen does not.")
+        warnings.append(
+            words("The minimum life is the first failure itself, which overstates it. --method cohen does not.")
+        )
     elif (joint := profile.covariance(depth)) is None:
-        raise NoEstimate("the likelihood is level along the minimum life. Try --method cohen, or leave out --location.")
+        raise NoEstimate(
+            words("the likelihood is level along the minimum life. Try --method cohen, or leave out --location.")
+        )
     else:
         covariance = joint
         if weibull and sigma >= 0.5:
-            warnings.append("With a minimum life and a shape of 2 or less, standard errors and intervals are rough.")
+            warnings.append(
+                words("With a minimum life and a shape of 2 or less, standard errors and intervals are rough.")
+            )
     along = _AlongProfile(profile, min(depth, _DEEPEST), [each for each, _ in slopes])
     return Estimate(centre, sigma, profile.location(depth), maximum.value, covariance, along, warnings=tuple(warnings))
 
@@ -151,10 +163,14 @@ def by_cohen(family: Family, sample: Sample, shape: float | None) -> Estimate:
         if first * second <= 0:
             depth = float(brentq(lateness, before, after))
             return Estimate(*profile.at(depth).natural, profile.location(depth), warnings=tuple(warnings))
-    when = "earlier" if lateness(0.0) > 0 else "later"
+    when = words("earlier") if lateness(0.0) > 0 else words("later")
     raise NoEstimate(
-        f"Cohen's equation has no root: the first failure ({profile.first:g}) came {when} than expected under every "
-        "minimum life from 0 up. Leave out --location and --method cohen."
+        words(
+            "Cohen's equation has no root: the first failure ({first:g}) came {when} than expected under every "
+            "minimum life from 0 up. Leave out --location and --method cohen.",
+            first=profile.first,
+            when=when,
+        )
     )
 
 

@@ -13,6 +13,8 @@ from analysis.fitting.law import EYRING_POWER, LAW_NAMES
 from analysis.fitting.ranks import POSITIONS
 from analysis.laws import require_usage_slope
 from analysis.mean_stress import BY_TENSILE_STRENGTH, RULES
+from analysis.names import name_in_words
+from analysis.words import words
 
 METHODS = ("mle", "rank", "cohen", "moments")
 INTERVALS = ("wald", "likelihood")
@@ -94,7 +96,7 @@ class Model:
     def _check_law(self, law: str) -> None:
         require_one_of("a life law", law, _LAWS)
         if not self.family.of_logs:
-            raise InputError("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal.")
+            raise InputError(words("a law acts on the logarithm of life, so it cannot take the normal. Use lognormal."))
         if self.method != "mle":
             raise InputError(f"a law is fitted by maximum likelihood, not by --method {self.method}. {_CARRY_FIRST}")
         if self.location and (self.is_curve or self.distribution == "exponential"):
@@ -182,10 +184,12 @@ class Model:
         """Empty if steps have a meaning in this model."""
         if self.scatter != "varying" and (self.law not in CURVES or CURVES[self.law].scales_life):
             return ""
-        which = "varying scatter" if self.scatter == "varying" else f"the {self.law} curve"
-        return (
-            f"Miner's sum over steps needs a curve of one form for every specimen, while {which} gives each its own. "
-            "Use inverse-power, quadratic or stromeyer, with constant scatter."
+        curve = words("the {law} curve", law=name_in_words(self.law or ""))
+        which = words("varying scatter") if self.scatter == "varying" else curve
+        return words(
+            "Miner's sum over steps needs a curve of one form for every specimen, while {which} gives each its own. "
+            "Use inverse-power, quadratic or stromeyer, with constant scatter.",
+            which=which,
         )
 
     @property

@@ -11,15 +11,22 @@ from analysis.errors import NoEstimate
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.families import FAMILIES, Family
 from analysis.sample import Sample
+from analysis.words import words
 
 
 def by_moments(family: Family, sample: Sample, shape: float | None, location: bool) -> Estimate:
     if sample.failures < sample.n:
-        raise NoEstimate("the method of moments needs every life, and some specimens are censored. Use --method mle.")
+        raise NoEstimate(
+            words("the method of moments needs every life, and some specimens are censored. Use --method mle.")
+        )
     life, warnings = sample.midpoints()
     needed = 1 + (shape is None) + location
     if len(np.unique(life)) < needed:
-        raise NoEstimate(f"the method of moments needs {needed} different lives here. Test more, or give --shape.")
+        raise NoEstimate(
+            words(
+                "the method of moments needs {needed} different lives here. Test more, or give --shape.", needed=needed
+            )
+        )
     mean = float(np.average(life, weights=sample.count))
     deviations = life / mean - 1
     second, third = (float(np.average(deviations**power, weights=sample.count)) for power in (2, 3))
@@ -29,8 +36,12 @@ def by_moments(family: Family, sample: Sample, shape: float | None, location: bo
         centre, sigma, minimum = _of_weibulls(family, mean, variation, skewness, shape, location)
         if not 0 <= minimum < life.min():
             raise NoEstimate(
-                f"the moments give a minimum life of {minimum:g}, which is not between 0 and the first failure "
-                f"({life.min():g}). Try --method cohen, or leave out --location."
+                words(
+                    "the moments give a minimum life of {minimum:g}, which is not between 0 and the first failure "
+                    "({first:g}). Try --method cohen, or leave out --location.",
+                    minimum=minimum,
+                    first=life.min(),
+                )
             )
     elif family.of_logs:
         variance = math.log1p(variation**2)
@@ -52,13 +63,20 @@ def _of_weibulls(
     def solved(mismatch: Callable[[float], float], order: int, smallest: float) -> float:
         largest = 50.0 if sign > 0 else (1 - 1e-12) / order
         if mismatch(smallest) * mismatch(largest) > 0:
-            raise NoEstimate(f"no shape gives the lives' {'skewness' if order == 3 else 'scatter'}. Use --method mle.")
+            raise NoEstimate(
+                words(
+                    "no shape gives the lives' {moment}. Use --method mle.",
+                    moment=words("skewness") if order == 3 else words("scatter"),
+                )
+            )
         return float(brentq(mismatch, smallest, largest, xtol=1e-14))
 
     if shape is not None:
         sigma = 1 / shape
         if sign < 0 and shape <= 1 + location:
-            raise NoEstimate(f"an inverse Weibull of shape {shape:g} has no such moments. Use --method mle.")
+            raise NoEstimate(
+                words("an inverse Weibull of shape {shape:g} has no such moments. Use --method mle.", shape=shape)
+            )
     elif skewness is None:
         sigma = solved(lambda each: excess(2, each) - variation**2, 2, 1e-6)
     else:

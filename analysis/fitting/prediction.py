@@ -18,6 +18,7 @@ from analysis.fitting.region import Region
 from analysis.fitting.uncertainty import Uncertainty, exp
 from analysis.lives import Exposure
 from analysis.sample import Sample
+from analysis.words import words
 
 NO_THIRD_STRESS = (
     "the fit has no third stress, which needs --law norris-landzberg and a column that varies. Leave it out."
@@ -149,7 +150,7 @@ class Fitted:
     def strength(self, life: float, probability: float, second_stress: float | None = None) -> StrengthAtLife:
         """A likelihood bound is the stress at which the percentile's own bound is this life."""
         if self.law is None or self.sample.stress is None:
-            raise InputError("a strength needs a life law. Name one with --law, or leave out --strength-at.")
+            raise InputError(words("a strength needs a life law. Name one with --law, or leave out --strength-at."))
         require_positive("life", life)
         require_fraction("percentile", probability)
         z, estimate = float(self.model.family.standard.quantile(probability)), self.estimate
@@ -165,8 +166,11 @@ class Fitted:
         found = falling_root(excess, middle)
         if not math.isfinite(found):
             raise InputError(
-                f"under this law no stress gives a life of {life:g}, or life does not fall as the stress rises. "
-                "Ask nearer the lives seen, and check the slope."
+                words(
+                    "under this law no stress gives a life of {life:g}, or life does not fall as the stress rises. "
+                    "Ask nearer the lives seen, and check the slope.",
+                    life=life,
+                )
             )
         if self._uncertainty.by_ratio:
             low, high = (falling_root(partial(excess, side=side), found) for side in (-1, 1))
@@ -277,7 +281,12 @@ class Fitted:
         offsets = self.law.offset(at)
         offset = 0.0 if offsets is None else float(offsets[0])
         if abs(row @ self.estimate.coefficients + offset) > _LARGEST_LOG:
-            raise InputError(f"at a stress of {stress:g} the law's life is past any number. Stay nearer those tested.")
+            raise InputError(
+                words(
+                    "at a stress of {stress:g} the law's life is past any number. Stay nearer those tested.",
+                    stress=stress,
+                )
+            )
         return row, offset
 
     def _wald_of_z(self, row: Floats, y: float, y_by_location: float) -> tuple[float, float] | None:
@@ -310,6 +319,6 @@ def carried_by(sample: Sample, log_factors: Floats) -> Sample:
     """Each step's life times its factor, refused if that leaves the range of numbers."""
     if not max(np.abs(log_factors).max(), np.abs(log_factors + np.log(sample.life)).max()) <= _LARGEST_LOG:
         raise InputError(
-            "the law carries the lives past any number. Check the slope, and stay nearer the stresses run."
+            words("the law carries the lives past any number. Check the slope, and stay nearer the stresses run.")
         )
     return sample.carried(np.exp(log_factors))

@@ -9,6 +9,7 @@ from analysis.errors import NoEstimate
 from analysis.fitting.estimate import Estimate
 from analysis.fitting.families import Family
 from analysis.sample import Bools, Sample
+from analysis.words import words
 
 # The j-th of n failures is plotted at (j - a) / (n + b).
 POSITIONS = {"naive": (0.0, 0.0), "mean": (0.0, 1.0), "hazen": (0.5, 0.0), "benard": (0.3, 0.4), "blom": (0.375, 0.25)}
@@ -24,8 +25,12 @@ def plotting_positions(
     n, tied = int(alike.sum()), alike[failures]
     if count is not None and tied.sum() > MAX_RANKED:
         raise NoEstimate(
-            f"each failure takes a rank, and {tied.sum():,} is past the limit of {MAX_RANKED:,}. "
-            "Use --method mle, without probability paper."
+            words(
+                "each failure takes a rank, and {count:,} is past the limit of {most:,}. Use --method mle, without "
+                "probability paper.",
+                count=tied.sum(),
+                most=MAX_RANKED,
+            )
         )
     run_outs_before = np.cumsum(np.where(failures, 0, alike))[failures]
     remaining = n - np.repeat(run_outs_before, tied) - np.arange(tied.sum())
@@ -45,8 +50,12 @@ def by_ranks(
     needed = 2 + location
     if len(np.unique(life)) < needed:
         raise NoEstimate(
-            f"rank regression needs {needed} different failure lives on the paper, and has {len(np.unique(life))}. "
-            "Try --method mle, with a known --shape."
+            words(
+                "rank regression needs {needed} different failure lives on the paper, and has {count}. Try --method "
+                "mle, with a known --shape.",
+                needed=needed,
+                count=len(np.unique(life)),
+            )
         )
     z = family.standard.quantile(shares)
 
@@ -55,7 +64,7 @@ def by_ranks(
         across, up = y - y.mean(), z - z.mean()
         slope = shape or float(up @ up / (across @ up) if x_on_y else across @ up / (across @ across))
         if not 0 < slope < math.inf:
-            raise NoEstimate("the failures differ only by rounding. Try --method mle, with a known --shape.")
+            raise NoEstimate(words("the failures differ only by rounding. Try --method mle, with a known --shape."))
         r_squared = 1 - float(
             np.sum((up - slope * across) ** 2) / (slope**2 * (across @ across) if x_on_y else up @ up)
         )
@@ -75,7 +84,7 @@ def by_ranks(
 
     best = int(np.argmin([misfit(depth) for depth in DEPTHS]))
     if best == len(DEPTHS) - 1:
-        raise NoEstimate("the line keeps straightening up to the first failure. Try --method cohen.")
+        raise NoEstimate(words("the line keeps straightening up to the first failure. Try --method cohen."))
     around = DEPTHS[max(best - 1, 0)], DEPTHS[best + 1]
     depth = float(minimize_scalar(misfit, bounds=around, method="bounded", options={"xatol": 1e-9}).x)
     return line(location_at(min(depth, DEPTHS[best], key=misfit), first))

@@ -27,6 +27,8 @@ from analysis.fitting.prediction import (
 )
 from analysis.levels import levels_of
 from analysis.lives import Exposure, Life
+from analysis.names import name_in_words
+from analysis.words import joined, words
 
 MOST_PREDICTIONS = 2000
 _MOST_LEVELS_LISTED = 12
@@ -88,9 +90,15 @@ class Fit:
     @property
     def in_words(self) -> str:
         """The model's name."""
-        parts = [self.distribution, self.law and f"{self.law} law", "varying scatter" * (self.scatter == "varying")]
-        parts += [f"{self.damage_rule} damage"] * (self.damage_rule != "miner")
-        return ", ".join(filter(None, [*parts, self.mean_stress_rule and f"{self.mean_stress_rule} mean stress"]))
+        damage, mean = name_in_words(self.damage_rule), name_in_words(self.mean_stress_rule or "")
+        parts = (
+            name_in_words(self.distribution),
+            self.law and words("{law} law", law=name_in_words(self.law)),
+            words("varying scatter") if self.scatter == "varying" else None,
+            words("{rule} damage", rule=damage) if self.damage_rule != "miner" else None,
+            mean and words("{rule} mean stress", rule=mean),
+        )
+        return joined(", ", parts)
 
     def at_third_stress(self, third_stress: float | None) -> "Fit":
         """This fit, giving all its answers at that third stress."""
@@ -161,7 +169,10 @@ class Fit:
             *cautions.of_probabilities(fitted, probabilities),
             *cautions.of_lives(fitted, lives, at, second_stress),
             *cautions.of_strengths(fitted, strength_at),
-            *(f"The curve turns back before a stress of {each:g}, so nothing is predicted there." for each in past),
+            *(
+                words("The curve turns back before a stress of {stress:g}, so nothing is predicted there.", stress=each)
+                for each in past
+            ),
         ]
         return replace(answered, warnings=(*(w for w in self.warnings if not w.startswith("Extrapolation")), *warnings))
 

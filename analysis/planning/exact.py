@@ -17,6 +17,7 @@ from analysis.planning.yardsticks import NO_FIXED_SAMPLE
 from analysis.requirement.demonstration import Demonstration, FixedPlan
 from analysis.requirement.pass_fail import PassFail
 from analysis.requirement.point import share_in_words
+from analysis.words import words
 
 _NEGLIGIBLE = 1e-15
 _MOST_WORK, _FEWEST_LEVELS = 1e8, 8
@@ -67,7 +68,7 @@ def exact_risks(plan: PassFail, setup: Setup) -> Risks:
     risks = Risks(setup.stations, 0, *stated, *found, good.undecided, bad.undecided, plan.assumption(), limits=limits)
     if not isinstance(plan, FixedPlan):
         return risks
-    good_lot = f"a lot of which {share_in_words(plan.good_reliability)} survive the required life"
+    good_lot = words("a lot of which {share} survive the required life", share=share_in_words(plan.good_reliability))
     return replace(risks, beyond=_at_other_scatters(plan), good_lot=good_lot)
 
 

@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from analysis.words import Numeral, joined, plural, stored, words
+
 _WORTH_A_WARNING = 0.01  # of lots left undecided
 _ROUNDING = 1e-9  # of an exact risk
+_AS_PLANNED = words("the lives have exactly the plan's shape (rig report names it, and tries others)")
 
 
 def margin(share: float, lots: int) -> float:
@@ -17,10 +20,10 @@ def margin(share: float, lots: int) -> float:
 
 def percent(share: float, lots: int) -> str:
     if not lots:
-        return "under 0.01%" if share < 1e-4 else f"{100 * share:.3g}%"
+        return words("under 0.01%") if share < 1e-4 else Numeral(f"{100 * share:.3g}%")
     error = 100 * margin(share, lots)
     digits = 1 if error >= 0.1 else 2
-    return f"{100 * share:.{digits}f}% ± {max(error, 0.01):.{digits}f}"
+    return Numeral(f"{100 * share:.{digits}f}% ± {max(error, 0.01):.{digits}f}")
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,9 @@ class Limits:
     final_cut: float
 
     def in_words(self) -> str:
-        words = f"Accept at LLR {self.accept_below:.3f}, reject at {self.reject_above:.3f}."
-        return words + f" At {self.max_specimens} specimens, accept below {self.final_cut:g}." * bool(
-            self.max_specimens
-        )
+        limits = words("Accept at LLR {low:.3f}, reject at {high:.3f}.", low=self.accept_below, high=self.reject_above)
+        cut = words("At {count} specimens, accept below {cut:g}.", count=self.max_specimens, cut=self.final_cut)
+        return joined(" ", (limits, cut if self.max_specimens else None))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Risks:
     consumer_risk: float
     undecided_acceptable: float
     undecided_rejectable: float
-    assumes: str = "the lives have exactly the plan's shape (rig report names it, and tries others)"
+    assumes: str = _AS_PLANNED
     beyond: tuple[Beyond, ...] = ()
     limits: Limits | None = None  # if they were calibrated, and so are in no file
     good_lot: str | None = None  # whose the producer's risk is, where nobody stated one
@@ -76,21 +78,31 @@ class Risks:
         return self.consumer_risk <= self.stated_consumer_risk + _ROUNDING
 
     def in_words(self) -> str:
-        where = f"Risks on {self.stations} station{'s' * (self.stations != 1)}" if self.lots else "Exact risks"
-        whose = f"for {self.good_lot}" if self.good_lot else f"stated {100 * self.stated_producer_risk:g}%"
-        return (
-            f"{where}, if {self.assumes}: "
-            f"producer's {percent(self.producer_risk, self.lots)} ({whose}), "
-            f"consumer's {percent(self.consumer_risk, self.lots)} (stated {100 * self.stated_consumer_risk:g}%)."
-            + "".join(
-                f" At {each.lives}, they are {_roughly(each.producer_risk)} and {_roughly(each.consumer_risk)}."
-                for each in self.beyond
-            )
+        on_stations = plural("Risks on {count} station", "Risks on {count} stations", self.stations)
+        stated = words("stated {percent:g}%", percent=100 * self.stated_producer_risk)
+        risks = words(
+            "{where}, if {assumed}: producer's {producer} ({whose}), consumer's {consumer} (stated {percent:g}%).",
+            where=on_stations if self.lots else words("Exact risks"),
+            assumed=stored(self.assumes),
+            producer=percent(self.producer_risk, self.lots),
+            whose=words("for {lot}", lot=stored(self.good_lot)) if self.good_lot else stated,
+            consumer=percent(self.consumer_risk, self.lots),
+            percent=100 * self.stated_consumer_risk,
         )
+        beyond = (
+            words(
+                "At {lives}, they are {producer} and {consumer}.",
+                lives=stored(each.lives),
+                producer=_roughly(each.producer_risk),
+                consumer=_roughly(each.consumer_risk),
+            )
+            for each in self.beyond
+        )
+        return joined(" ", (risks, *beyond))
 
     def excess(self) -> str | None:
         """In words, the risks that are above the stated ones."""
-        return " ".join(self._excesses()) or None
+        return joined(" ", self._excesses()) or None
 
     def warnings(self) -> list[str]:
         found = [f"{excess} rig plan --optimize finds a plan that holds both."] if (excess := self.excess()) else []
@@ -105,15 +117,22 @@ class Risks:
 
     def _excesses(self) -> list[str]:
         return [
-            f"The {whose} risk is {percent(found, self.lots)}, above the stated {100 * stated:g}%"
-            + (", though within the simulation's error." if found - stated < margin(found, self.lots) else ".")
+            words(
+                "The {whose} risk is {risk}, above the stated {percent:g}%{though}.",
+                whose=whose,
+                risk=percent(found, self.lots),
+                percent=100 * stated,
+                though=words(", though within the simulation's error")
+                if found - stated < margin(found, self.lots)
+                else "",
+            )
             for whose, found, stated in (
-                ("producer's", self.producer_risk, self.stated_producer_risk),
-                ("consumer's", self.consumer_risk, self.stated_consumer_risk),
+                (words("producer's"), self.producer_risk, self.stated_producer_risk),
+                (words("consumer's"), self.consumer_risk, self.stated_consumer_risk),
             )
             if found > stated + _ROUNDING
         ]
 
 
 def _roughly(share: float) -> str:
-    return "under 1%" if share < 0.005 else f"{share:.0%}"
+    return words("under 1%") if share < 0.005 else Numeral(f"{share:.0%}")

@@ -17,6 +17,7 @@ from analysis.planning.trials import TOO_MANY_SPECIMENS, Trials, to_their_verdic
 from analysis.requirement.nodes import Scatter
 from analysis.requirement.plan import Requirement
 from analysis.requirement.point import Point
+from analysis.words import words
 
 T = TypeVar("T")
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is
@@ -81,7 +82,9 @@ class Survey:
         if law and plan.slope_range:
             gentlest, steepest = sorted(plan.slope_range, key=abs)
             for slope in (gentlest / BEYOND_THE_ENDS, steepest * BEYOND_THE_ENDS):
-                nodes[replace(middle_node(plan), law=replace(law, slope=slope))] = f"slope {float(f'{slope:.3g}'):g}"
+                nodes[replace(middle_node(plan), law=replace(law, slope=slope))] = words(
+                    "slope {slope:g}", slope=float(f"{slope:.3g}")
+                )
         return nodes
 
     def few_nodes(self) -> list[Node]:

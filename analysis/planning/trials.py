@@ -15,6 +15,7 @@ from analysis.requirement.nodes import scatter_of, spreads_in_words
 from analysis.rule import Rule
 from analysis.sample import Bools
 from analysis.sequential import B10, Plan
+from analysis.words import words
 
 _PILOT_LOTS = 100
 _WORK_OF_A_LOOK = 3000  # however few the lots
@@ -153,8 +154,8 @@ def with_other_scatters(risks: Risks, plan: Plan, setup: Setup, seed: int = 0) -
         except TooLarge:
             continue
         scatters = [scatter for lot in (good, bad) if (scatter := scatter_of(lot))]
-        words = f"{spreads_in_words(*scatters)}, with the same B10"
-        beyond.append(Beyond(words, float(trials[0].rejected.mean()), float(trials[1].accepted.mean())))
+        lives = words("{spread}, with the same B10", spread=spreads_in_words(*scatters))
+        beyond.append(Beyond(lives, float(trials[0].rejected.mean()), float(trials[1].accepted.mean())))
     return replace(risks, beyond=tuple(beyond))
 
 

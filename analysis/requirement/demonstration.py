@@ -15,6 +15,7 @@ from analysis.requirement.pass_fail import PassFail, Result
 from analysis.requirement.point import Point, life_in_words, share_in_words
 from analysis.rule import Decision
 from analysis.sample import Bools, Indices
+from analysis.words import joined, words
 
 MOST_SPECIMENS = 10**9
 GOOD_LOT_PASSES = 0.95
@@ -157,13 +158,27 @@ class FixedPlan(PassFail):
         counted = [result for result in results if result is not Result.SHORT][: self.max_specimens]
         passed, failed = counted.count(Result.PASSED), counted.count(Result.FAILED)
         llr = float(self.llr_after(passed, failed))
-        tally = f"{self._tally(results)} The plan allows {asked.failures} to fail, of {self.max_specimens}"
-        shown = f"at least {share_in_words(asked.reliability)} survive {life_in_words(self.required.life)}"
+        allows = words(
+            "The plan allows {failures} to fail, of {count}", failures=asked.failures, count=self.max_specimens
+        )
+        shown = words(
+            "at least {share} survive {life}",
+            share=share_in_words(asked.reliability),
+            life=life_in_words(self.required.life),
+        )
+        tally = self._tally(results)
         if failed > asked.failures:
-            return Decision("reject", llr, f"{tally}, so it is not shown that {shown}.")
+            why = words("{allows}, so it is not shown that {shown}.", allows=allows, shown=shown)
+            return Decision("reject", llr, joined(" ", (tally, why)))
         if passed + failed == self.max_specimens:
-            return Decision("accept", llr, f"{tally}, so {shown}, at {share_in_words(asked.confidence)} confidence.")
-        return Decision("continue", llr, f"{tally}.")
+            why = words(
+                "{allows}, so {shown}, at {confidence} confidence.",
+                allows=allows,
+                shown=shown,
+                confidence=share_in_words(asked.confidence),
+            )
+            return Decision("accept", llr, joined(" ", (tally, why)))
+        return Decision("continue", llr, joined(" ", (tally, words("{allows}.", allows=allows))))
 
     def assumption(self) -> str:
         if not (scatter := self.demonstration.scatter) or self.demonstration.lives == 1:

@@ -15,8 +15,10 @@ from analysis.errors import InputError
 from analysis.fitting.families import FAMILIES, Family
 from analysis.laws import Acceleration
 from analysis.lives import Life
+from analysis.names import name_in_words
 from analysis.requirement.point import Point
 from analysis.sample import Bools, Indices
+from analysis.words import either, span, words
 
 LOWEST_K, HIGHEST_K = 0.01, 100.0
 _NODES_PER_E_FOLD = 10
@@ -50,15 +52,17 @@ class Scatter:
 
     def spread_in_words(self) -> str:
         ends = sorted(self.family.spread(1 / k) for k in (self.lowest, self.highest))
-        span = " to ".join(dict.fromkeys(f"{float(f'{end:.3g}'):,.12g}" for end in ends))
-        return f"{self.family.spread_name} {span}"
+        within = span(*(f"{float(f'{end:.3g}'):,.12g}" for end in ends))
+        if self.family.has_shape:
+            return words("shape {span}", span=within)
+        return words("sigma {span}", span=within) if self.family.of_logs else words("sd {span}", span=within)
 
     @property
     def name(self) -> str:
-        return self.distribution.replace("-", " ").replace("weibull", "Weibull")
+        return name_in_words(self.distribution.replace("-", " ").replace("weibull", "Weibull"))
 
     def in_words(self) -> str:
-        return f"{self.name} with {self.spread_in_words()}"
+        return words("{distribution} with {spread}", distribution=self.name, spread=self.spread_in_words())
 
     def lot(self, k: float, life: float, reliability: float, location: float = 0.0) -> Distribution:
         """The one with this k, of which that share survives that life."""
@@ -73,7 +77,7 @@ class Scatter:
 def spreads_in_words(acceptable: Scatter, rejectable: Scatter) -> str:
     """Of two stated lots, which is no range."""
     good, bad = acceptable.spread_in_words(), rejectable.spread_in_words()
-    return good if good == bad else f"{good} if acceptable and {bad} if rejectable"
+    return good if good == bad else words("{good} if acceptable and {bad} if rejectable", good=good, bad=bad)
 
 
 def one_scatter(shape: float | None, sigma: float | None) -> Scatter | None:
@@ -106,11 +110,15 @@ class Assumed:
 
     @property
     def scatter_in_words(self) -> str:
-        return " or ".join(scatter.in_words() for scatter in self.scatters)
+        return either(scatter.in_words() for scatter in self.scatters)
 
     def in_words(self, scatter: str | None = None) -> str:
-        slopes = " to ".join(dict.fromkeys(f"{law.slope:g}" for law in (self.laws[0], self.laws[-1]) if law))
-        return f"the lives are {scatter or self.scatter_in_words}{slopes and ', and the slope is '}{slopes}"
+        scatter = scatter or self.scatter_in_words
+        if not (slopes := [f"{law.slope:g}" for law in (self.laws[0], self.laws[-1]) if law]):
+            return words("the lives are {scatter}", scatter=scatter)
+        return words(
+            "the lives are {scatter}, and the slope is {span}", scatter=scatter, span=span(slopes[0], slopes[-1])
+        )
 
 
 @dataclass(frozen=True)

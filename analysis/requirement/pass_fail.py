@@ -15,6 +15,7 @@ from analysis.lives import Life
 from analysis.requirement.point import Point, life_in_words
 from analysis.rule import Decision, Rule
 from analysis.sample import Bools, Indices
+from analysis.words import joined, words
 
 _ROUNDING = 1e-12  # of a life that is carried from another stress
 
@@ -84,12 +85,12 @@ class PassFail(Rule):
         counted = [result for result in results if result is not Result.SHORT][: self.max_specimens]
         at_worst, at_best = (self._decide_if(counted, each) for each in (Result.FAILED, Result.PASSED))
         known = counted[: counted.index(Result.RUNNING)] if Result.RUNNING in counted else counted
-        decision, basis = self._decide_if(known, Result.RUNNING), "In the order they were started"
+        decision, basis = self._decide_if(known, Result.RUNNING), words("In the order they were started")
         if decision.verdict == "continue" and at_worst.verdict == "accept":
-            decision, basis = at_worst, "Even if all those still running fail"
+            decision, basis = at_worst, words("Even if all those still running fail")
         elif decision.verdict == "continue" and at_best.verdict == "reject":
-            decision, basis = at_best, "Even if all those still running pass"
-        return replace(decision, reason=f"{self._tally(results)} {basis}, {decision.reason}")
+            decision, basis = at_best, words("Even if all those still running pass")
+        return replace(decision, reason=joined(" ", (self._tally(results), joined(", ", (basis, decision.reason)))))
 
     def _decide_if(self, results: Sequence[Result], running: Result) -> Decision:
         failures = np.cumsum([0, *(Result.FAILED is (running if r is Result.RUNNING else r) for r in results)])
@@ -99,9 +100,16 @@ class PassFail(Rule):
 
     def _tally(self, results: Sequence[Result]) -> str:
         passed, failed, short = map(results.count, (Result.PASSED, Result.FAILED, Result.SHORT))
-        left_out = f" ({short} stopped short of it, and left out)" if short else ""
-        return f"{passed} got past {life_in_words(self.test_life)} and {failed} failed by then{left_out}."
+        counts = {"passed": passed, "life": life_in_words(self.test_life), "failed": failed}
+        if not short:
+            return words("{passed} got past {life} and {failed} failed by then.", **counts)
+        return words(
+            "{passed} got past {life} and {failed} failed by then ({short} stopped short of it, and left out).",
+            short=short,
+            **counts,
+        )
 
     def assumption(self) -> str:
-        law = f", so long as the slope is {self.acceleration.slope:g}" if self.acceleration else ""
-        return f"the lives have any distribution{law}"
+        if law := self.acceleration:
+            return words("the lives have any distribution, so long as the slope is {slope:g}", slope=law.slope)
+        return words("the lives have any distribution")

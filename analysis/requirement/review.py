@@ -11,6 +11,7 @@ from analysis.distributions import Floats, InverseWeibull, Weibull
 from analysis.lives import Life
 from analysis.requirement.nodes import Assumed, Carried, Likelihood
 from analysis.rule import odds
+from analysis.words import words
 
 ALARMING = math.log(20)
 _RIVALS = np.array([1.5, 2, 3])  # times the highest k, and into the lowest
@@ -26,10 +27,12 @@ class ModelCheck:
     def alarm(self, assumed: Assumed) -> str | None:
         if not self.log_odds >= ALARMING:
             return None
-        return (
-            f"The lives contradict the plan's shape, so its risks may not hold. They are {odds(self.log_odds)} times "
-            f"as likely with {'more' if self.more_scatter else 'less'} scatter than "
-            f"{assumed.scatter_in_words}."
+        return words(
+            "The lives contradict the plan's shape, so its risks may not hold. They are {odds} times as likely with "
+            "{side} scatter than {scatter}.",
+            odds=odds(self.log_odds),
+            side=words("more") if self.more_scatter else words("less"),
+            scatter=assumed.scatter_in_words,
         )
 
 

@@ -16,12 +16,13 @@ from analysis.sample import Bools
 from analysis.staircase.ladder import Ladder, ladder_of, rounded
 from analysis.staircase.outcome import outcome_of
 from analysis.staircase.probit import Strength, fit_strength
+from analysis.words import Numeral, joined, plural, words
 
 _MOST_SPECIMENS = 200_000
 _USUAL_SPECIMENS = 15
 _MOST_NAMED = 5
 _NARROW = 0.3 - 1e-9
-_MARK_OR_LOWER = "If nothing marks the run-outs, give --run-out; otherwise test at lower stresses."
+_MARK_OR_LOWER = words("If nothing marks the run-outs, give --run-out; otherwise test at lower stresses.")
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,11 @@ def staircase(
         raise InputError(f"the step ratio is {step_ratio:g}. Give one above 1, such as 1.08, up to 10; and no step.")
     if len(lives) > _MOST_SPECIMENS:
         raise InputError(
-            f"{len(lives):,} specimens is past a staircase's limit of {_MOST_SPECIMENS:,}. Check the counts."
+            words(
+                "{count:,} specimens is past a staircase's limit of {most:,}. Check the counts.",
+                count=len(lives),
+                most=_MOST_SPECIMENS,
+            )
         )
     stresses = np.array([_stress(life) for life in lives])
     run_out = run_out or median_high([life.total for life in lives if not life.failed] or [math.inf])
@@ -84,8 +89,14 @@ def staircase(
     kept = [index for index, outcome in enumerate(outcomes) if outcome is not None]
     failed, stress = np.array([outcomes[index] for index in kept], dtype=bool), stresses[kept]
     if failed.all() or not failed.any():
-        lacking, mend = ("run-out", _MARK_OR_LOWER) if failed.any() else ("failure", "Test at higher stresses.")
-        raise NoEstimate(f"there is no {lacking}, so the fatigue limit is not bracketed. {mend}")
+        lacking, mend = (
+            (words("run-out"), _MARK_OR_LOWER)
+            if failed.any()
+            else (words("failure"), words("Test at higher stresses."))
+        )
+        raise NoEstimate(
+            words("there is no {lacking}, so the fatigue limit is not bracketed. {mend}", lacking=lacking, mend=mend)
+        )
     nominal = stress if levels is None else np.array(levels)[kept]
     ladder = ladder_of(nominal, failed, step, step_ratio, all_on=levels is not None)
     climbed, broke, level = np.array(kept)[ladder.on].tolist(), failed[ladder.on], ladder.levels
@@ -99,17 +110,38 @@ def staircase(
     narrow, sd = spread < _NARROW, step * float(dixon_mood_sd(np.array(spread)))
     mean = ladder.stress(float(rarer.mean()) + (-step if of_failures else step) / 2)
     warnings = [*_of_lives(lives, outcomes, run_out), *_of_order(treads, ladder)]
-    if strays := [f"{lives[index].specimen} at {stresses[index]:g}" for index in np.array(kept)[~ladder.on]]:
-        warnings.append(f"Off the stairs, and left out of Dixon and Mood's estimate: {_named(strays)}.")
+    if strays := [
+        words("{label} at {stress:g}", label=lives[index].specimen, stress=stresses[index])
+        for index in np.array(kept)[~ladder.on]
+    ]:
+        warnings.append(
+            words("Off the stairs, and left out of Dixon and Mood's estimate: {specimens}.", specimens=_named(strays))
+        )
     if levels is None and not np.allclose(stress[ladder.on], level, rtol=1e-3 if ladder.logarithmic else 1e-6):
         apart = f"{math.expm1(step):.2%}" if ladder.logarithmic else f"{step:.4g}"
-        warnings.append(f"Dixon and Mood's estimate takes each stress at the nearest of levels {apart} apart.")
+        warnings.append(
+            words(
+                "Dixon and Mood's estimate takes each stress at the nearest of levels {apart} apart.",
+                apart=Numeral(apart),
+            )
+        )
     if narrow:
-        warnings.append(f"D is {spread:.2f}, below 0.3, so the sd is only taken as 0.53 steps. Use a smaller step.")
+        warnings.append(
+            words(
+                "D is {spread:.2f}, below 0.3, so the sd is only taken as 0.53 steps. Use a smaller step.",
+                spread=spread,
+            )
+        )
     elif sd > 2 * step:
-        warnings.append("The step is under half the sd, so the estimates lean on the start. Use a larger step.")
+        warnings.append(words("The step is under half the sd, so the estimates lean on the start. Use a larger step."))
     if len(treads) < _USUAL_SPECIMENS:
-        warnings.append(f"{len(treads)} specimens are few: the mean usually takes {_USUAL_SPECIMENS}, and the sd more.")
+        warnings.append(
+            words(
+                "{count} specimens are few: the mean usually takes {usual}, and the sd more.",
+                count=len(treads),
+                usual=_USUAL_SPECIMENS,
+            )
+        )
     on_levels = stress.copy()
     on_levels[ladder.on] = level
     strength, of_likelihood = _likeliest(stress, on_levels, failed, ladder.logarithmic, confidence)
@@ -140,10 +172,12 @@ def _likeliest(
 ) -> tuple[Strength | None, list[str]]:
     x = np.log(stress) if logarithmic else stress
     if why_none := _why_no_maximum(level, failed) or _why_no_maximum(x, failed):
-        return None, [f"There is no maximum-likelihood estimate: {why_none}. Test more specimens."]
+        return None, [words("There is no maximum-likelihood estimate: {reason}. Test more specimens.", reason=why_none)]
     strength = fit_strength(x, failed, confidence)
     is_bounded = np.isfinite([*strength.mean_interval, *strength.sd_interval]).all()
-    warnings = [] if is_bounded else ["The results are too few to bound every interval. Test more specimens."]
+    warnings: list[str] = (
+        [] if is_bounded else [words("The results are too few to bound every interval. Test more specimens.")]
+    )
     return _of_logarithms(strength) if logarithmic else strength, warnings
 
 
@@ -151,8 +185,11 @@ def _stress(life: Life) -> float:
     stresses = {step.stress for step in life.steps}
     if len(stresses) > 1:
         raise InputError(
-            f"specimen {life.specimen} ran at several stresses, and on a staircase each has one. "
-            "Give a retested run-out a label of its own; or, if each first ran N steps, add --pre-damage N."
+            words(
+                "specimen {label} ran at several stresses, and on a staircase each has one. Give a retested run-out a "
+                "label of its own; or, if each first ran N steps, add --pre-damage N.",
+                label=life.specimen,
+            )
         )
     if (stress := stresses.pop()) is None:
         raise InputError(f"specimen {life.specimen} has no stress. Add a 'stress' column.")
@@ -171,9 +208,9 @@ def _of_logarithms(strength: Strength) -> Strength:
 
 def _why_no_maximum(stress: Floats, failed: Bools) -> str | None:
     if stress[failed].min() >= stress[~failed].max():
-        return "no specimen failed below another's run-out, so the likeliest sd is 0"
+        return words("no specimen failed below another's run-out, so the likeliest sd is 0")
     if stress[failed].mean() - stress[~failed].mean() <= 1e-6 * np.ptp(stress):
-        return "the failures are at no higher stresses than the run-outs"
+        return words("the failures are at no higher stresses than the run-outs")
     return None
 
 
@@ -182,10 +219,10 @@ def _of_lives(lives: Sequence[Life], outcomes: Sequence[bool | None], run_out: f
     early = [life.specimen for life, outcome in pairs if outcome is None]
     late = [life.specimen for life, outcome in pairs if life.failed and not outcome]
     return [
-        f"{words.format(f'{run_out:,.10g}')}: {_named(labels)}."
-        for words, labels in (
-            ("Stopped before the run-out of {}, and left out", early),
-            ("Failed after the run-out of {}, and counted as run-outs", late),
+        words("{which}: {specimens}.", which=which, specimens=_named(labels))
+        for which, labels in (
+            (words("Stopped before the run-out of {life:,.10g}, and left out", life=run_out), early),
+            (words("Failed after the run-out of {life:,.10g}, and counted as run-outs", life=run_out), late),
         )
         if labels
     ]
@@ -202,11 +239,16 @@ def _of_order(treads: Sequence[Tread], ladder: Ladder) -> list[str]:
     if not astray:
         return []
     return [
-        f"Not one step down from a failure or up from a run-out: {_named(astray)}. Unless these are several "
-        "staircases in one table, trust the maximum-likelihood estimate, which does not need that rule."
+        words(
+            "Not one step down from a failure or up from a run-out: {specimens}. Unless these are several staircases "
+            "in one table, trust the maximum-likelihood estimate, which does not need that rule.",
+            specimens=_named(astray),
+        )
     ]
 
 
 def _named(labels: Sequence[str]) -> str:
-    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
-    return f"specimen{'s' * (len(labels) > 1)} {', '.join(labels[:_MOST_NAMED])}{more}"
+    listed = joined(", ", labels[:_MOST_NAMED])
+    if len(labels) > _MOST_NAMED:
+        listed = words("{listed} and {count} more", listed=listed, count=len(labels) - _MOST_NAMED)
+    return plural("specimen {listed}", "specimens {listed}", len(labels), listed=listed)

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
 from analysis.sample import Bools
+from analysis.words import Numeral, words
 
 _OFF_LEVEL = 0.25  # of a step: what weights and diameters may do to a nominal stress
 _OFF_FOUND_LEVEL = 0.075  # less, since a step that is fitted to the stresses will always come near them
@@ -57,8 +58,12 @@ def ladder_of(stress: Floats, failed: Bools, step: float | None, step_ratio: flo
     if ladder.misfit > (_OFF_LEVEL if given else max(_OFF_FOUND_LEVEL, _rounding(stress, ladder))):
         size = f"{math.expm1(ladder.step):.2%}" if ladder.logarithmic else f"{ladder.step:.4g}"
         raise InputError(
-            f"the stresses are not evenly spaced: {ladder.worst:g} is on no level of a step of {size}. "
-            "Check it, or give the right --step, or --step-ratio for logarithmic steps."
+            words(
+                "the stresses are not evenly spaced: {stress:g} is on no level of a step of {size}. Check it, or give "
+                "the right --step, or --step-ratio for logarithmic steps.",
+                stress=ladder.worst,
+                size=Numeral(size),
+            )
         )
     return ladder
 
@@ -72,7 +77,9 @@ def _rounding(stress: Floats, ladder: Ladder) -> float:
 def _fitted(stress: Floats, failed: Bools, logarithmic: bool, step: float | None, all_on: bool) -> Ladder:
     every = np.log(stress) if logarithmic else stress
     if step is None and not np.ptp(every):
-        raise NoEstimate(f"every specimen ran at {stress[0]:g}, which is no staircase. Test at other stresses.")
+        raise NoEstimate(
+            words("every specimen ran at {stress:g}, which is no staircase. Test at other stresses.", stress=stress[0])
+        )
     on = np.ones(len(every), dtype=bool) if all_on else _on_the_stairs(every, failed, step)
     if not (all_on or step):
         on[on] = ~_between_levels(every[on])

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from analysis.lives import Life
+from analysis.words import words
 
 NEAR_RUN_OUT = 0.02  # machines overshoot, and people round
 
@@ -29,8 +30,10 @@ def after_pre_damage(life: Life, lengths: Sequence[float]) -> Life | None:
 
 
 def of_those_left_out(labels: Sequence[str]) -> list[str]:
-    warning = (
-        f"Specimens that ended in their pre-damage are left out ({', '.join(labels[:8])}"
-        f"{', ...' * (len(labels) > 8)}). The estimates are of those that survive it."
+    warning = words(
+        "Specimens that ended in their pre-damage are left out ({labels}{more}). The estimates are of those that "
+        "survive it.",
+        labels=", ".join(labels[:8]),
+        more=", ..." * (len(labels) > 8),
     )
     return [warning] * bool(labels)

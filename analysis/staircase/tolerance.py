@@ -13,6 +13,7 @@ from analysis.distributions import Floats
 from analysis.errors import InputError, NoEstimate
 from analysis.sample import Indices
 from analysis.staircase.estimate import StaircaseResult, dixon_mood_sd
+from analysis.words import words
 
 _LOTS = 2000
 _MOST_SIMULATED = 400  # specimens; a longer staircase's limit is then on the safe side
@@ -53,7 +54,7 @@ def tolerance_limits(result: StaircaseResult, reliability: float, confidence: fl
         )
     rarer = min(result.failures, result.run_outs)
     if rarer < 2:
-        raise NoEstimate("a tolerance limit needs two failures and two run-outs. Test more specimens.")
+        raise NoEstimate(words("a tolerance limit needs two failures and two run-outs. Test more specimens."))
 
     def in_steps(stress: float) -> float:
         return (
@@ -75,9 +76,11 @@ def tolerance_limits(result: StaircaseResult, reliability: float, confidence: fl
     coverage = float(((needed <= factors[counts]).sum(axis=1) / (counts >= 2).sum(axis=1).clip(1)).min())
     usable = needed[(counts >= 2).any(axis=1)]
     calibrated = float(np.nanquantile(usable, confidence, axis=1).max()) if len(usable) else math.inf
-    warning = (
-        f"The conventional tolerance limit falls short of its {100 * confidence:g}% confidence: in simulated "
-        f"staircases like this one it held in as few as {coverage:.0%} of lots. Use the calibrated limit."
+    warning = words(
+        "The conventional tolerance limit falls short of its {confidence:g}% confidence: in simulated staircases like "
+        "this one it held in as few as {coverage:.0%} of lots. Use the calibrated limit.",
+        confidence=100 * confidence,
+        coverage=coverage,
     )
     low, high = (result.step * sds[[0, -1]]).tolist()
     limits = limit(float(factors[rarer])), coverage, limit(calibrated)
