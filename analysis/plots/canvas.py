@@ -12,12 +12,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.result import Fit
+from analysis.names import name_in_words, parameter_in_words
 from analysis.text import printable, write_file
+from analysis.words import ENGLISH, Language, Numeral, joined, words
 
 FORMATS = ("png", "svg", "pdf")
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the markers do the same in grey print.
@@ -25,6 +27,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^Dv<>P"
 _MOST_POINTS = 2000
 _LONGEST_LABEL = 70
+_LETTERS_PER_INCH, _LETTERS_PER_MARK = 14.5, 7  # in a legend
+_LIFE, _STRESS = words("Life"), words("Stress")
 
 
 @dataclass(frozen=True)
@@ -32,33 +36,54 @@ class Labels:
     """The user's words, which are never read as mathtext."""
 
     title: str = ""
-    life: str = "Life"
-    stress: str = "Stress"
+    life: str = _LIFE
+    stress: str = _STRESS
+    language: Language = ENGLISH
+
+
+class _Ticks(ScalarFormatter):
+    """Matplotlib's own, with the language's marks."""
+
+    def __init__(self, language: Language) -> None:
+        super().__init__()
+        self._language = language
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._language.numeral(super().__call__(x, pos))
+
+    def get_offset(self) -> str:
+        return self._language.numeral(super().get_offset())
 
 
 def new_figure(labels: Labels, subtitle: str, panels: int = 1) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(7.5 if panels == 1 else 10, 5.5), layout="constrained")
-    figure.suptitle("\n".join(filter(None, (_fitting(labels.title), subtitle))), fontsize=11, parse_math=False)
+    figure, say = Figure(figsize=(7.5 if panels == 1 else 10, 5.5), layout="constrained"), labels.language.say
+    title = "\n".join(filter(None, (_fitting(say(labels.title)), say(subtitle))))
+    figure.suptitle(title, fontsize=11, parse_math=False)
     all_axes = [figure.add_subplot(1, panels, number + 1) for number in range(panels)]
     for axes in all_axes:
         axes.grid(which="major", color="0.87", linewidth=0.7)
         axes.grid(which="minor", color="0.95", linewidth=0.5)
         axes.set_axisbelow(True)
+        axes.xaxis.set_major_formatter(_Ticks(labels.language))
+        axes.yaxis.set_major_formatter(_Ticks(labels.language))
         axes.spines[["top", "right"]].set_visible(False)
     return figure, all_axes
 
 
-def name_axes(axes: Axes, x: str, y: str) -> None:
-    axes.set_xlabel(_fitting(x), parse_math=False)
-    axes.set_ylabel(_fitting(y), parse_math=False)
+def name_axes(axes: Axes, x: str, y: str, language: Language = ENGLISH) -> None:
+    axes.set_xlabel(_fitting(language.say(x)), parse_math=False)
+    axes.set_ylabel(_fitting(language.say(y)), parse_math=False)
 
 
 def legend_below(figure: Figure, axes: Axes) -> None:
     handles, names = axes.get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 4), frameon=False, fontsize=9)
+    lengths, columns = [len(name) + _LETTERS_PER_MARK for name in names], min(len(names), 4)
+    while columns > 1 and sum(map(max, np.array_split(lengths, columns))) > _LETTERS_PER_INCH * figure.get_figwidth():
+        columns -= 1
+    figure.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
 
 
-def plain_ticks(axis: Axis) -> None:
+def plain_ticks(axis: Axis, language: Language = ENGLISH) -> None:
     """Round numbers written out, once the axis has its scale and limits."""
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log":
@@ -70,25 +95,44 @@ def plain_ticks(axis: Axis) -> None:
         axis.set_minor_formatter(NullFormatter())
     else:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:,.9g}" if abs(x) < 1e9 else f"{x:.4g}"))
+    axis.set_major_formatter(FuncFormatter(lambda x, _: language.numeral(f"{x:,.9g}" if abs(x) < 1e9 else f"{x:.4g}")))
 
 
 def four_figures(value: float) -> str:
     """Rounded, and yet written out: 12,350."""
-    return f"{float(f'{value:.4g}'):,.10g}"
+    return Numeral(f"{float(f'{value:.4g}'):,.10g}")
 
 
-def described(fit: Fit) -> str:
-    named = (f"{name}\xa0{four_figures(value)}" for name, value in fit.parameters.items())
-    parameters = textwrap.fill(", ".join(named), _LONGEST_LABEL + 15).replace("\xa0", " ")
-    parameters += "" if fit.third_stress is None else f"\nAt a third stress of {fit.third_stress:g}"
-    return f"{fit.in_words} ({fit.method}), {fit.failures:,} of {fit.n:,} failed\n{parameters}"
+def described(fit: Fit, language: Language = ENGLISH) -> str:
+    say = language.say
+    model = words(
+        "{model} ({method}), {failures:,} of {count:,} failed",
+        model=fit.in_words,
+        method=name_in_words(fit.method),
+        failures=fit.failures,
+        count=fit.n,
+    )
+    named = (
+        say(joined(" ", (parameter_in_words(name), four_figures(value)))) for name, value in fit.parameters.items()
+    )
+    lines = [
+        model if (heading := say(model)) == model else textwrap.fill(heading, _LONGEST_LABEL + 15),
+        textwrap.fill(", ".join(each.replace(" ", "\xa0") for each in named), _LONGEST_LABEL + 15),
+    ]
+    if fit.third_stress is not None:
+        lines.append(say(words("At a third stress of {stress:g}", stress=fit.third_stress)))
+    return "\n".join(lines).replace("\xa0", " ")
 
 
-def key_to_bounds(axes: Axes, fit: Fit) -> None:
+def key_to_bounds(axes: Axes, fit: Fit, language: Language = ENGLISH) -> None:
     if fit.interval_method:
-        name = f"{100 * fit.confidence:g}% {'Wald' if fit.interval_method == 'wald' else 'likelihood-ratio'} bounds"
-        axes.fill_between([], [], color="0.3", alpha=0.14, lw=0, label=name)
+        percent = 100 * fit.confidence
+        name = (
+            words("{percent:g}% Wald bounds", percent=percent)
+            if fit.interval_method == "wald"
+            else words("{percent:g}% likelihood-ratio bounds", percent=percent)
+        )
+        axes.fill_between([], [], color="0.3", alpha=0.14, lw=0, label=language.say(name))
 
 
 def thinned(*columns: Floats) -> list[Floats]:

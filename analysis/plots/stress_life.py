@@ -16,11 +16,13 @@ from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.fitting.law import POWER_LAWS
 from analysis.fitting.result import Fit
+from analysis.names import name_in_words
 from analysis.plots import canvas
 from analysis.plots.canvas import COLOURS, Labels
 from analysis.plots.specimens import mark_specimens
 from analysis.sample import Bools, Sample
 from analysis.woehler import Woehler
+from analysis.words import joined, words
 
 _USUAL_PROBABILITIES = (0.1, 0.5, 0.9)
 _LINE_POINTS, _CURVE_POINTS, _BOUND_POINTS = 21, 120, 13
@@ -45,7 +47,8 @@ def stress_life_plot(
         raise InputError(f"a plot has room for {len(COLOURS)} curves. Ask for fewer percentiles.")
     second = fitted.usual_second_stress if second_stress is None else second_stress
     asked = [each.stress or 0.0 for each in fit.mean_lives] + [each.stress for each in fit.strengths]
-    diagram = _Diagram.of(fit, labels, canvas.described(fit), second, asked)
+    language = (labels or Labels()).language
+    diagram = _Diagram.of(fit, labels, canvas.described(fit, language), second, asked)
     diagram.reach([each.life for each in fit.strengths])
     if levelling := _levelling_off(fit):
         diagram.reach([each.life for each in fit.percentiles])
@@ -53,7 +56,7 @@ def stress_life_plot(
     # A curve's bands swell near its limit, and several would hide one another.
     banded = min(probabilities, key=lambda each: abs(each - 0.5))
     for probability, colour in zip(probabilities, COLOURS, strict=False):
-        name = f"{100 * probability:g}% failed"
+        name = language.say(words("{percent:g}% failed", percent=100 * probability))
         if levelling:
             diagram.curve(levelling, probability, name, colour, banded=probability == banded)
             continue
@@ -61,7 +64,7 @@ def stress_life_plot(
         curve = [fitted.percentile(probability, each, second) for each in stresses.tolist()]
         lives = np.array([(each.life, each.lower, each.upper) for each in curve]).reshape(-1, 3).T
         diagram.line(stresses, lives, name, colour, banded=probability == banded or not fitted.model.is_curve)
-    canvas.key_to_bounds(diagram.axes, fit)
+    canvas.key_to_bounds(diagram.axes, fit, language)
     return diagram.finished(run_outs)
 
 
@@ -117,7 +120,7 @@ class _Diagram:
         assert sample.stress is not None
         self._sample, self._life, self._labels = sample, life, labels or Labels()
         self._lives, self._tested = [float(life.min()), float(life.max())], sample.stress
-        self._notes = [] if sample.starts is None else ["steps carried to the last stress"]
+        self._notes: list[str] = [] if sample.starts is None else [words("steps carried to the last stress")]
         self._is_log, self._of_stress = True, ""
         self._figure, (axes,) = canvas.new_figure(self._labels, title)
         self.axes: Axes = axes
@@ -126,9 +129,13 @@ class _Diagram:
     @classmethod
     def of(cls, fit: Fit, labels: Labels | None, title: str, second: float | None, asked: list[float]) -> "_Diagram":
         diagram = cls(fit.fitted.sample, fit.fitted.lives_at_last_stress(second), labels, title, asked)
-        diagram._notes += [] if second is None else [f"at a second stress of {second:g}"]
+        diagram._notes += [] if second is None else [words("at a second stress of {stress:g}", stress=second)]
         diagram._is_log = fit.law in POWER_LAWS or isinstance(fit.fitted, FittedCurve)
-        diagram._of_stress = f", fully reversed by {fit.mean_stress_rule}" if fit.mean_stress_rule else ""
+        diagram._of_stress = (
+            words(", fully reversed by {rule}", rule=name_in_words(fit.mean_stress_rule))
+            if fit.mean_stress_rule
+            else ""
+        )
         return diagram
 
     def reach(self, lives: list[float]) -> None:
@@ -179,12 +186,19 @@ class _Diagram:
 
     def finished(self, run_outs: Bools | None) -> Figure:
         axes, labels = self.axes, self._labels
-        mark_specimens(axes, self._sample, self._life, run_outs, (max(self._lives) / min(self._lives)) ** 0.01)
+        mark_specimens(
+            axes, self._sample, self._life, run_outs, (max(self._lives) / min(self._lives)) ** 0.01, labels.language
+        )
         axes.set(xlim=self._life_limits, ylim=self.stresses[[0, -1]])
         axes.set(xscale="log", yscale="log" if self._is_log else "linear")
-        canvas.plain_ticks(axes.xaxis)
-        canvas.plain_ticks(axes.yaxis)
-        canvas.name_axes(axes, ", ".join([labels.life, *self._notes]), labels.stress + self._of_stress)
+        canvas.plain_ticks(axes.xaxis, labels.language)
+        canvas.plain_ticks(axes.yaxis, labels.language)
+        canvas.name_axes(
+            axes,
+            joined(", ", [labels.life, *self._notes]),
+            joined("", (labels.stress, self._of_stress)),
+            labels.language,
+        )
         canvas.legend_below(self._figure, axes)
         return self._figure
 

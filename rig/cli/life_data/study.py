@@ -38,7 +38,8 @@ class Study:
         given = self.given
         title = ", ".join(self.reading.campaigns) or Path(self.file).name
         life, stress = given.life_header or "life", given.stress_header or "stress"
-        return Labels(title, *(header.capitalize() if header.isalpha() else header for header in (life, stress)))
+        life, stress = (header.capitalize() if header.isalpha() else header for header in (life, stress))
+        return Labels(title, life, stress)
 
     def run_outs(self, run_out: float | None = None, mean_stress: str | None = None) -> Bools:
         """Of the specimens that a fit keeps under this mean-stress rule, the true run-outs. A journal knows them."""
