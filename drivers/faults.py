@@ -105,6 +105,7 @@ _WORDS = {
     Kind.TRIPPED_AT_REST: "it was tripped at rest",
     Kind.UNWATCHED: "it could not be watched ({what})",
 }
+_NAMED_TRIP = _WORDS[Kind.DRIVE_TRIPPED] + " ({name})"
 _PLC_FAULTS: dict[Value, str] = {
     1: "the air supply was lost",
     2: "the cabinet door was opened",
@@ -114,6 +115,7 @@ _PLC_FAULTS: dict[Value, str] = {
     6: "the channel did not vent between cycles",
     7: "the valves lost their power, as by the emergency stop",
 }
+TEMPLATES = (*_WORDS.values(), _NAMED_TRIP, *_PLC_FAULTS.values())  # for translators
 
 
 class Fault(str):
@@ -133,7 +135,7 @@ def fault(kind: Kind, **values: Value) -> Fault:
     if kind is Kind.PLC_FAULT:
         words = _PLC_FAULTS.get(values["code"], words)
     elif kind is Kind.DRIVE_TRIPPED and "name" in values:
-        words += f" ({values['name']})"
+        words = _NAMED_TRIP.format(**values)
     return Fault(words, kind, values)
 
 

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.words import Numeral, joined, words
 from rig.definition import at_its_own_level, slots_of
 from rig.events import ListedSpecimen, Step
 from rig.files.campaign import Campaign, CampaignFile, in_turn
@@ -38,7 +39,9 @@ def draft(old: CampaignFile, new: CampaignFile, record: Record, on_test: OnTest,
     before, after = old.campaign, new.campaign
     keys = _differences(_flat(before), _flat(after))
     pairs = _paired(before.profile, after.profile)
-    changes = [f"{key}: {_shown(was)} -> {_shown(now)}" for key, (was, now) in keys.items()]
+    changes: list[str] = [
+        words("{key}: {was} -> {now}", key=key, was=_shown(was), now=_shown(now)) for key, (was, now) in keys.items()
+    ]
     of_profiles = [*_of_profiles(before, after, pairs)]
     if not (changes := [*changes, *of_profiles, *_of_the_list(old.listed, new.listed)]):
         raise InputError(f"it is the same as the journal's '{after.name}'. Edit and save it first.")
@@ -92,7 +95,7 @@ def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[st
 def _shown(value: object) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(_shown, value))}]"
-    text = "nothing" if value is None else f"{value:.12g}" if isinstance(value, float) else repr(value)
+    text = words("nothing") if value is None else Numeral(f"{value:.12g}") if isinstance(value, float) else repr(value)
     return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
 
 
@@ -111,17 +114,28 @@ def _paired(before: Sequence[Profile], after: Sequence[Profile]) -> dict[int, in
 
 def _of_profiles(before: Campaign, after: Campaign, pairs: Mapping[int, int]) -> Iterator[str]:
     def spelt(steps: Sequence[Step]) -> str:
-        shown = ", ".join(
-            f"{after.meter.life(step.cycles)} {after.meter.unit} at {step.stress:g} {after.stress_unit}"
-            for step in steps[:3]
+        lives = (joined(" ", (Numeral(after.meter.life(step.cycles)), after.meter.unit_in_words)) for step in steps)
+        shown = joined(
+            ", ",
+            (
+                words("{life} at {stress:g} {unit}", life=life, stress=step.stress, unit=after.stress_unit)
+                for step, life in zip(steps[:3], lives, strict=False)
+            ),
         )
-        return shown + f" and {len(steps) - 3} more steps" * (len(steps) > 3) or "nothing"
+        if len(steps) > 3:
+            return words("{steps} and {count} more steps", steps=shown, count=len(steps) - 3)
+        return shown or words("nothing")
 
     came_from = {new: old for old, new in pairs.items()}
     for at, now in enumerate(after.profile):
         place = f"profile[{at + 1}]"
         if at not in came_from:
-            yield f"{place}: added, with {now.specimens} specimens: {spelt(now.expanded)}"
+            yield words(
+                "{key}: added, with {count} specimens: {steps}",
+                key=place,
+                count=now.specimens,
+                steps=spelt(now.expanded),
+            )
             continue
         was = before.profile[came_from[at]]
         if was.specimens != now.specimens:
@@ -129,29 +143,40 @@ def _of_profiles(before: Campaign, after: Campaign, pairs: Mapping[int, int]) ->
         steps = [
             (was.expanded[n : n + 1], now.expanded[n : n + 1]) for n in range(max(len(was.expanded), len(now.expanded)))
         ]
-        lines = [f"{place}, step {n}: {spelt(a)} -> {spelt(b)}" for n, (a, b) in enumerate(steps, start=1) if a != b]
-        yield from _first_few(lines, f"{place}: ")
+        lines: list[str] = [
+            words("{key}, step {number}: {before} -> {after}", key=place, number=n, before=spelt(a), after=spelt(b))
+            for n, (a, b) in enumerate(steps, start=1)
+            if a != b
+        ]
+        yield from _first_few(lines, place)
     for at, was in enumerate(before.profile):
         if at not in pairs:
-            yield f"profile[{at + 1}]: removed, with {was.specimens} specimens: {spelt(was.expanded)}"
+            yield words(
+                "{key}: removed, with {count} specimens: {steps}",
+                key=f"profile[{at + 1}]",
+                count=was.specimens,
+                steps=spelt(was.expanded),
+            )
 
 
 def _of_the_list(before: Sequence[ListedSpecimen], after: Sequence[ListedSpecimen]) -> list[str]:
     was, now = (
         {each.label: {"diameter": each.diameter_mm, **dict(each.fields)} for each in of} for of in (before, after)
     )
-    lines = [f"list: {label} added" for label in now if label not in was]
-    lines += [f"list: {label} removed" for label in was if label not in now]
+    lines: list[str] = [words("list: {label} added", label=label) for label in now if label not in was]
+    lines += [words("list: {label} removed", label=label) for label in was if label not in now]
     for label in (label for label in now if label in was):
         lines += [
-            f"list: {label}, {key}: {_shown(a)} -> {_shown(b)}"
+            words("list: {label}, {name}: {was} -> {now}", label=label, name=key, was=_shown(a), now=_shown(b))
             for key, (a, b) in _differences(was[label], now[label]).items()
         ]
-    return _first_few(lines or ["list: its order"] * (list(was) != list(now)), "list: ")
+    return _first_few(lines or [words("list: its order")] * (list(was) != list(now)), "list")
 
 
 def _first_few(lines: list[str], place: str) -> list[str]:
-    return lines[:_MOST_SHOWN] + [f"{place}and {len(lines) - _MOST_SHOWN} more changes"] * (len(lines) > _MOST_SHOWN)
+    return lines[:_MOST_SHOWN] + [
+        words("{key}: and {count} more changes", key=place, count=len(lines) - _MOST_SHOWN)
+    ] * (len(lines) > _MOST_SHOWN)
 
 
 def _refuse_what_is_fixed(before: Campaign, after: Campaign, keys: Mapping[str, object], record: Record) -> None:

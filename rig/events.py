@@ -6,8 +6,10 @@ from datetime import date
 from typing import Literal
 
 from analysis.planning.risks import Risks
+from analysis.words import words
 from drivers.faults import Kind, Value
 from rig.meter import CYCLES, Meter
+from rig.terms import term_in_words
 
 Reason = Literal["broke", "run-out", "removed", "campaign ended"]
 LimitAction = Literal["warn", "hold", "stop-bench"]
@@ -112,8 +114,16 @@ class Calibration:
 
     def warning(self, at: float, within_days: int = CALIBRATION_WARNING_DAYS) -> str | None:
         if self.has_run_out(at):
-            return f"the calibration of its {self.of} ran out on {self.due}, and results since then are marked"
-        return f"the calibration of its {self.of} runs out on {self.due}" if self.days_left(at) <= within_days else None
+            return words(
+                "the calibration of its {part} ran out on {due}, and results since then are marked",
+                part=term_in_words(self.of),
+                due=self.due,
+            )
+        return (
+            words("the calibration of its {part} runs out on {due}", part=term_in_words(self.of), due=self.due)
+            if self.days_left(at) <= within_days
+            else None
+        )
 
 
 @dataclass(frozen=True)
@@ -520,7 +530,7 @@ class Closed(Event):
 
     @property
     def in_words(self) -> str:
-        return f"it was closed by {self.by}: {self.reason}"
+        return words("it was closed by {by}: {note}", by=self.by, note=self.reason)
 
 
 @dataclass(frozen=True)

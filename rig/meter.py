@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from analysis.words import Numeral, capitalized, joined
+from rig.terms import term_in_words
+
 LifeUnit = Literal["cycles", "hours", "seconds"]
 SECONDS_IN = {"hours": 3600.0, "seconds": 1.0}
 
@@ -18,8 +21,12 @@ class Meter:
         return self.unit in SECONDS_IN
 
     @property
+    def unit_in_words(self) -> str:
+        return term_in_words(self.unit)
+
+    @property
     def heading(self) -> str:
-        return self.unit.capitalize()
+        return capitalized(self.unit_in_words)
 
     @property
     def column(self) -> str:
@@ -40,10 +47,10 @@ class Meter:
     def figure(self, count: float) -> str:
         """With as many decimals as the meter shows."""
         decimals = len(f"{self.resolution:.9f}".rstrip("0").partition(".")[2])
-        return f"{self.life(count):,.{decimals}f}"
+        return Numeral(f"{self.life(count):,.{decimals}f}")
 
     def words(self, count: float) -> str:
-        return f"{self.figure(count)} {self.unit}"
+        return joined(" ", (self.figure(count), self.unit_in_words))
 
 
 CYCLES = Meter()

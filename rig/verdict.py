@@ -13,6 +13,7 @@ from analysis.requirement.pass_fail import PassFail, Result
 from analysis.requirement.review import Review
 from analysis.rule import Decision, Rule
 from analysis.sequential import Plan
+from analysis.words import joined, words
 from rig.events import Amended, Corrected, Event, LowerBound, Outcome, Reidentified, ShapeContradicted, Tested
 from rig.journal.queries import Entry
 from rig.record import Record
@@ -76,8 +77,10 @@ class Judge:
                 sums = plan.specimen_terms(evidence.running).sum(axis=0) + sum(self._terms_of(evidence.ended))
             decision = plan.decide(float(plan.llr_of(sums)), evidence.counted)
         if spread := plan.mixed_levels(_stresses(evidence.lives)):
-            caveat = f"Beware: {spread}, and with no [sequential.acceleration] they are taken as one."
-            return replace(decision, reason=f"{decision.reason} {caveat}")
+            caveat = words(
+                "Beware: {spread}, and with no [sequential.acceleration] they are taken as one.", spread=spread
+            )
+            return replace(decision, reason=joined(" ", (decision.reason, caveat)))
         return decision
 
     def look(self, evidence: Evidence, outcomes: int) -> Tested:

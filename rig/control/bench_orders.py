@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.words import words
 from rig import events
 from rig.control.campaigns import Campaigns
 from rig.control.neighbours import refuse_names_in_use
@@ -100,14 +101,18 @@ def _changes(old: BenchFile, new: BenchFile, in_service: set[str]) -> list[str]:
     for key in _OF_THE_WHOLE_BENCH:
         if getattr(old.bench, key) != getattr(new.bench, key):
             raise Refused(f"{new.source}: {key} has changed, which takes a restart of the controller. Change it back.")
-    before, after, changes = old.bench.stations, new.bench.stations, []
+    before, after, changes = old.bench.stations, new.bench.stations, list[str]()
     for name in before:
         if name not in after or _all_about(old, name) != _all_about(new, name):
             what = "changed" if name in after else "removed"
             if name in in_service:
                 raise Refused(f"{new.source}: {name} or its link would be {what}. Take it out of service first.")
-            changes.append(f"{name}: {what}")
-    if not (changes := changes + [f"{name}: added" for name in after if name not in before]):
+            changes.append(
+                words("{station}: changed", station=name)
+                if name in after
+                else words("{station}: removed", station=name)
+            )
+    if not (changes := changes + [words("{station}: added", station=name) for name in after if name not in before]):
         raise Refused(f"{new.source}: no station has changed in it. Edit and save that file first.")
     return changes
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.words import words
 from rig import events
 from rig.control.worker import Worker
 from rig.events import Event
@@ -52,7 +53,7 @@ class Cabinets:
             for other in neighbours:
                 job = other.station.job
                 if job and job.mounted and not job.ending and other.station.phase in (Phase.PAUSED, Phase.STOPPING):
-                    why = f"its cabinet may have been left open for {worker.name}"
+                    why = words("its cabinet may have been left open for {station}", station=worker.name)
                     other.tell(Hold(None, why, door_may_be_open=True))
         for other in neighbours:
             other.tell(CabinetChanged())

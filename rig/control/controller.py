@@ -8,6 +8,7 @@ from functools import partial
 from importlib.metadata import version
 from typing import Any
 
+from analysis.words import words
 from drivers.errors import DriverError
 from rig import events
 from rig.control.bench_orders import BenchOrders
@@ -47,7 +48,7 @@ log = logging.getLogger(__name__)
 Observer = Callable[[Entry], None]
 
 _TIDY_UP_WITHIN_S = 5.0  # for each part of a shutdown that no machine waits for
-_ALL_ENDED = "every campaign has ended"
+_ALL_ENDED = words("every campaign has ended")
 
 
 class Controller:
@@ -197,7 +198,7 @@ class Controller:
                 log.critical("%s: NOT CONFIRMED STOPPED. Stop it at the machine.", name)
                 self._log(self.workers[name].campaign_id, name, events.StopUnconfirmed())
             for campaign_id in (*self.schedulers, *[BENCH] * self._campaigns.serves):
-                self._log(campaign_id, None, events.ControllerStopped(reason or "an unexpected error"))
+                self._log(campaign_id, None, events.ControllerStopped(reason or words("an unexpected error")))
             self._recorder.close(lambda: bool(self.interrupted or not reason or self.clock.virtual))
             await recording
 
@@ -269,7 +270,7 @@ class Controller:
             return
         for worker in self.workers.values():
             if worker.station.needs_no_person:
-                worker.tell(Hold(None, "the journal could not be written"))
+                worker.tell(Hold(None, words("the journal could not be written")))
 
     async def _stop_directly(self, worker: Worker) -> None:
         """After an error of ours, trust nothing but the driver. The next controller takes up the counts."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import chain, islice
 
 from analysis.lives import Life
+from analysis.words import words
 from rig import events
 from rig.control.clock import Clock
 from rig.control.specimen_queue import SpecimenQueue
@@ -16,6 +17,7 @@ from rig.files.campaign import Campaign
 from rig.record import Record, life_of
 from rig.station.messages import Assign, EndCampaign, Replan
 from rig.station.state import MAY_BE_MOVING, Job, Phase
+from rig.terms import term_in_words
 from rig.verdict import Judge, in_force
 
 _FRESH_COUNTS_WITHIN_S = 0.25  # so that a dead line does not delay a verdict
@@ -82,7 +84,9 @@ class Scheduler:
                 await self._check_the_shape(self._judge)
             all_empty = all(worker.is_empty for worker in self._workers)
             if all_empty and not self._wake.is_set() and not self.specimens_due(1):
-                self._log(events.CampaignEnded(reason or "every specimen has been tested", self.record.extensions))
+                self._log(
+                    events.CampaignEnded(reason or words("every specimen has been tested"), self.record.extensions)
+                )
                 return
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._seconds_to_look_between_failures()):
@@ -124,10 +128,10 @@ class Scheduler:
 
     def _reason_to_end_early(self) -> str | None:
         if self._stops_at_verdict and self.record.tested and self.record.decided:
-            return f"the verdict is {self.record.tested.verdict}"
+            return words("the verdict is {verdict}", verdict=term_in_words(self.record.tested.verdict))
         last = self._last_failure
         if last and sum(life.failed for life in self.record.first_lives.values()) >= last:
-            return f"failure {last} was to be the last"
+            return words("failure {number} was to be the last", number=last)
         closed = self.record.closed
         return closed.in_words if closed else None
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from analysis.words import words
 from rig import events
 from rig.control.acquisition.instruments import instruments_of
 from rig.control.cabinets import Cabinets
@@ -155,7 +156,12 @@ class Stations:
         for event in happened:
             if isinstance(event, events.LimitPassed) and event.action == "stop-bench":
                 for other in self.workers.values():
-                    other.tell(Hold(None, f"the bench was stopped: on {worker.name}, {event.words}"))
+                    other.tell(
+                        Hold(
+                            None,
+                            words("the bench was stopped: on {station}, {what}", station=worker.name, what=event.words),
+                        )
+                    )
 
 
 def _no_campaign(station: BenchStation) -> Campaign:

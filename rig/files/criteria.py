@@ -4,9 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.words import Numeral, amount, either, joined, plural, words
 from rig.files.channels import FORCE, PRESSURE, SPEED, Measure
 from rig.files.toml import Count, CountOrZero, Name, Number, Table
 from rig.meter import CYCLES, Meter
+from rig.terms import channel_in_words, subject_in_words
 
 MAX_CRITERIA = 16
 # The channel that each quantity of a band is read from.
@@ -48,7 +50,7 @@ class Criterion(Table):
 
     @property
     def subject(self) -> str:
-        return self.channel if self.of == "peak" else f"the {self.of} of {self.channel}"
+        return subject_in_words(self.channel, self.of)
 
     def margin(self, baseline: float) -> float:
         return self.drift or abs(baseline) * (self.drift_percent or 0) / 100
@@ -67,24 +69,25 @@ class Criterion(Table):
         return [baseline + sign * self.margin(baseline) for sign in signs]
 
     def in_words(self, unit: str = "") -> str:
-        unit = f" {unit}".rstrip()
         if not self.is_drift:
-            sides = (
-                f"{side} {bound:g}{unit}" for side in ("above", "below") if (bound := getattr(self, side)) is not None
-            )
-            return f"{self.subject} is {' or '.join(sides)}"
-        verb = {"either": "drifts", "up": "rises", "down": "falls"}[self.direction]
-        size = f"{self.drift_percent:g}%" if self.drift_percent else f"{self.drift:g}{unit}"
-        return f"{self.subject} {verb} {size} from its baseline"
+            sides = []
+            if self.above is not None:
+                sides.append(words("above {amount}", amount=amount(f"{self.above:g}", unit)))
+            if self.below is not None:
+                sides.append(words("below {amount}", amount=amount(f"{self.below:g}", unit)))
+            return words("{subject} is {sides}", subject=self.subject, sides=either(sides))
+        verb = {"either": words("drifts"), "up": words("rises"), "down": words("falls")}[self.direction]
+        size = Numeral(f"{self.drift_percent:g}%") if self.drift_percent else amount(f"{self.drift:g}", unit)
+        return words("{subject} {moves} {amount} from its baseline", subject=self.subject, moves=verb, amount=size)
 
     def in_full(self, meter: Meter = CYCLES) -> str:
-        settle = f" The first {meter.words(self.settle_cycles)} after each start are passed over." * bool(
-            self.settle_cycles
-        )
-        baseline = f" Each step's baseline is the median over {meter.words(self.baseline_cycles)}." * self.is_drift
-        lasting = f"for {self.for_readings} readings in a row" if self.for_readings > 1 else "in one reading"
-        lasting += f" and {self.for_s:g} s" * bool(self.for_s)
-        return f"A specimen also fails when {self.in_words()}, {lasting}.{settle}{baseline}"
+        lasting = plural("in one reading", "for {count} readings in a row", self.for_readings)
+        if self.for_s:
+            lasting = words("{readings} and {seconds:g} s", readings=lasting, seconds=self.for_s)
+        fails = words("A specimen also fails when {criterion}, {lasting}.", criterion=self.in_words(), lasting=lasting)
+        settle = words("The first {life} after each start are passed over.", life=meter.words(self.settle_cycles))
+        baseline = words("Each step's baseline is the median over {life}.", life=meter.words(self.baseline_cycles))
+        return joined(" ", (fails, settle if self.settle_cycles else None, baseline if self.is_drift else None))
 
 
 class Tolerance(Table):
@@ -108,6 +111,17 @@ class Tolerance(Table):
         return {quantity: percent for quantity in BANDED if (percent := getattr(self, f"{quantity}_percent"))}
 
     def in_full(self) -> str:
-        bands = ", ".join(f"{quantity} {percent:g}%" for quantity, percent in self.percents.items())
-        does = "hold the station" if self.action == "hold" else "raise a warning"
-        return f"Tolerance: {bands}. Cycles outside it are counted, and {self.for_readings} readings in a row {does}."
+        bands = joined(
+            ", ",
+            (
+                joined(" ", (channel_in_words(quantity), Numeral(f"{percent:g}%")))
+                for quantity, percent in self.percents.items()
+            ),
+        )
+        does = words("hold the station") if self.action == "hold" else words("raise a warning")
+        return words(
+            "Tolerance: {bands}. Cycles outside it are counted, and {count} readings in a row {does}.",
+            bands=bands,
+            count=self.for_readings,
+            does=does,
+        )

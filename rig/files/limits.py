@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.words import words
 from rig.events import Channel, LimitAction
 from rig.files.toml import Name, Number, Table
+from rig.terms import channel_in_words
 
 Quantity = Literal["speed_rpm", "current_a", "pressure_kpa", "temperature_c"]
 
@@ -38,7 +40,19 @@ class Limit(Table):
         """In words, if the value is past the limit."""
         name, unit = (of.name, of.unit) if of else _WORDS[self.on]
         if self.above is not None and value > self.above:
-            return f"the {name} is {value:.5g} {unit}, above its limit of {self.above:g}"
+            return words(
+                "the {channel} is {value:.5g} {unit}, above its limit of {limit:g}",
+                channel=channel_in_words(name),
+                value=value,
+                unit=unit,
+                limit=self.above,
+            )
         if lower_too and self.below is not None and value < self.below:
-            return f"the {name} is {value:.5g} {unit}, below its limit of {self.below:g}"
+            return words(
+                "the {channel} is {value:.5g} {unit}, below its limit of {limit:g}",
+                channel=channel_in_words(name),
+                value=value,
+                unit=unit,
+                limit=self.below,
+            )
         return None

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
 from analysis.planning.risks import Risks
+from analysis.words import words
 from rig import events
 from rig.control.controller import Controller
 from rig.control.startup import Enrolment
@@ -94,7 +95,9 @@ class _Operator:
             loop = asyncio.get_running_loop()
             loop.call_later(self._delay_s, self._confirm, str(entry.station), entry.event)
         elif isinstance(entry.event, events.Faulted):
-            self._controller.interrupt(f"a fault on simulated station {entry.station}: {entry.event.cause}")
+            self._controller.interrupt(
+                words("a fault on simulated station {station}: {what}", station=entry.station, what=entry.event.cause)
+            )
         elif isinstance(entry.event, events.Held) and entry.event.by is None:
             self._controller.interrupt(entry.event.reason)
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from analysis.words import words
 from drivers.faults import Fault, Kind, fault, typed
 from rig.events import Ending
 from rig.station import counting, limits
@@ -12,7 +13,7 @@ from rig.station.resting import log_outcome
 from rig.station.state import Phase
 from rig.station.turn import Turn
 
-SWITCH_TRIPPED = "its break switch has tripped"
+SWITCH_TRIPPED = words("its break switch has tripped")
 # A break cuts the drive, freezes the count and drops the load. The later of these says more about any other cause.
 _SYMPTOMS = (Kind.STOPPED_BY_ITSELF, Kind.COUNT_STANDS_STILL, Kind.LOAD_OFF, Kind.STRESS_OFF, Kind.DRIVE_TRIPPED)
 _DOUBTS = {Finding.COUNTED_ON: Kind.COUNTED_ON, Finding.CLEARED: Kind.SWITCH_CLEARED}
@@ -25,7 +26,7 @@ def suspect(turn: Turn, cause: str) -> None:
     if turn.setup.latches_break or symptom.kind not in _SYMPTOMS or station.fault or not station.has_started:
         turn.fault(symptom)
     elif evidence is None:
-        turn.stop("a break or a rig fault, which the next readings will show")
+        turn.stop(words("a break or a rig fault, which the next readings will show"))
         turn.note(evidence=first_sign(turn.now, symptom))
     elif evidence.symptom is None or _SYMPTOMS.index(symptom.kind) > _SYMPTOMS.index(evidence.symptom.kind):
         turn.note(evidence=replace(evidence, symptom=symptom))
@@ -105,13 +106,13 @@ def _conclude(turn: Turn, polled: Polled, doubt: Fault | None, coasted: int = 0)
     """A break in doubt is for a person. `coasted` is what a counter that no switch inhibits has counted since."""
     station = turn.station
     if doubt:
-        turn.stop("rig fault")
+        turn.stop(words("rig fault"))
         turn.note(break_doubt=doubt)
         if not (station.has_break_in_doubt or station.did_not_stop):
             turn.log_fault(fault(Kind.BREAK_IN_DOUBT, why=str(doubt), why_kind=doubt.kind.value))
         return
-    turn.stop("the specimen broke")
+    turn.stop(words("the specimen broke"))
     cycles, uncounted = counting.final_count(turn)
     if not turn.station.tally.doubt:
         cycles = max(cycles - coasted, turn.job.step_from)
-    log_outcome(turn, Ending("broke", "it leaked" if polled.reading.leaked else ""), cycles, uncounted)
+    log_outcome(turn, Ending("broke", words("it leaked") if polled.reading.leaked else ""), cycles, uncounted)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from analysis.words import words
 from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Ending
@@ -52,7 +53,7 @@ def replan(turn: Turn, replan: Replan) -> None:
     if station.phase is Phase.WAITING:
         carry_on(turn)
     elif turn.job.step_end != job.step_end and turn.setup.stops_at_preset and station.phase in MAY_BE_MOVING:
-        turn.stop("its step has a new length")  # a PLC takes its preset only at rest
+        turn.stop(words("its step has a new length"))  # a PLC takes its preset only at rest
 
 
 def hold(turn: Turn, hold: Hold) -> None:
@@ -140,7 +141,7 @@ def reconsider(turn: Turn, _: CabinetChanged) -> None:
 
 def vent_if_claimed(turn: Turn, _: CabinetChanged) -> None:
     if turn.cabinet.claimed:
-        turn.stop("its cabinet is needed for another station")
+        turn.stop(words("its cabinet is needed for another station"))
 
 
 def take_up(turn: Turn, take_up: TakeUp) -> None:
@@ -157,9 +158,9 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
     if station.phase in (Phase.STARTING, Phase.RUNNING):
         turn.note(phase=Phase.RECONCILING, prompt=None)
         if station.phase is Phase.STARTING and not turn.setup.latches_break:
-            turn.note(break_doubt=fault(Kind.UNWATCHED, what="no controller ran after it was told to start"))
+            turn.note(break_doubt=fault(Kind.UNWATCHED, what=words("no controller ran after it was told to start")))
         elif not turn.setup.break_stops_it:
-            turn.note(break_doubt=fault(Kind.UNWATCHED, what="no controller ran"))
+            turn.note(break_doubt=fault(Kind.UNWATCHED, what=words("no controller ran")))
         if 0 < station.watchdog_s < take_up.away_s - _WATCHDOG_MARGIN_S:
             turn.make_sure_of_rest()  # some drives may run again at the first frame they hear
         return
@@ -167,9 +168,9 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
         turn.action = Stop()
         turn.note(stop_sent=False)
         if station.fault or not turn.setup.latches_break:
-            turn.note(break_doubt=fault(Kind.UNWATCHED, what="no controller ran after it was told to stop"))
+            turn.note(break_doubt=fault(Kind.UNWATCHED, what=words("no controller ran after it was told to stop")))
     if station.phase is not Phase.WAITING and station.job and station.job.mounted and not station.fault:
-        turn.hold("the controller was restarted")
+        turn.hold(words("the controller was restarted"))
     if turn.station.phase in AT_REST:
         if station.job is None:
             turn.action = Unload()

@@ -6,6 +6,7 @@ As with a break, the machine stops at once, and the failure is logged only if no
 from dataclasses import replace
 from statistics import median
 
+from analysis.words import amount, words
 from drivers.faults import Kind, fault
 from rig import events
 from rig.events import Channel
@@ -91,13 +92,19 @@ def _with_reading(turn: Turn, criterion: Criterion, channel: Channel, trend: Tre
         despite_failures=trend.despite_failures + 1,
     )
     if _has_lasted(criterion, trend, turn.now - trend.first_at):
-        against = f" against {baseline.value:.5g}" if baseline and criterion.is_drift else ""
-        words = f"it read {f'{value:.5g} {channel.unit}'.strip()}{against}"
+        read = amount(f"{value:.5g}", channel.unit)
+        reading = (
+            words("it read {amount} against {baseline:.5g}", amount=read, baseline=baseline.value)
+            if baseline and criterion.is_drift
+            else words("it read {amount}", amount=read)
+        )
         steps = tuple(step for step in job.steps_at(trend.first, job.inhibited) if step.cycles or step.uncounted)
-        turn.log(events.CriterionMet(channel.name, criterion.in_words(channel.unit), words, steps))
-        turn.stop("a failure criterion is met")
+        turn.log(events.CriterionMet(channel.name, criterion.in_words(channel.unit), reading, steps))
+        turn.stop(words("a failure criterion is met"))
     elif trend.despite_failures - trend.in_a_row > _MOST_BROKEN_ROWS * criterion.for_readings:
-        what = f"its reads keep failing, and the others show that {criterion.in_words(channel.unit)}"
+        what = words(
+            "its reads keep failing, and the others show that {criterion}", criterion=criterion.in_words(channel.unit)
+        )
         turn.fault(fault(Kind.CHANNEL_LOST, name=channel.name, what=what))
     return trend
 
@@ -121,11 +128,14 @@ def _towards_a_baseline(
     turn.log(baseline := events.BaselineSet(channel.name, criterion.of, middle, scatter, channel.unit, cycles))
     for other, its_channel in turn.setup.criteria:
         if other.is_drift and (its_channel, other.of) == (channel, criterion.of) and not _stands_clear(other, baseline):
-            words = (
-                f"in this step no failure is found when {other.in_words(channel.unit)}: the baseline is "
-                f"{middle:.5g}, and its own readings scatter by {scatter:.2g}. Check the sensor, or amend the criterion"
+            warning = words(
+                "in this step no failure is found when {criterion}: the baseline is {baseline:.5g}, and its own "
+                "readings scatter by {scatter:.2g}. Check the sensor, or amend the criterion",
+                criterion=other.in_words(channel.unit),
+                baseline=middle,
+                scatter=scatter,
             )
-            turn.log(events.LimitPassed(words, "warn"))
+            turn.log(events.LimitPassed(warning, "warn"))
     return Trend(trend.start, cycles)
 
 

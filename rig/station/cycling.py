@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from analysis.words import words
 from drivers.faults import Kind, fault
 from rig import events
 from rig.station.messages import Polled
@@ -44,12 +45,14 @@ def _check_period(turn: Turn, polled: Polled, window: Cycles, cycles: int) -> No
     most_s = (turn.now - window.asked_at + lag_s) / (cycles - 1)
     is_off = least_s > (1 + PERIOD_TOLERANCE) * asked_s + _SCANS_S or most_s < (1 - PERIOD_TOLERANCE) * asked_s
     if is_off and not turn.station.period_warning:
-        words = (
-            f"a cycle takes about {(turn.now - window.answered_at) / cycles:.2g} s, and the campaign asks for "
-            f"{asked_s:g} s. Check the period of the PLC's task; its watchdog may be off by as much"
+        warning = words(
+            "a cycle takes about {seconds:.2g} s, and the campaign asks for {asked_s:g} s. Check the period of the "
+            "PLC's task; its watchdog may be off by as much",
+            seconds=(turn.now - window.answered_at) / cycles,
+            asked_s=asked_s,
         )
         turn.note(period_warning=words)
-        turn.log(events.LimitPassed(words, "warn"))
+        turn.log(events.LimitPassed(warning, "warn"))
 
 
 def _check_venting(turn: Turn, window: Cycles) -> None:

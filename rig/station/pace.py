@@ -1,5 +1,6 @@
 """Holds the count against the drive's speed. That can show a counter missing cycles; it never stands in for a count."""
 
+from analysis.words import words
 from drivers.faults import Kind, fault
 from rig.station.messages import Polled
 from rig.station.state import Lag, Pace
@@ -73,4 +74,4 @@ def compare_with_speed(turn: Turn, polled: Polled) -> None:
     if lag is not turn.station.lag or pace is not turn.station.pace:
         turn.note(lag=lag, pace=pace)
     if proven:
-        turn.stop("rig fault")
+        turn.stop(words("rig fault"))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from analysis.words import words
 from drivers.faults import Kind, fault, typed
 from rig import events
 from rig.station import breaks, counting, cycling, limits, pace
@@ -63,7 +64,7 @@ def prepared(turn: Turn, prepared: Prepared) -> None:
     elif reading.trouble:
         turn.fault(reading.trouble)
     elif turn.now - turn.station.since > PREPARE_WITHIN_S:
-        turn.hold("the start took too long, and was called off")
+        turn.hold(words("the start took too long, and was called off"))
     elif turn.cabinet.claimed or turn.station.tally.cycles >= turn.job.step_end:
         carry_on(turn)
     else:
@@ -127,9 +128,9 @@ def polled_reconciling(turn: Turn, polled: Polled) -> None:
             turn.note(break_doubt=None)
         polled_running(turn, polled)
     else:
-        turn.stop("it stopped while no controller was running")
+        turn.stop(words("it stopped while no controller was running"))
         if not _take_in(turn, polled):
-            turn.hold("it stopped while no controller was running")
+            turn.hold(words("it stopped while no controller was running"))
 
 
 def polled_running(turn: Turn, polled: Polled) -> None:
@@ -142,7 +143,7 @@ def polled_running(turn: Turn, polled: Polled) -> None:
         return
     if _has_run_far_enough(turn, reading.driven):
         step_done = turn.station.tally.cycles >= turn.job.step_end
-        turn.stop("the step is done" if step_done else "the counter is nearly full")
+        turn.stop(words("the step is done") if step_done else words("the counter is nearly full"))
     elif reading.driven:
         if setup.stops_at_preset:
             cycling.watch_cycles(turn, polled, last_read_at)
@@ -263,7 +264,7 @@ def trouble(turn: Turn, trouble: Trouble) -> None:
 
 def _stop_unbidden(turn: Turn, *, witnessed: bool = True) -> None:
     turn.note(pace=None)
-    turn.stop("it is moving unbidden")
+    turn.stop(words("it is moving unbidden"))
     turn.fault(fault(Kind.MOVED_AT_REST if witnessed else Kind.COUNTED_AT_REST))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from analysis.words import words
 from drivers.faults import Fault, typed
 from rig import events
 from rig.events import Channel, Event, ListedSpecimen
@@ -127,7 +128,7 @@ class Turn:
 
     def hold(self, reason: str, by: str | None = None, *, door_may_be_open: bool = False) -> None:
         if self.station.phase in MAY_BE_MOVING:
-            self.stop("held")
+            self.stop(words("held"))
         else:
             self.make_sure_of_rest()
         if self.station.hold is None:
@@ -136,7 +137,7 @@ class Turn:
     def fault(self, cause: str, *, silence: bool = False) -> None:
         """The first cause stands, since later ones usually follow from it."""
         if self.station.phase in (Phase.STARTING, Phase.RUNNING, Phase.RECONCILING):
-            self.stop("rig fault")
+            self.stop(words("rig fault"))
         if self.station.fault is None:
             self.log_fault(typed(cause), silence=silence)
 

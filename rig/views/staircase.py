@@ -7,6 +7,7 @@ from analysis.errors import InputError
 from analysis.lives import Exposure, Life
 from analysis.staircase.estimate import StaircaseResult, staircase
 from analysis.staircase.outcome import of_those_left_out
+from analysis.words import words
 from rig.files.campaign import parse_campaign
 from rig.views.lives import RecordedLives
 
@@ -35,7 +36,7 @@ def pooled_staircase(
     ]
     specimens = [(prefix, each.planned, life) for prefix, each, life in every if life]
     if not specimens:
-        raise InputError("no specimen has reached its level on the staircase.")
+        raise InputError(words("no specimen has reached its level on the staircase."))
     placed = all(planned.on_staircase for _, planned, _ in specimens)  # a replay's keep the stresses really run
     found = staircase(
         [at_one_stress(life) if placed else life for _, _, life in specimens],

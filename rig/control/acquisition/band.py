@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from analysis.words import words
 from rig.control.acquisition.cycle_log import CycleLog
 from rig.events import Channel
 from rig.files.instruments import NEWTONS_IN
@@ -10,6 +11,7 @@ from rig.journal.measured import put
 from rig.journal.tables import ToleranceRow
 from rig.station.state import Job
 from rig.station.turn import Setup
+from rig.terms import channel_in_words
 
 Runs = list[tuple[int, float, float]]  # each is so many cycles, with their lowest and their highest value
 
@@ -60,5 +62,15 @@ class Band:
         if readings < tolerance.for_readings:
             return None
         worst = lowest if target - lowest > highest - target else highest
-        bounds = f"{target - allowed:.5g} to {target + allowed:.5g}" if target else f"up to {allowed:.5g}"
-        return f"the {quantity} is {worst:.5g} {channel.unit}, outside its tolerance band of {bounds}"
+        bounds = (
+            words("{low:.5g} to {high:.5g}", low=target - allowed, high=target + allowed)
+            if target
+            else words("up to {allowed:.5g}", allowed=allowed)
+        )
+        return words(
+            "the {channel} is {value:.5g} {unit}, outside its tolerance band of {bounds}",
+            channel=channel_in_words(quantity),
+            value=worst,
+            unit=channel.unit,
+            bounds=bounds,
+        )

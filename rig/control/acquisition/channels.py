@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis.words import words
 from drivers.machine import Extremes, Reading
 from rig.control.acquisition.instruments import Instruments
 from rig.files.channels import PRESSURE
@@ -48,7 +49,7 @@ class Channels:
         if stream is None or stream.count_at_start is not None:
             return self._sensors.lost
         return self._sensors.lost | {
-            each.name: stream.trouble or "its stream has not started" for each in stream.inputs
+            each.name: stream.trouble or words("its stream has not started") for each in stream.inputs
         }
 
     def find_the_lost(self, station: Station, setup: Setup, reading: Reading) -> None:
@@ -60,7 +61,7 @@ class Channels:
         if (streamed := self._streamed) and station.phase is Phase.RUNNING:
             # From the count's last move, since a shaft that has stopped gives no cycles either.
             quiet_since = station.tally.shown_since - _NO_CYCLES_S - 3 / setup.cycles_per_s
-            why = streamed.stream.trouble or "it gives no cycle. Check its input's range, and the daq's counter"
+            why = streamed.stream.trouble or words("it gives no cycle. Check its input's range, and the daq's counter")
             lost |= {each.name: why for each in streamed.channels if self._heard_at[each.name] < quiet_since}
         self.lost = lost
         self.values |= dict.fromkeys(lost.keys() & self.values.keys())

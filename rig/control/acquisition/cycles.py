@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.words import words
 from drivers.labjack import Floats
 from drivers.machine import Reading
 from rig import events
@@ -19,6 +20,7 @@ from rig.station.state import Job
 from rig.station.turn import Setup
 
 _GAPS_TOLD_APART_S = 60.0  # the stored cycles show every one
+_INTERRUPTED = words("its stream was interrupted")
 _COUNTS_MAY_DIFFER_S = 2.0  # the daq's and the station's, beyond a register's lag
 
 
@@ -49,7 +51,7 @@ class CycleTaker:
             if (number := each.number + offset) <= max(self.log.stored_to, job.step_from):
                 continue
             if ring:
-                self._mind_the_gap([PRESSURE], number, now, "the PLC's ring had moved on", job)
+                self._mind_the_gap([PRESSURE], number, now, words("the PLC's ring had moved on"), job)
             row = np.array([each[1:]], float)
             self.log.add(PRESSURE, job.steps_begun, number, row)
             is_step_end = number == job.step_end and not (reading.broken or reading.trouble)
@@ -61,16 +63,20 @@ class CycleTaker:
         self, job: Job, setup: Setup, streamed: Streamed, cycles: int, now: float, *, turning: bool
     ) -> list[Taken]:
         """Only cycles that the station has counted are the specimen's."""
-        cause = "its stream was interrupted"
+        cause = _INTERRUPTED
         slack = (_COUNTS_MAY_DIFFER_S + setup.lag_s) * setup.top_rate + 2
         if turning and not streamed.is_the_counter and streamed.follow(cycles, slack):
-            words = f"the daq's count was matched to the station's on the run, at about {cycles:,} cycles"
-            self.tell(events.LimitPassed(f"{words}. Until the next start its cycle numbers may be a few out", "warn"))
+            warning = words(
+                "the daq's count was matched to the station's on the run, at about {cycles:,} cycles. Until the next "
+                "start its cycle numbers may be a few out",
+                cycles=cycles,
+            )
+            self.tell(events.LimitPassed(warning, "warn"))
         pieces = []
         for piece in streamed.due(max(self.log.stored_to, job.step_from), cycles):
             if piece.first > self.log.stored_to + 1:
                 dropped, self._dropped = streamed.stream.dropped - self._dropped, streamed.stream.dropped
-                why = f"the daq dropped {dropped:,} scans" if dropped else cause
+                why = words("the daq dropped {count:,} scans", count=dropped) if dropped else cause
                 self._mind_the_gap(list(streamed.channels), piece.first, now, why, job)
             self.gap_is_known = False
             streamed.store(self.log, job.steps_begun, piece)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.words import words
 from drivers.faults import Kind, fault
 from drivers.machine import Reading
 from rig import events
@@ -120,7 +121,7 @@ class Acquisition:
         out_of_range = [each.channel.name for each in self._taken if np.isnan(each.peaks).any()]
         failing = {*self.fitted.sensors.failing, *out_of_range}
         if job.met and job.met.channel in out_of_range:  # its cycles end with the stop, so it cannot be waited for
-            self._faults_for({job.met.channel: "it has gone out of its range"}, after)
+            self._faults_for({job.met.channel: words("it has gone out of its range")}, after)
         elif streamed and streamed.stream.trouble and not job.met:
             failing |= {each.name for each in streamed.channels}
         self._judging.judge(job, after, setup, self.clock.now(), polled, self._taken, frozenset(failing))
@@ -156,7 +157,7 @@ class Acquisition:
         found = [f"its {name} channel is not being read: {why}" for name, why in self.channels.lost.items()]
         if station.phase is Phase.RUNNING and self._judging and self._judging.band.warning:
             found.append(self._judging.band.warning)
-        return found + [words for each in self.fitted.calibrations if (words := each.warning(self.clock.utc(), 0))]
+        return found + [due for each in self.fitted.calibrations if (due := each.warning(self.clock.utc(), 0))]
 
     def as_seen(self) -> dict[str, Any]:
         """Its part of the station's row."""
@@ -188,7 +189,7 @@ class Acquisition:
                 if fitted.streamed:
                     fitted.streamed.offset, last = before["offset"], taker.log.stored_to
             if fitted.named and cycles > last:
-                self.log(events.Gap(tuple(self.channels.values), last + 1, cycles, "no controller ran"))
+                self.log(events.Gap(tuple(self.channels.values), last + 1, cycles, words("no controller ran")))
         return taker
 
     def _start(self, taker: CycleTaker) -> None:
@@ -247,6 +248,8 @@ class Acquisition:
             return
         self._calibrations_due_at, now = self.clock.now() + _CALIBRATIONS_EVERY_S, self.clock.utc()
         for each in self.fitted.calibrations:
-            if (words := each.warning(now)) and (state := (each, each.has_run_out(now))) not in self._calibrations_told:
+            if (warning := each.warning(now)) and (
+                state := (each, each.has_run_out(now))
+            ) not in self._calibrations_told:
                 self._calibrations_told.add(state)
-                self.log(events.LimitPassed(words, "warn"))
+                self.log(events.LimitPassed(warning, "warn"))

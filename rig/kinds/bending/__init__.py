@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from analysis.words import words
 from drivers import inputs
 from drivers.bending import BendingMachine
 from drivers.motors import Drive, HandStartedMotor
@@ -10,6 +11,7 @@ from drivers.profile import Profile
 from rig.kinds.bending.keys import BendingCycle, BendingStation
 from rig.kinds.bending.loading import Bending, DeadWeights
 from rig.kinds.kind import Abilities, MachineKind, Parts
+from rig.terms import term_in_words
 
 if TYPE_CHECKING:
     from rig.files.campaign import Campaign
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 class RotatingBending(MachineKind[BendingStation, BendingCycle]):
     rig, heading = "rotating-bending", "bending"
     station_keys, cycle_keys = BendingStation, BendingCycle
-    failure = "Fracture, shown by the break switch."
+    failure = words("Fracture, shown by the break switch.")
     banded = ("force", "speed")
     has_diameter = True
 
@@ -74,9 +76,19 @@ class RotatingBending(MachineKind[BendingStation, BendingCycle]):
         return None
 
     def cycle_in_words(self, cycle: BendingCycle) -> str:
-        return f"Rotating bending at {cycle.speed_rpm:,.7g} rpm, fully reversed. Stresses are amplitudes."
+        return words(
+            "Rotating bending at {speed_rpm:,.7g} rpm, fully reversed. Stresses are amplitudes.",
+            speed_rpm=cycle.speed_rpm,
+        )
 
     def station_in_words(self, station: BendingStation) -> str:
-        load = "dead weights" if station.weights else "load actuator"
-        drive = f"; drive {station.drive.profile}" if station.drive else ""
-        return f"{station.loading}, arm {station.arm_mm:g} mm, {load}{drive}; counter {station.counter.profile}"
+        load = words("dead weights") if station.weights else words("load actuator")
+        drive = words("; drive {name}", name=station.drive.profile) if station.drive else ""
+        return words(
+            "{loading}, arm {arm_mm:g} mm, {load}{drive}; counter {name}",
+            loading=term_in_words(station.loading),
+            arm_mm=station.arm_mm,
+            load=load,
+            drive=drive,
+            name=station.counter.profile,
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence, Set
 from typing import TYPE_CHECKING, Any
 
+from analysis.words import joined, words
 from drivers import inputs
 from drivers.endurance import EnduranceMachine, Relay, Setpoint
 from drivers.motors import HandStartedMotor
@@ -12,6 +13,7 @@ from rig.kinds.endurance.keys import EnduranceCycle, EnduranceStation
 from rig.kinds.endurance.loading import AsGiven
 from rig.kinds.kind import Abilities, CabinetWords, MachineKind, Parts
 from rig.meter import SECONDS_IN, Meter
+from rig.terms import term_in_words
 
 if TYPE_CHECKING:
     from rig.files.campaign import Campaign
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 class Endurance(MachineKind[EnduranceStation, EnduranceCycle]):
     rig = heading = "endurance"
     station_keys, cycle_keys = EnduranceStation, EnduranceCycle
-    failure = "The station's failure input, where it has one."
+    failure = words("The station's failure input, where it has one.")
     stress_units = ()
     stays_loaded = True
     before_confirming = "Its oven or supply may still be hot or live. Shut it before confirming."
@@ -113,11 +115,19 @@ class Endurance(MachineKind[EnduranceStation, EnduranceCycle]):
 
     def cycle_in_words(self, cycle: EnduranceCycle) -> str:
         if cycle.meter.is_timed:
-            return f"Endurance, timed by each station's own meter in steps of {cycle.meter.words(1)}."
-        return f"Endurance, at {cycle.per_hour:,.7g} cycles an hour."
+            return words("Endurance, timed by each station's own meter in steps of {life}.", life=cycle.meter.words(1))
+        return words("Endurance, at {per_hour:,.7g} cycles an hour.", per_hour=cycle.per_hour)
 
     def station_in_words(self, station: EnduranceStation) -> str:
-        fitted = [f"{each.key} {each.address.profile}" for each in station.devices() if not each.may_be_shared]
+        fitted = [
+            joined(" ", (term_in_words(each.key), each.address.profile))
+            for each in station.devices()
+            if not each.may_be_shared
+        ]
         held = station.setpoint
-        stress = f"held within {held.within:g} {station.stress_unit}" if held else "set by hand"
-        return "; ".join([f"stress {stress}", *[f"cabinet {station.cabinet}"] * bool(station.cabinet), *fitted])
+        stress = (
+            words("stress held within {within:g} {unit}", within=held.within, unit=station.stress_unit)
+            if held
+            else words("stress set by hand")
+        )
+        return joined("; ", [stress, station.cabinet and words("cabinet {name}", name=station.cabinet), *fitted])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from analysis.words import words
 from drivers.pressure import PressureChannel, Regulator
 from drivers.profile import Profile, built_in_profiles
 from rig.kinds.kind import Abilities, MachineKind, Parts, gauge_of
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 class PressureCycling(MachineKind[PressureStation, PressureCycle]):
     rig, heading = "pressure-cycling", "pressure"
     station_keys, cycle_keys = PressureStation, PressureCycle
-    failure = "Loss of pressure while the supply is good."
+    failure = words("Loss of pressure while the supply is good.")
     banded = ("peak", "valley")
     before_confirming = "Shut the cabinet first: confirming pressurises it."
 
@@ -59,7 +60,11 @@ class PressureCycling(MachineKind[PressureStation, PressureCycle]):
         return station.cabinet_name
 
     def cycle_in_words(self, cycle: PressureCycle) -> str:
-        return f"Pressure cycling: held for {cycle.hold_s:g} s, vented for {cycle.vent_s:g} s."
+        return words(
+            "Pressure cycling: held for {hold_s:g} s, vented for {vent_s:g} s.",
+            hold_s=cycle.hold_s,
+            vent_s=cycle.vent_s,
+        )
 
     def station_in_words(self, station: PressureStation) -> str:
-        return f"regulator {station.regulator}; plc {station.plc.profile}"
+        return words("regulator {regulator}; plc {name}", regulator=station.regulator, name=station.plc.profile)
