@@ -21,6 +21,7 @@ from analysis.table.write import unguarded
 
 _VALUES = ("value", "values", "valor", "reading", "measurement", "degradation", "degradacao", "medida")
 _READ = ("specimen", "life", "value", "stress")
+_OUTCOMES = ("status", "failed", "censored")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def read_readings(
         grid = grid_by(Naming(columns, [*ignored, *filter(None, [value])], needs_stress, where or {}))
         if not grid.rows:
             raise InputError("it has a header and no readings. Add a row for each reading.")
+        _require_no_outcomes(grid)
         found = _columns(grid, value)
         cells = (dict(zip(found, row, strict=True)) for row in zip(*(c.cells for c in found.values()), strict=True))
         rows = [replace(row, cells=own) for row, own in zip(grid.rows, cells, strict=True)]
@@ -75,6 +77,16 @@ def read_readings(
         if not readings:
             raise InputError(f"{found['value'].called} is empty. Name the readings' column with --column value=HEADER.")
         return ReadingsTable(tuple(readings), headers, tuple(dict.fromkeys(warnings)))
+
+
+def _require_no_outcomes(grid: Grid) -> None:
+    """Passed over, they would let a specimen that broke be given a longer life than it had."""
+    for column in grid.columns:
+        if column.values and grid.roles.get(column.number) in _OUTCOMES:
+            raise InputError(
+                f"{column.called} gives outcomes, but each life here comes from the readings alone, even for a "
+                f"specimen that broke. To go on without the outcomes, add --ignore-column {column.number}."
+            )
 
 
 def _spare(grid: Grid, *, also_read: bool = False) -> list[Column]:

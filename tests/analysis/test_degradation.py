@@ -93,11 +93,34 @@ def test_the_output_is_a_life_table_and_the_columns_may_have_other_names(rig):
         ("specimen,life,value\nA,1,2\nB,1,3", "at two lives"),
         ("specimen,life,value,stress\nA,1,2,300\nA,2,3,350", "one stress"),
         ("specimen,life,value\nA,1,2\nA,2,3\nB,1,2\nB,2,3\nC,1,11\nC,2,12", "specimen C"),
+        ("specimen,life,value,status\nA,1,2,survived\nA,2,3,failed", "'status' gives outcomes"),
+        ("specimen,life,value,failed\nA,1,2,0\nA,2,3,1", "--ignore-column 4"),
     ],
 )
 def test_refusals_name_the_file_and_the_mend(rig, table, words):
     refusal = rig("analyze", "degradation", written("paths.csv", table), "--threshold", 9).refusal
     assert (words in refusal, "paths.csv" in refusal) == (True, True)
+
+
+def test_outcomes_that_are_ignored_leave_the_paths_lives(rig):
+    table = written("paths.csv", "specimen,life,value,status\nA,1,2,survived\nA,2,3,failed")
+    found = rig("analyze", "degradation", table, "--threshold", 9, "--ignore-column", 4, "--json").json
+    assert found["lives"][0]["life"] == approx(8)
+
+
+@pytest.mark.parametrize(
+    ("asked", "ending"),
+    [
+        (("--threshold", -9, "--where", "stress=400"), "no estimate. Test more specimens, or for longer."),
+        (("--threshold", 9, "--law", "inverse-power"), "Test more specimens."),
+        (("--threshold", 9, "--law", "peck"), "Use --law arrhenius."),
+    ],
+)
+def test_a_refusal_advises_only_what_this_command_can_do(rig, asked, ending):
+    rows = "A,1,2,400\nA,2,3,400\nB,1,2,400\nB,2,4,400\nC,1,2,300\nC,2,2,300"
+    table = written("paths.csv", f"specimen,life,value,stress\n{rows}")
+    refusal = rig("analyze", "degradation", table, *asked, "--percentile", 0.1).refusal
+    assert " ".join(refusal.split()).endswith(ending)
 
 
 @pytest.mark.slow

@@ -96,3 +96,15 @@ def test_no_distribution_is_likelier_than_turnbulls(seed):
 
     chances = covers(np.array([each.life for each in steps])) @ [each.share for each in steps]
     assert ((1 / chances) @ covers(high)).max() == approx(60, rel=1e-4)
+
+
+def test_modes_advises_only_its_own_options(rig):
+    header, *rows = (DATA / "solder-made-up.csv").read_text().splitlines()
+    modes = (f"{row},{'pad' if place % 8 else 'ball'}" for place, row in enumerate(rows))
+    asked = ("analyze", "modes", written("modes.csv", "\n".join([f"{header},mode", *modes])))
+    warnings = " ".join(rig(*asked, "--pool", "--json").json["warnings"])
+    assert ("Wald's intervals are too narrow." in warnings, "--intervals" in warnings) == (True, False)
+    refusal = rig(*asked, "--law", "norris-landzberg", "--stress", 373, "--second-stress", 80).refusal
+    assert ("--where" in refusal, "--third-stress" in refusal, "--step" in refusal) == (True, False, False)
+    one_level = written("one.csv", "life,stress,second_stress,mode\n5,400,1,a\n7,400,2,a\n9,400,1,a")
+    assert "Test at more stress levels." in rig("analyze", "modes", one_level, "--law", "peck").refusal

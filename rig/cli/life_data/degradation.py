@@ -12,6 +12,7 @@ from analysis.errors import InputError, NoEstimate
 from analysis.lives import SAME_LEVEL
 from analysis.table.write import write_life_table
 from rig.cli.life_data import options
+from rig.cli.life_data.advice import Lacking
 from rig.cli.life_data.screens import answer, percentiles_table, table
 from rig.cli.lives import Input
 from rig.cli.measurements import Of, OfEachCycle
@@ -22,6 +23,13 @@ if TYPE_CHECKING:
     from analysis.degradation.lot import Lot
     from analysis.degradation.paths import Paths
     from analysis.fitting.model import Model
+
+_LACKING = Lacking(
+    {
+        **dict.fromkeys(("--slope", "--power", "--level"), "Test at more stress levels."),
+        "--shape": "Test more specimens, or for longer.",
+    }
+)
 
 
 def degradation(
@@ -45,9 +53,12 @@ def degradation(
     """Write the lives at which measured paths reach a threshold, as a life table on standard output."""
     from analysis.degradation.paths import fit_paths
     from analysis.degradation.review import warnings_of
+    from analysis.fitting.law import FURTHER_STRESSES
     from analysis.fitting.model import Model
     from rig.cli.life_data.readings import given_readings
 
+    if law in FURTHER_STRESSES:
+        raise InputError(f"--law {law} needs a second stress, and a path has only one. Use --law arrhenius.")
     model, file = Model(distribution, law, confidence=confidence), source.location
     given = given_readings(source, channel, of.measure, needs_stress=law is not None)
     try:
@@ -89,7 +100,8 @@ def _lot(
             raise InputError("the specimens ran at several stresses. Name a --law, or take one with --where.")
         return None, ["The specimens ran at several stresses, so no distribution is fitted without a --law."]
     try:
-        lot = fit_lot(found.crossings, model, probabilities or [0.1, 0.5], stresses)
+        with _LACKING.refusals():
+            lot = fit_lot(found.crossings, model, probabilities or [0.1, 0.5], stresses)
     except NoEstimate as error:
         if probabilities or stresses or model.law:
             raise

@@ -10,9 +10,19 @@ from rich.text import Text
 from analysis.errors import InputError
 from analysis.text import printable
 from rig.cli.life_data import options
+from rig.cli.life_data.advice import Lacking
 from rig.cli.life_data.screens import Cell, answer, percentiles_table, reliabilities_table, table
 from rig.cli.lives import Input
 from rig.cli.options import Json
+
+_LACKING = Lacking(
+    {
+        **dict.fromkeys(("--slope", "--power"), "Test at more stress levels."),
+        "--intervals": "Test more specimens.",
+        "--third-stress": "This command takes no third stress: keep the rows of one with --where.",
+        "--step": "Give it with --second-stress.",
+    }
+)
 
 
 def modes(
@@ -40,7 +50,10 @@ def modes(
 
     model, laws = Model(distribution, law, shape=shape, confidence=confidence), _laws(mode_law or [], law)
     probabilities, lives = percentile or [], life or []
-    with studying(source, selection, by_stress=law is not None, law=law, by=by, modes=True) as study:
+    with (
+        studying(source, selection, by_stress=law is not None, law=law, by=by, modes=True) as study,
+        _LACKING.refusals(),
+    ):
         found = fit_modes(study.sample, study.given.groups, model, laws)
         at: list[float | None] = [*stress] if stress else [None]
         if law and not stress:
@@ -59,9 +72,10 @@ def modes(
             if probabilities or lives or (stress and shares)
             else []
         )
+    not_fitted = {name: _LACKING.suited(why) for name, why in found.not_fitted.items()}
     fields: dict[str, Any] = {
         "modes": [{"mode": name, **fit.as_dict()} for name, fit in found.fits.items()],
-        "not_fitted": dict(found.not_fitted),
+        "not_fitted": not_fitted,
         "shares": [{"stress": s, "mode": name, "share": share} for s, each in shares for name, share in each.items()],
         "percentiles": [*map(asdict, percentiles)],
         "reliabilities": [*map(asdict, reliabilities)],
@@ -74,7 +88,7 @@ def modes(
     screen: list[RenderableType | None] = [
         table(("Mode", "Failed", "Parameter", "Estimate", "Lower", "Upper"), parameters),
         Text(f"Each mode is {distribution}. Bounds are {100 * confidence:g}% two-sided Wald."),
-        *(Text(f"Not fitted, {printable(name)}: {why}") for name, why in found.not_fitted.items()),
+        *(Text(f"Not fitted, {printable(name)}: {why}") for name, why in not_fitted.items()),
         table(
             ("Stress", "Mode", "Share of all failures (%)"),
             ((s, printable(name), round(100 * share, 1)) for s, each in shares for name, share in each.items()),
@@ -82,7 +96,13 @@ def modes(
         percentiles_table(percentiles),
         reliabilities_table(reliabilities),
     ]
-    answer(as_json, fields, [*study.given.warnings, *found.warnings, *asked], *screen, reading=study.reading)
+    answer(
+        as_json,
+        fields,
+        [*study.given.warnings, *map(_LACKING.suited, found.warnings), *asked],
+        *screen,
+        reading=study.reading,
+    )
 
 
 def _laws(given: list[str], law: str | None) -> dict[str, str]:
