@@ -22,6 +22,7 @@ from rig.views.sentences import bound_in_words
 if TYPE_CHECKING:
     from analysis.rule import Rule
     from analysis.sequential import SequentialResult
+    from rig.files.campaign import Campaign
 
 _MOST_ROWS_SHOWN = 200
 
@@ -86,27 +87,42 @@ def _plan_for(given: GivenLives, path: Path | None, file: str) -> "tuple[Rule, R
     """With its limits; its risks, if they are at hand; whether it is the journal's own; and the warnings on it."""
     from analysis.planning.limits import with_limits
     from rig.cli.risks import worked_out
-    from rig.files.campaign import holds_a_plan_only, parse_campaign, read_campaign, read_plan
-    from rig.files.thousands import file_doubts
+    from rig.files.campaign import parse_campaign
     from rig.verdict import in_force
 
     campaigns = [parse_campaign(each.text, file).campaign for each in given.campaigns]
     own = campaigns[0].plan if campaigns and all(each.plan == campaigns[0].plan for each in campaigns) else None
-    plan = read_plan(path).plan() if path else own
-    if path and not holds_a_plan_only(path):
-        given.require_the_units_of(read_campaign(path, with_list=False).campaign, file, path)
+    plan, named, doubts = _read(path) if path else (own, None, [])
+    if named:
+        given.require_the_units_of(named, file, path)
+    if named and campaigns and plan and plan.acceleration and named.stress_unit != (unit := campaigns[0].stress_unit):
+        raise InputError(
+            f"{file}: its stresses are in {unit}, and {path} has {named.stress_unit}, so the lives would be carried "
+            f"to the wrong reference stress. Use a campaign in {unit}."
+        )
     if plan is None:
         raise InputError(f"{file}: there is no plan to test it against. Name a file with [sequential] in --plan.")
-    is_its_own, warnings = plan == own, [*(file_doubts(path) if path else ()), *plan.warnings()]
+    is_its_own, warnings = plan == own, [*doubts, *plan.warnings()]
     risks = None
     if given.recorded and is_its_own:
         plan, risks = in_force(plan, given.recorded.record), given.recorded.record.risks
     if plan.needs_calibrating:
-        alone = path and holds_a_plan_only(path)
-        campaign = read_campaign(path).campaign if path and not alone else campaigns[0] if campaigns else None
+        campaign = named or (campaigns[0] if campaigns else None)
         risks, found = worked_out(path or file, campaign or plan, stations=1)
         plan, warnings = with_limits(plan, risks.limits if risks else None), warnings + found
     return plan, risks, is_its_own, warnings
+
+
+def _read(path: Path) -> "tuple[Rule, Campaign | None, list[str]]":
+    """The file's plan; its campaign, unless it is a plan alone; and the doubts on its spelling."""
+    from rig.files.campaign import holds_a_plan_only, read_campaign, read_plan
+    from rig.files.thousands import file_doubts
+
+    if not holds_a_plan_only(path):
+        file = read_campaign(path, with_list=False)
+        if plan := file.campaign.plan:
+            return plan, file.campaign, file.spelling.checked(path)
+    return read_plan(path).plan(), None, file_doubts(path)  # which refuses a campaign that has no plan
 
 
 def _cut_short(given: GivenLives) -> set[int]:
@@ -126,7 +142,7 @@ def _beside_the_controller(recorded: RecordedLives, tested: Tested, verdict: str
     elif recorded.record.corrections:
         why = "Results have been corrected since; rig status gives its test again with them"
     else:
-        why = "It took each specimen as far as it had got at each look, and this takes them whole, one at a time"
+        why = "It took each specimen as far as it had run at each decision point, and this takes whole lives in turn"
     return f"This is not the campaign's verdict: the controller said {tested.verdict}. {why}."
 
 
