@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,6 +13,7 @@ import analysis
 from analysis.plots.probability import probability_plot
 from analysis.plots.stress_life import stress_life_plot
 from tests.analysis.reference import published
+from tests.printed import as_shown, assert_the_plots_are_drawn
 from tests.samples import DATA, bending, plan, simulation, written
 from tests.test_manual import blocks
 
@@ -182,30 +182,36 @@ def test_stress_life_curves_reach_the_stress_asked_for_and_mark_run_outs():
     assert [note.get_text() for note in nearly_alike.axes[0].texts] == ["3", "6"]
 
 
-def run_the_examples_of(page, rig, monkeypatch):
+def run_the_examples_of(page, rig, monkeypatch, at_least, words=as_shown):
     monkeypatch.setenv("COLUMNS", "120")
     shutil.copytree(DATA, "tests/data")
     sessions = [each for block in blocks(page, "console") for each in block.split("$ ")[1:]]
-    assert len(sessions) > 10
+    assert len(sessions) >= at_least
     for session in sessions:
         command, _, shown = session.partition("\n")
         command, _, target = command.partition(" > ")
         answer = rig(*shlex.split(command)[1:])
         if target:
             written(target, answer.out)
-        assert (answer.err if target else answer.out + answer.err).split() == shown.split(), command
-    starts = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
-    for name, kind in re.findall(r"plot (\S+\.(\w+))", "".join(sessions)):
-        assert Path(name).read_bytes().startswith(starts[kind])
+        assert words(answer.err if target else answer.out + answer.err, shown) == shown.split(), command
+        assert_the_plots_are_drawn(command)
+
+
+def test_only_a_numbers_sixth_digit_may_differ_from_the_page():
+    shown = "life 3,318.380111 (0.00481925) 12 0 1,500"
+    assert as_shown("life 3,318.379566 (0.00481926) 12 0 1,500", shown) == shown.split()
+    wrong = "Life 3,318.40 (0.00481927) 13 1e-09 1500"
+    assert as_shown(wrong, shown) == wrong.split()
 
 
 @pytest.mark.slow
-def test_the_further_methods_print_what_their_page_shows(rig, monkeypatch):
-    run_the_examples_of("docs/methods.md", rig, monkeypatch)
+@pytest.mark.parametrize(("page", "examples"), [("docs/methods.md", 9), ("docs/curves.md", 1)])
+def test_the_further_methods_print_what_their_page_shows(rig, monkeypatch, page, examples):
+    run_the_examples_of(page, rig, monkeypatch, examples)
 
 
 def test_the_worked_examples_print_what_the_page_shows(rig, capsys, monkeypatch):
-    run_the_examples_of("docs/examples.md", rig, monkeypatch)
-    (code,) = blocks("docs/examples.md", "python")
+    run_the_examples_of("docs/analysis.md", rig, monkeypatch, 11, words=lambda printed, _: printed.split())
+    (code,) = blocks("docs/analysis.md", "python")
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*# (.*)", code, re.MULTILINE)

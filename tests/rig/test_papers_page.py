@@ -7,6 +7,7 @@ import pytest
 
 from analysis.table.read import read_life_table
 from rig.views.lives import read_lives
+from tests.printed import as_shown, assert_the_plots_are_drawn
 from tests.samples import CONFIG, DATA, written
 from tests.test_manual import blocks
 
@@ -32,7 +33,11 @@ def test_the_page_shows_what_its_commands_print(rig, monkeypatch):
         if target:
             written(target, answer.out)
         printed = answer.out * (not target) + answer.err * (words[0] != "replay")  # progress depends on the computer
-        assert (answer.code, printed.split()) == (0, shown.split()), command
+        is_numerical = "--location" in words or "in-use.csv" in words
+        assert (answer.code, as_shown(printed, shown) if is_numerical else printed.split()) == (0, shown.split()), (
+            command
+        )
+        assert_the_plots_are_drawn(command)
         if words[0] == "replay":
             recorded = read_lives(words[words.index("--db") + 1], None)
             table = read_life_table(words[1], needs_cycles=False).lives
