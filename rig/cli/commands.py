@@ -41,7 +41,16 @@ for command in (
     *(operate.out_of_service, operate.in_service, operate.reload, operate.note, operate.acknowledge),
     *(specimens.choose, specimens.examine, specimens.retest, specimens.correct),
     *(operate.pace, dashboard.dashboard, dashboard.test_alert),
-    *(report.report, report.verify, report.catalogue, export.export, measurements.plot, measurements.calibrations, journal.log, journal.backup),
+    *(
+        report.report,
+        report.verify,
+        report.catalogue,
+        export.export,
+        measurements.plot,
+        measurements.calibrations,
+        journal.log,
+        journal.backup,
+    ),
 ):
     app.command()(command)
 app.add_typer(analyze.app, name="analyze")

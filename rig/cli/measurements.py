@@ -1,6 +1,5 @@
 """rig plot and rig calibrations"""
 
-from rig.cli.output import print_written
 import time
 from dataclasses import asdict
 from enum import StrEnum
@@ -11,7 +10,7 @@ import typer
 
 from analysis.errors import InputError
 from rig.cli.options import DEFAULT_DB, CampaignName, Db, Json, one_name
-from rig.cli.output import console, print_json, warn
+from rig.cli.output import console, print_json, print_written, warn
 from rig.lab.lab import Lab
 from rig.lab.measured import register_of
 

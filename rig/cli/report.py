@@ -38,7 +38,9 @@ def report(
     ] = None,
     uncertainty: Annotated[
         list[str] | None,
-        typer.Option(metavar="KEY=NUMBER", help="Add to or replace a station's uncertainty, as arm_mm=0.1. Repeatable."),
+        typer.Option(
+            metavar="KEY=NUMBER", help="Add to or replace a station's uncertainty, as arm_mm=0.1. Repeatable."
+        ),
     ] = None,
 ) -> None:
     """Write the test report, as a PDF or an HTML file."""
@@ -76,7 +78,9 @@ def _number(key: str, text: str) -> float:
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        raise InputError(f"--uncertainty {key}={text[:40]}: give a number alone, in the unit that the key names.") from None
+        raise InputError(
+            f"--uncertainty {key}={text[:40]}: give a number alone, in the unit that the key names."
+        ) from None
 
 
 def verify(
@@ -107,7 +111,9 @@ def verify(
     if as_json:
         print_json({"intact": intact, "campaigns": list(map(asdict, found)), "warnings": warnings})
     for each in () if as_json else found:
-        sound = f"its first {seal.events:,} events are as the report found them" if seal else "its events fit their digests"
+        sound = (
+            f"its first {seal.events:,} events are as the report found them" if seal else "its events fit their digests"
+        )
         print(f"{printable(each.campaign)}: {'THE RECORD DOES NOT MATCH' if each.faults else sound}.")
         more = [f"And {len(each.since) - _MOST_SHOWN:,} more; see rig log."] * (len(each.since) > _MOST_SHOWN)
         for line in (*each.faults, *warnings, *(f"Since: {one}" for one in each.since[:_MOST_SHOWN]), *more):

@@ -1,17 +1,15 @@
 """The campaign file: what to test, how, and when to stop."""
 
-from datetime import date
-from pydantic import BeforeValidator
-from rig.files.toml import MAX_NAME
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from analysis.errors import InputError, nearest_hint
 from analysis.lives import SAME_LEVEL
@@ -30,7 +28,7 @@ from rig.files.plans import Simulation as Simulation
 from rig.files.profiles import ChosenLevels, Profile, Staircase
 from rig.files.thousands import Spelling, file_doubts, spelling_of
 from rig.files.timed import in_counts
-from rig.files.toml import Count, Name, Positive, Table, parse_toml, read_toml_text, validate
+from rig.files.toml import MAX_NAME, Count, Name, Positive, Table, parse_toml, read_toml_text, validate
 from rig.kinds.kind import MachineKind
 from rig.kinds.known import KINDS
 from rig.kinds.known import Cycle as Cycle

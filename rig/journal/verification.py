@@ -80,4 +80,6 @@ def chain_of(session: Session, campaign_id: int) -> Chain:
         links.append(Link(event_id, kind, afresh, digest == due, digest is not None))
         stored = digest if isinstance(digest, bytes) else stored
     head = session.get(ChainRow, campaign_id)
-    return Chain(campaign_id, first, tuple(links), (head.head if head else first) == stored, head.chained_later if head else 0)
+    return Chain(
+        campaign_id, first, tuple(links), (head.head if head else first) == stored, head.chained_later if head else 0
+    )

@@ -1,6 +1,5 @@
 """The keys that every station has in a bench file."""
 
-from rig.kinds.uncertainty import LoadUncertainty
 from collections.abc import Iterator
 from typing import Annotated, NamedTuple
 
@@ -12,6 +11,7 @@ from rig.files.channels import DAQ, MAX_CHANNELS, ChannelTable, Daq, Instrument
 from rig.files.limits import Limit
 from rig.files.links import DeviceAddress, Gauge, Interlock
 from rig.files.toml import Name, Positive, Table
+from rig.kinds.uncertainty import LoadUncertainty
 
 
 class Fitted(NamedTuple):

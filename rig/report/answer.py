@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from analysis.planning.risks import Risks
 from analysis.rule import Rule
-from analysis.words import capitalized, joined, plural, words
+from analysis.words import capitalized, joined, plural, stored, words
 from rig.report import estimates
 from rig.report.deviations import deviating_events, of_the_conditions
 from rig.report.document import Block, Heading, Panel, Paragraph, Picture
@@ -13,7 +13,6 @@ from rig.report.subject import Subject
 from rig.views.measurements import BandCount
 from rig.views.plan_words import plan_in_words
 from rig.views.sentences import bound_beside, plan_changes_in_words, still_on_test, when
-from rig.views.stored_words import stored
 
 _VERDICTS = {"accept": words("ACCEPT"), "reject": words("REJECT"), "continue": words("UNDECIDED")}
 
@@ -122,7 +121,9 @@ def _standing(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:
     said = [
         words(
             "{failures:,} failed and {censored:,} were censored, of {planned:,} specimens planned.",
-            failures=failures, censored=len(lives) - failures, planned=subject.recorded.campaign.specimens,
+            failures=failures,
+            censored=len(lives) - failures,
+            planned=subject.recorded.campaign.specimens,
         )
     ]
     if corrected := len(record.corrections):

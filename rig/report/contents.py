@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
 from analysis.planning.risks import Risks
-from analysis.words import joined, plural, words
+from analysis.words import joined, words
 from rig import events
 from rig.files.campaign import Campaign, parse_campaign
 from rig.journal.database import Database
@@ -36,7 +35,8 @@ _EXPECTED = ("report_number", "laboratory", "customer", "received", "material")
 
 def contents(db: str, name: str | None, choices: Choices) -> tuple[dict[str, Any], list[str]]:
     """The report as a template takes it, and what its reader will miss in it."""
-    language, zone, logo = language_of(choices.language), choices.zone(), choices.logo and logo_url(choices.logo)
+    language, zone = language_of(choices.language), choices.zone()
+    logo = logo_url(choices.logo) if choices.logo else None
     with Database(db) as database:
         recorded = lives_in(database, name)
         row, record = recorded.campaign, recorded.record
@@ -157,9 +157,13 @@ def _closing(subject: Subject, *, is_translated: bool) -> Iterator[Block]:
     blanks = words("Signature"), words("Date")
     yield Together(
         [
-            Heading(words("Signatures: for simulated results only") if recorded.campaign.simulated else words("Signatures")),
+            Heading(
+                words("Signatures: for simulated results only") if recorded.campaign.simulated else words("Signatures")
+            ),
             Paragraph(joined(" ", statements)),
-            Signatures([(words("Tested by"), about.tested_by, *blanks), (words("Approved by"), about.approved_by, *blanks)]),
+            Signatures(
+                [(words("Tested by"), about.tested_by, *blanks), (words("Approved by"), about.approved_by, *blanks)]
+            ),
             Paragraph(joined(" ", (software, covers, later or None)), "note"),
             Paragraph(str(subject.seal), "seal"),
         ]

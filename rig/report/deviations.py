@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.words import capitalized, joined, plural, words
+from analysis.words import capitalized, joined, stored, words
 from rig import events
 from rig.journal.queries import Entry
 from rig.report.document import Block, Column, Heading, Paragraph, Table
 from rig.report.subject import Subject, few
 from rig.views.measurements import BandCount
 from rig.views.sentences import sentence
-from rig.views.stored_words import stored
 
 _DEVIATIONS = (events.Forced, events.Amended, events.Corrected, events.Reidentified, events.Closed, events.RetestAsked)
 _INTERRUPTIONS = (

@@ -9,10 +9,10 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.fitting.equation import equation_of
 from analysis.fitting.law import POWER_LAWS
-from analysis.fitting.parameters import parameter_in_words
 from analysis.fitting.prediction import Percentile, StrengthAtLife
 from analysis.fitting.result import Fit
 from analysis.levels import levels_of
+from analysis.names import parameter_in_words
 from analysis.staircase.estimate import StaircaseResult
 from analysis.staircase.tolerance import tolerance_limits
 from analysis.words import Numeral, capitalized, joined, words
@@ -54,7 +54,7 @@ def headline(subject: Subject, fit: Fit) -> Iterator[Block]:
                 "The curve's fatigue limit is {stress} {unit}, with bounds of {bounds}.",
                 stress=number(limit, 4),
                 unit=subject.unit,
-                bounds=_between(*fit.intervals["fatigue_limit"] or (None, None), 4),
+                bounds=_between(*fit.intervals["fatigue_limit"] or (None, None), figures=4),
             )
         )
 
@@ -106,15 +106,33 @@ def predictions(subject: Subject, fit: Fit) -> Iterator[Block]:
             at_lives.append((number(each), *_cells(fit.fitted.strength(each, p) for p in _SHARES)))
     bounds = words("Bounds")
     for headings, rows in (
-        ((words("Stress, {unit}", unit=unit), words("Median life, {unit}", unit=life), bounds, words("Life, 10% failed"), bounds), at_stresses),
-        ((words("Life, {unit}", unit=life), words("Median strength, {unit}", unit=unit), bounds, words("Strength, 10% failed"), bounds), at_lives),
+        (
+            (
+                words("Stress, {unit}", unit=unit),
+                words("Median life, {unit}", unit=life),
+                bounds,
+                words("Life, 10% failed"),
+                bounds,
+            ),
+            at_stresses,
+        ),
+        (
+            (
+                words("Life, {unit}", unit=life),
+                words("Median strength, {unit}", unit=unit),
+                bounds,
+                words("Strength, 10% failed"),
+                bounds,
+            ),
+            at_lives,
+        ),
     ):
         if rows:
             yield Table([Column(each, "number") for each in headings], rows)
 
 
 def _stresses(subject: Subject, fit: Fit) -> list[float]:
-    assert (tested := fit.fitted.sample.stress) is not None
+    tested = np.asarray(fit.fitted.sample.stress)
     asked = {load.asked for each in subject.histories for load in each.loads if load.asked}
     levels = sorted(asked) if 1 < len(asked) <= _MOST_ROWS else levels_of(tested)[0].tolist()
     if len(levels) > _MOST_ROWS:
@@ -139,13 +157,13 @@ def _cells(answers: Iterable[Percentile | StrengthAtLife]) -> Iterator[str]:
     for each in answers:
         value, figures = (each.life, 3) if isinstance(each, Percentile) else (each.stress, 4)
         yield number(value, figures)
-        yield _between(each.lower, each.upper, figures)
+        yield _between(each.lower, each.upper, figures=figures)
 
 
-def _between(lower: float | None, upper: float | None, figures: int = 3) -> str:
+def _between(lower: float | None, upper: float | None, *, figures: int = 3) -> str:
     if lower is None or upper is None:
-        return words("none")
-    return words("{lower} to {upper}", lower=number(lower, figures), upper=number(upper, figures))
+        return words("not found")
+    return words("{low} to {high}", low=number(lower, figures), high=number(upper, figures))
 
 
 def parameters(fit: Fit) -> Table:
@@ -188,7 +206,10 @@ def fatigue_strength(subject: Subject, stairs: StaircaseResult) -> Iterator[Bloc
             words(
                 "At {confidence:.0%} confidence, {share:.0%} of the specimens withstand {stress} {unit}. That limit is "
                 "calibrated by simulation, for a true standard deviation of {range}.",
-                confidence=_CONFIDENCE, share=_WITHSTANDING, stress=number(limits.calibrated, 4), unit=unit,
+                confidence=_CONFIDENCE,
+                share=_WITHSTANDING,
+                stress=number(limits.calibrated, 4),
+                unit=unit,
                 range=_between(*limits.sd_range),
             )
         )

@@ -1,9 +1,5 @@
 """The report's analyses and their plots. One that the lives cannot bear is left out, with the reason."""
 
-from analysis.words import ENGLISH, Language, words
-from rig.journal.tables import CampaignRow
-from rig.report.pictures import data_url
-import base64
 import math
 from dataclasses import dataclass, field, replace
 
@@ -23,9 +19,12 @@ from analysis.plots.stress_life import stress_life_plot
 from analysis.rule import Rule
 from analysis.sequential import ChartPoint, SequentialResult
 from analysis.staircase.estimate import StaircaseResult
+from analysis.words import ENGLISH, Language, words
 from rig.events import Tested
 from rig.files.campaign import Campaign
 from rig.files.plans import ANY
+from rig.journal.tables import CampaignRow
+from rig.report.pictures import data_url
 from rig.verdict import evidence_again, in_force, looks_under_the_plan
 from rig.views.lives import RecordedLives
 from rig.views.staircase import recorded_staircase
@@ -39,7 +38,9 @@ class Findings:
     cautions: list[str] = field(default_factory=list)
 
 
-def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None, language: Language = ENGLISH) -> Findings:
+def find(
+    recorded: RecordedLives, campaign: Campaign, distribution: str | None, law: str | None, language: Language = ENGLISH
+) -> Findings:
     """The plot that answers the campaign's question comes first."""
     found, sequential, lives = Findings(), campaign.sequential, [each.life for each in recorded.specimens]
     labels = replace(labels_of(recorded.campaign, language), stress=words("Stress, {unit}", unit=campaign.stress_unit))
@@ -67,8 +68,10 @@ def find(recorded: RecordedLives, campaign: Campaign, distribution: str | None, 
         found.fit, found.cautions = fitted, list(fitted.warnings)
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
-                words("The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
-                "cover less often than stated.")
+                words(
+                    "The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
+                    "cover less often than stated."
+                )
             )
         if law:
             ran_out = np.array([bool(e.outcome and e.outcome.reason == "run-out") for e in recorded.specimens])

@@ -1,7 +1,6 @@
 """What each specimen went through: when, on which machine, and under which loads."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -61,7 +60,9 @@ def histories_of(
     on_test = {each.planned.number: each.life for each in recorded.specimens if each.outcome is None}
     nominal_mm, tolerance = campaign.specimen.diameter_mm, campaign.specimen.diameter_tolerance_mm
     if _TOLERANCE in uncertainty:
-        tolerance = validate(SpecimenTable, {_TOLERANCE: uncertainty[_TOLERANCE]}, "--uncertainty").diameter_tolerance_mm
+        tolerance = validate(
+            SpecimenTable, {_TOLERANCE: uncertainty[_TOLERANCE]}, "--uncertainty"
+        ).diameter_tolerance_mm
     sensor = _LoadSensor(found, campaign)
     for number, each in histories.items():
         first = histories[record.first_number(number)]
@@ -152,7 +153,9 @@ def _loads(
     for (run, start, _), load in zip(own, sensor.medians(history.number, [each[1:] for each in own]), strict=True):
         begun, machine = history.begun[bisect_right(begun_at, start) - 1]
         per_stress = loading_of(campaign, machine).machine_load(1, history.diameter_mm)
-        applied = Applied(per_stress * run.stress, begun.mass_kg, history.diameter_mm, history.is_measured, tolerance_mm)
+        applied = Applied(
+            per_stress * run.stress, begun.mass_kg, history.diameter_mm, history.is_measured, tolerance_mm
+        )
         asked = planned[begun.step - 1].stress if begun.step <= len(planned) else None
         sources = machine.uncertainty.sources(machine, applied)
         loads.append(LoadRun(begun.step, asked, run, begun.mass_kg, load and load / per_stress, sources))

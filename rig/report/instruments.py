@@ -11,7 +11,7 @@ from rig.report.document import Block, Column, Heading, Paragraph, Table, Togeth
 from rig.report.subject import Subject, few, stated
 from rig.views.calibrations import Calibrated
 
-_DEVICES = {
+_DEVICES: dict[str, str] = {
     "machine": words("machine"),
     "drive": words("drive"),
     "counter": words("counter"),
@@ -78,7 +78,9 @@ def _calibrations(used: dict[Calibrated, list[str]], fitted: dict[tuple[str, str
         Column(words("Specimens"), width=1.4),
     )
     rows = []
-    for each, labels in sorted(used.items(), key=lambda item: (item[0].station, item[0].calibration.of, item[0].run_out)):
+    for each, labels in sorted(
+        used.items(), key=lambda item: (item[0].station, item[0].calibration.of, item[0].run_out)
+    ):
         its = each.calibration
         name, model = fitted.get((each.station, its.of), (its.of, ""))
         which = words("After it had run out: {labels}", labels=few(labels)) if each.run_out else few(labels)
@@ -115,16 +117,18 @@ def _uncertainty(subject: Subject) -> Iterator[Block]:
         Column(words("Uncertainty"), "number"),
         Column(words("Effect on the stress, %"), "number"),
     )
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             each.name,
             joined(" ", (number(each.value), each.unit)),
-            joined(" ", (stated(number(each.uncertainty, 2)), each.unit)),
+            joined(" ", (number(each.uncertainty, 2), each.unit)),
             number(100 * (each.share or 0), 2),
         )
         for each in load.sources
     ]
-    stress = (joined(" ", (each, subject.unit)) for each in (number(load.run.stress), number(share * load.run.stress, 2)))
+    stress = (
+        joined(" ", (each, subject.unit)) for each in (number(load.run.stress), number(share * load.run.stress, 2))
+    )
     rows.append((words("Stress"), *stress, number(100 * share, 2)))
     summary = words(
         "The expanded uncertainty of the applied stress is at most {percent}% (k = 2, about 95%). "

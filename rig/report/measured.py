@@ -1,26 +1,24 @@
 """The report's account of what was measured, and the plots that rig plot also draws."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TypeVar, cast
-from analysis.words import ENGLISH, Language, capitalized, joined, words
-from rig.report.document import Block, Column, Heading, Paragraph, Picture, Table, number
-from rig.report.findings import labels_of
-from rig.report.subject import whole
-from rig.views.sentences import channel_in_words
-from dataclasses import dataclass, field, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
-from analysis.plots.canvas import Labels
 from analysis.plots.trend import Trace, trend_plot, waveform_plot
+from analysis.words import ENGLISH, Language, capitalized, joined, words
 from rig.events import Channel
 from rig.files.campaign import Campaign
 from rig.files.channels import FORCE, PRESSURE, Measure, find_channel
 from rig.journal.cycles import last_cycles
-from rig.report.findings import embedded
+from rig.report.document import Block, Column, Heading, Paragraph, Picture, Table, number
+from rig.report.findings import embedded, labels_of
+from rig.report.subject import whole
+from rig.terms import channel_in_words
 from rig.views.measurements import BandCount, Measurements, Tested
 
 T = TypeVar("T")
@@ -31,13 +29,20 @@ _MOST_PLOTTED = 40
 _PLOT_HEIGHT_IN = 3.6  # three to a page
 
 
-def measurements(found: Measurements, campaign: Campaign, bands: Sequence[BandCount], language: Language) -> Iterator[Block]:
+def measurements(
+    found: Measurements, campaign: Campaign, bands: Sequence[BandCount], language: Language
+) -> Iterator[Block]:
     tests = found.specimens()
     blocks = [*_peaks(found, tests), *_tolerance(bands)]
-    if plots := [*_trends(found, campaign, tests[:_MOST_PLOTTED], language), *_waveforms(found, tests[:_MOST_PLOTTED], language)]:
+    if plots := [
+        *_trends(found, campaign, tests[:_MOST_PLOTTED], language),
+        *_waveforms(found, tests[:_MOST_PLOTTED], language),
+    ]:
         blocks.append(Heading(words("Trends and waveforms"), 2))
         if len(tests) > _MOST_PLOTTED:
-            only = words("The first {count} specimens are drawn. The laboratory's journal has all.", count=_MOST_PLOTTED)
+            only = words(
+                "The first {count} specimens are drawn. The laboratory's journal has all.", count=_MOST_PLOTTED
+            )
             blocks.append(Paragraph(only, "note"))
     if blocks:
         yield Heading(words("Measurements"))
@@ -48,10 +53,14 @@ def _peaks(found: Measurements, tests: Sequence[Tested]) -> Iterator[Block]:
     if not (rows := [row for test in tests for row in _applied(found, test)]):
         return
     yield Paragraph(
-        words("Peaks, and the mean valley and period, over the cycles that were measured. The others are counted as missed."), "note"
+        words(
+            "Peaks, and the mean valley and period, over the cycles that were measured. "
+            "The others are counted as missed."
+        ),
+        "note",
     )
-    figures = (words("Step"), words("Cycles measured"), words("Missed"), words("Lowest peak"), words("Mean peak"))
-    figures += (words("Highest peak"), words("Valley"), words("Period, s"))
+    figures = [words("Step"), words("Cycles measured"), words("Missed"), words("Lowest peak"), words("Mean peak")]
+    figures += [words("Highest peak"), words("Valley"), words("Period, s")]
     columns = [Column(words("Specimen")), Column(words("Channel"), width=1.3), *(Column(e, "number") for e in figures)]
     yield Table(columns, rows).without_empty_columns()
 
@@ -61,11 +70,16 @@ def _tolerance(bands: Sequence[BandCount]) -> Iterator[Block]:
         return
     yield Heading(words("Tolerance"), 2)
     for quantity in dict.fromkeys(each.quantity for each in bands):
-        outside, checked = (sum(counts) for counts in zip(*((e.outside, e.cycles) for e in bands if e.quantity == quantity), strict=True))
+        outside, checked = (
+            sum(counts)
+            for counts in zip(*((e.outside, e.cycles) for e in bands if e.quantity == quantity), strict=True)
+        )
         yield Paragraph(
             words(
                 "{quantity}: {outside:,} of the {checked:,} cycles that were checked lay outside the band.",
-                quantity=capitalized(channel_in_words(quantity)), outside=outside, checked=checked,
+                quantity=capitalized(channel_in_words(quantity)),
+                outside=outside,
+                checked=checked,
             ),
             "warning" if outside else "plain",
         )
@@ -83,12 +97,15 @@ def _tolerance(bands: Sequence[BandCount]) -> Iterator[Block]:
     ]
     figures = words("Step"), words("Band"), words("Checked"), words("Outside"), words("Lowest"), words("Highest")
     if rows:
-        yield Table([Column(words("Specimen")), Column(words("Quantity")), *(Column(e, "number") for e in figures)], rows)
+        yield Table(
+            [Column(words("Specimen")), Column(words("Quantity")), *(Column(e, "number") for e in figures)], rows
+        )
 
 
 def _trends(found: Measurements, campaign: Campaign, tests: Sequence[Tested], language: Language) -> Iterator[Picture]:
     """Of the channels that can end a test, the named ones, and the load."""
-    channels, peak = found.channels(), cast(Measure, "peak")
+    channels = found.channels()
+    peak: Measure = "peak"
     judged = [(its, each.of) for each in campaign.failure if (its := find_channel(channels, each.channel))]
     others = [(each, peak) for each in channels if each in (*found.named, FORCE, PRESSURE)]
     for channel, of in dict.fromkeys([*judged, *others]):
@@ -105,10 +122,18 @@ def _waveforms(found: Measurements, tests: Sequence[Tested], language: Language)
         name, labels, last = channel.name, labels_of(found.campaign, language), []
         for label in dict.fromkeys(each.label for each in tests):
             for each in list(found.waveforms(label, name))[-1:]:
-                last.append((words("{label}: cycle {cycle:,}", label=label[:12], cycle=each.cycle), np.array(each.values, float)))
+                last.append(
+                    (
+                        words("{label}: cycle {cycle:,}", label=label[:12], cycle=each.cycle),
+                        np.array(each.values, float),
+                    )
+                )
         for some in _by_eights(last):
             figure = waveform_plot(some, _subject(replace(channel, each_cycle=False), "peak"), labels)
-            yield Picture(embedded(figure, _PLOT_HEIGHT_IN), words("The last whole cycle of {channel} that was kept", channel=name))
+            yield Picture(
+                embedded(figure, _PLOT_HEIGHT_IN),
+                words("The last whole cycle of {channel} that was kept", channel=name),
+            )
         for test in sorted(tests, key=lambda each: not each.failed)[:1]:
             if its := waveform_figure(found, channel, test.label, language):
                 caption = words("Whole cycles of {channel}, specimen {label}", channel=name, label=test.label)
@@ -138,7 +163,9 @@ def trend_figure(found: Measurements, channel: Channel, of: Measure, label: str 
     return trend_plot(traces, _subject(channel, of), labels_of(found.campaign, ENGLISH)) if traces else None
 
 
-def waveform_figure(found: Measurements, channel: Channel, label: str | None, language: Language = ENGLISH) -> Figure | None:
+def waveform_figure(
+    found: Measurements, channel: Channel, label: str | None, language: Language = ENGLISH
+) -> Figure | None:
     if label is None:
         raise InputError("--waveforms draws one specimen's. Name it with --specimen.")
     cycles = [

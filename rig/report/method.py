@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from analysis.fitting.parameters import parameter_in_words
+from analysis.names import name_in_words, parameter_in_words
 from analysis.planning.risks import Risks
 from analysis.words import joined, words
 from rig.files.profiles import Profile, Staircase
@@ -63,21 +63,37 @@ def _staircase(subject: Subject, stairs: Staircase) -> Iterator[Fact]:
     yield words("Run-out"), subject.life(stairs.cycles)
     if stairs.pre_damage:
         life, top = subject.life(sum(e.cycles for e in stairs.first_steps)), max(e.stress for e in stairs.first_steps)
-        yield words("Pre-damage"), words(
-            "{life} first, at up to {stress:g} {unit}. Specimens that failed in it are left out.",
-            life=life, stress=top, unit=subject.unit,
+        yield (
+            words("Pre-damage"),
+            words(
+                "{life} first, at up to {stress:g} {unit}. Specimens that failed in it are left out.",
+                life=life,
+                stress=top,
+                unit=subject.unit,
+            ),
         )
-    step = (number(100 * (stairs.step_ratio - 1)), "%") if stairs.step_ratio else (number(stairs.step), " ", subject.unit)
-    yield words("Staircase"), words(
-        "From {start:g} {unit} in steps of {step}, within {lowest:g} to {highest:g}. Each station climbs its own.",
-        start=stairs.start, unit=subject.unit, step=joined("", step), lowest=stairs.lowest, highest=stairs.highest,
+    step = (
+        (number(100 * (stairs.step_ratio - 1)), "%") if stairs.step_ratio else (number(stairs.step), " ", subject.unit)
+    )
+    yield (
+        words("Staircase"),
+        words(
+            "From {start:g} {unit} in steps of {step}, within {lowest:g} to {highest:g}. Each station climbs its own.",
+            start=stairs.start,
+            unit=subject.unit,
+            step=joined("", step),
+            lowest=stairs.lowest,
+            highest=stairs.highest,
+        ),
     )
 
 
 def _profile(subject: Subject, profile: Profile) -> str:
     steps, meter = profile.expanded, subject.campaign.meter
     shown = [
-        words("{life} at {stress} {unit}", life=meter.figure(each.cycles), stress=number(each.stress), unit=subject.unit)
+        words(
+            "{life} at {stress} {unit}", life=meter.figure(each.cycles), stress=number(each.stress), unit=subject.unit
+        )
         for each in steps[:_MOST_STEPS]
     ]
     shown += [words("and {more:,} more steps", more=len(steps) - _MOST_STEPS)] * (len(steps) > _MOST_STEPS)
@@ -92,23 +108,34 @@ def _plan(subject: Subject, risks: Risks | None) -> Iterator[Fact]:
         yield words("Acceptable lot"), _lot(str(sequential.distribution), sequential.acceptable)
         yield words("Rejectable lot"), _lot(str(sequential.distribution), sequential.rejectable)
     if law := plan.acceleration:
-        yield words("Life law"), words(
-            "{law}, carried to {stress:g} {unit}", law=law.law, stress=law.reference_stress, unit=subject.unit
+        yield (
+            words("Life law"),
+            words(
+                "{law}, carried to {stress:g} {unit}",
+                law=name_in_words(law.law),
+                stress=law.reference_stress,
+                unit=subject.unit,
+            ),
         )
     if not sequential:
         return
     limits = {"accept": plan.accept_limit, "reject": plan.reject_limit}
     rule = [
-        words("Accept at a log-likelihood ratio (LLR) of {accept:.3f}, between failures too; reject at {reject:.3f}.", **limits)
+        words(
+            "Accept at a log-likelihood ratio (LLR) of {accept:.3f}, between failures too; reject at {reject:.3f}.",
+            **limits,
+        )
         if sequential.accept_between_failures
         else words("Accept at a log-likelihood ratio (LLR) of {accept:.3f}; reject at {reject:.3f}.", **limits)
     ]
     if plan.max_specimens:
-        rule.append(words("At {count} specimens, accept below {cut}.", count=plan.max_specimens, cut=number(plan.final_cut)))
+        rule.append(
+            words("At {count} specimens, accept below {cut}.", count=plan.max_specimens, cut=number(plan.final_cut))
+        )
     rule += [words("These limits were calibrated before the test began.")] * bool(risks and risks.limits)
     yield words("Decision rule"), joined(" ", rule)
 
 
 def _lot(distribution: str, parameters: Mapping[str, float]) -> str:
     named = (joined(" ", (parameter_in_words(name), number(value, 10))) for name, value in parameters.items())
-    return joined(": ", (distribution, joined(", ", named)))
+    return joined(": ", (name_in_words(distribution), joined(", ", named)))

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.resources import files
@@ -41,7 +40,9 @@ def write_pdf(db: str, name: str | None, choices: Choices) -> tuple[bytes, list[
         unusual = _lacking(unusual, Path(path))
     if unusual:
         shown = "".join(sorted(unusual)[:_MOST_SHOWN])
-        warnings.append(f"No font here has '{shown}', so the PDF shows boxes. Install one, such as Noto, or write HTML.")
+        warnings.append(
+            f"No font here has '{shown}', so the PDF shows boxes. Install one, such as Noto, or write HTML."
+        )
     return pdf, warnings
 
 

@@ -42,7 +42,7 @@ def photographs(database: Database, record: Record) -> Iterator[Block]:
     def shown(photograph_id: int) -> str | None:
         with database.session() as session:
             row = session.get(PhotographRow, photograph_id)
-        return row and _fitted(row.data, _MANY_PIXELS if len(every) > _MANY_PHOTOGRAPHS else _FEW_PIXELS)
+        return _fitted(row.data, _MANY_PIXELS if len(every) > _MANY_PHOTOGRAPHS else _FEW_PIXELS) if row else None
 
     with warnings.catch_warnings(action="ignore"), ThreadPoolExecutor(_AT_ONCE) as pool:
         urls = list(pool.map(shown, [each for *_, each in every]))

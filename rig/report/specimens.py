@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from analysis.words import joined, plural, words
 from rig import events
@@ -10,9 +9,9 @@ from rig.kinds.uncertainty import combined
 from rig.report.document import Block, Column, Heading, Paragraph, Table, number
 from rig.report.histories import History, LoadRun
 from rig.report.subject import Subject, whole
+from rig.terms import term_in_words
 from rig.views.measurements import BandCount
-from rig.views.sentences import findings
-from rig.views.stored_words import stored
+from rig.views.sentences import findings, note_in_words
 
 _MOST_STEPS_LISTED = 12
 _FIELDS_ACROSS = 6
@@ -52,7 +51,7 @@ def _results(subject: Subject) -> Table:
         result = (
             *_result(subject, each, each.number in shelved),
             words("up to {life} more went uncounted", life=meter.words(uncounted)) if uncounted else None,
-            seen and findings(seen),
+            findings(seen) if seen else None,
             words("calibration overdue") if each.label in late else None,
         )
         how = words("measured") if each.is_measured else words("nominal")
@@ -74,17 +73,22 @@ def _result(subject: Subject, history: History, is_set_aside: bool) -> tuple[str
     """How it ended, and what showed that."""
     if (outcome := subject.record.outcomes.get(history.number)) is None:
         return (words("set aside") if is_set_aside else words("on test"),)
-    if isinstance(result := subject.record.result(history.number), events.Corrected):
-        status = {"failed": words("failed"), "censored": words("censored"), "invalid": words("invalid")}[result.status]
-        return words("{status} (corrected)", status=status), result.note
-    if outcome.by:
+    result = subject.record.result(history.number)
+    if isinstance(result, events.Corrected):
+        ending = words("{status} (corrected)", status=term_in_words(result.status))
+    elif outcome.by and outcome.failed:
         ending = words("failed, as {name} found", name=outcome.by)
-        return ending if outcome.failed else words("censored: removed by {name}", name=outcome.by), outcome.note
-    if outcome.criterion:
-        return words("failed by a criterion"), stored(outcome.note or outcome.criterion)
-    if outcome.reason == "campaign ended":
-        return (words("censored: campaign ended"),)
-    return words("failed") if outcome.failed else words("run-out") if outcome.reason == "run-out" else words("censored"), stored(outcome.note)
+    elif outcome.by:
+        ending = words("censored: removed by {name}", name=outcome.by)
+    elif outcome.criterion:
+        ending = words("failed by a criterion")
+    elif outcome.failed:
+        ending = words("failed")
+    elif outcome.reason == "run-out":
+        ending = words("run-out")
+    else:
+        return (words("censored: {reason}", reason=term_in_words(outcome.reason)),)
+    return ending, note_in_words(result)
 
 
 def _loads(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:

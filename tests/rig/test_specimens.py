@@ -1,6 +1,5 @@
 """A specimen's diameter, list, setting aside, findings and retest; and stresses that the engineer chooses."""
 
-from tests.samples import PNG
 import asyncio
 import base64
 import csv
@@ -24,7 +23,7 @@ from rig.views.lives import read_lives
 from rig.views.staircase import recorded_staircase
 from tests.rig.lab import in_lab
 from tests.rig.served_lab import Desk, served
-from tests.samples import bending, plan, pressure, simulation, written
+from tests.samples import PNG, bending, plan, pressure, simulation, written
 
 HEAD = bending().partition("[[profile]]")[0]
 LISTED = bending([(300, 500)], specimens=3).replace("6.0", '6.0\nlist = "list.csv"')

@@ -78,7 +78,7 @@ def test_a_change_is_shown_and_placed(rig, change, named):
 def test_an_event_that_was_slipped_in_is_shown(rig):
     stored_journal()
     before = seal(rig)
-    sql("INSERT INTO event (campaign_id, at, kind, data) VALUES (1, 0, 'Noted', '{\"text\": \"\", \"by\": \"\"}')")
+    sql('INSERT INTO event (campaign_id, at, kind, data) VALUES (1, 0, \'Noted\', \'{"text": "", "by": ""}\')')
     assert rig("examine", 1, "--mode", "later").code == 0
     assert re.fullmatch(r"Event \d+ \(Noted\) has no digest[^.]*\.", faults(rig("verify", before, "--json")))
 
@@ -94,7 +94,11 @@ def test_a_forger_who_works_every_digest_out_again_is_shown_by_the_report_alone(
 def test_an_upgrade_gives_the_digests_that_the_events_would_have_had(rig):
     stored_journal()
     before = seal(rig)
-    for statement in ("ALTER TABLE event DROP digest", "DROP TABLE chain", "UPDATE journal_version SET version_num = '0003'"):
+    for statement in (
+        "ALTER TABLE event DROP digest",
+        "DROP TABLE chain",
+        "UPDATE journal_version SET version_num = '0003'",
+    ):
         sql(statement)
     assert seal(rig) == before and rig("report").code == 0
     assert f"The first {before.split('-')[2]} events got their digests only" in Path("report.html").read_text("utf-8")
@@ -113,7 +117,9 @@ def test_what_is_added_after_a_report_is_listed_and_is_no_fault(rig, report):
     sql("UPDATE event SET at = 0 WHERE kind = 'Outcome'")
     assert rig("verify", report).code == 1
     warnings = rig("report", "--json").json["warnings"]
-    assert "does not fit its own digests" in warnings[-1] and "may have been altered" in Path("report.html").read_text("utf-8")
+    assert "does not fit its own digests" in warnings[-1] and "may have been altered" in Path("report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_campaigns_that_share_a_journal_each_have_their_chain(rig, location):
@@ -122,7 +128,10 @@ def test_campaigns_that_share_a_journal_each_have_their_chain(rig, location):
         text = bending(specimens=2).replace("steel", name) + plan() + simulation(500)
         assert rig("run", written("c.toml", text), "--simulate", "--db", location).code == 0
     assert rig("examine", 1, "--photo", "face.png", "--campaign", "steel", "--db", location).code == 0
-    assert [each["campaign"] for each in rig("verify", "--db", location, "--json").json["campaigns"]] == ["steel", "brass"]
+    assert [each["campaign"] for each in rig("verify", "--db", location, "--json").json["campaigns"]] == [
+        "steel",
+        "brass",
+    ]
     steel = seal(rig, "--db", location, "--campaign", "steel")
     with Database(location) as database, database.transaction() as connection:
         connection.exec_driver_sql("UPDATE event SET at = at + 1 WHERE campaign_id = 2")

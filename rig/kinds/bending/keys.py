@@ -1,6 +1,5 @@
 """A bending machine's keys, in a bench and in a campaign."""
 
-from rig.kinds.bending.uncertainty import BendingUncertainty
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
@@ -8,6 +7,7 @@ from pydantic import Field, model_validator
 
 from rig.files.links import BreakSwitch, DeviceAddress
 from rig.files.toml import Positive, Table
+from rig.kinds.bending.uncertainty import BendingUncertainty
 from rig.kinds.keys import Fitted, StationTable
 
 
