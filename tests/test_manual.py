@@ -3,12 +3,15 @@
 import re
 import shlex
 import socket
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 import typer
 
+from rig import Lab
 from rig.cli.main import app
+from rig.journal.errors import NotCarriedOut
 from simulators import modbus
 from simulators.counters import AutonicsCt
 from tests.rig.lab import in_lab
@@ -41,40 +44,58 @@ def test_a_pages_commands_run(rig, page):
 
 
 @pytest.mark.slow
-def test_the_first_campaign_with_its_dashboard_and_its_crash(room, rig):
+def test_the_first_campaign_from_its_requirement_through_a_crash_to_its_report(room, rig):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = str(free.getsockname()[1])
-    written("bench.toml", blocks(FIRST_CAMPAIGN, "toml")[0].replace("5020", port))
+    bench, channel, curve = (block.replace("5020", port) for block in blocks(FIRST_CAMPAIGN, "toml"))
+    written("bench.toml", bench)
+    written("curve.toml", curve)
     controller = None
 
     def station():
-        return room.status()["stations"][0]
+        return room.station("RB1")
+
+    def confirmed_to_the_end():
+        with Lab(by="tester") as lab:
+            for each in lab.stations():
+                if each.state == "waiting":
+                    with suppress(NotCarriedOut):  # a verdict may take the prompt back
+                        lab.confirm(each.name)
+            return all(each.state == "ended" for each in lab.campaigns())
 
     for command in commands(FIRST_CAMPAIGN):
         verb = command[0]
+        if verb == "out-of-service":
+            written("bench.toml", bench + channel)
+        elif verb == "status":
+            until(lambda: station()["state"] == "waiting")
+
         if verb == "simulate":
             room.spawn(*(port if word == "5020" else word for word in command), "--state", "truth.json")
             until(Path("sim.toml").exists)
-        elif verb == "run" and controller is None:
+        elif verb == "serve" and controller is None:
             controller = room.spawn(*command)
-            until(lambda: room.status() and station()["state"] == "waiting")
-        elif verb == "run":
-            until(lambda: room.truth("cycles") > [20])
+            until(lambda: room.status().get("controller") == "running")
+        elif verb == "serve":
+            until(lambda: room.truth("cycles")[0] > 20)
             controller.kill()
-            until(lambda: room.truth("running") == [False])
+            until(lambda: not any(room.truth("running")))
             controller = room.spawn(*command)
             until(lambda: station()["state"] == "held")
-            assert [station()["cycles"]] == room.truth("cycles")
+            assert station()["cycles"] == room.truth("cycles")[0]
         elif verb == "dashboard":
             assert room.on_a_terminal(command, once_shown="Mount specimen 1", press="q") == 0
+            until(lambda: station()["state"] == "waiting")
+            assert rig("confirm", "RB1").code == 0
+            until(lambda: room.lives("--campaign", "practice"))
+            assert room.lives("--campaign", "practice") == [(room.truth("cycles")[0], "failed")]
+            until(confirmed_to_the_end, within_s=300)
         else:
             answer = rig(*command)
             assert answer.code == 0, (command, answer.err)
-        if verb == "resume":
-            until(lambda: station()["state"] == "waiting")
-            assert rig("confirm", "RB1").code == 0
-            until(lambda: room.status()["failures"])
-    assert room.lives() == [(*room.truth("cycles"), "failed")]
+    assert [status for _, status in room.lives("--campaign", "curve")] == ["failed"] * 6
+    assert rig("status", "--campaign", "practice", "--json").json["verdict"] == "reject"
+    assert Path("curve.png").exists() and Path("deflection.png").exists()
     assert "died without warning" in Path("report.html").read_text(encoding="utf-8")
 
 
@@ -102,7 +123,7 @@ def test_the_python_example(monkeypatch, capsys):
 
 
 class MadeUpCounter(AutonicsCt):
-    """As the manual quoted in docs/profiles.md has it."""
+    """As the manual quoted in docs/links.md has it."""
 
     def read(self, function, address, count):
         self.machine.catch_up()
@@ -115,7 +136,7 @@ class MadeUpCounter(AutonicsCt):
 
 
 def test_the_worked_profile_runs_a_campaign(rig, tmp_path):
-    counter, plc = blocks("docs/profiles.md", "toml")
+    _link, counter, plc = blocks("docs/links.md", "toml")
     assert rig("check", written("my-plc.toml", plc), "--json").json["role"] == "pressure-plc"
     name = written("my-counter.toml", counter)
 

@@ -189,7 +189,7 @@ def _why(device: Device, error: DriverError) -> str:
 
 def _try_instead(device: Device, signal: str) -> str | None:
     advice = device.profile.signal_advice.get(signal)
-    return advice and f"{advice}, under [signals] in a profile that extends this one (docs/profiles.md)."
+    return advice and f"{advice}, under [signals] in a profile that extends this one (docs/links.md)."
 
 
 async def _inspect(device: Device, name: str) -> Inspected:
