@@ -142,14 +142,15 @@ def cautions(text, about):
 
 
 def test_an_autonics_of_no_stated_model_still_loads_and_is_warned_of_once(rig):
-    assert "Name the model" in " ".join(rig("check", written("b.toml", BENCH)).err.split())
-    assert len(cautions(BENCH, "INHIBIT")) == 1
-    assert not cautions(BENCH.replace('"autonics-ct"', '"autonics-ct6m"'), "INHIBIT")
+    text = BENCH.replace('"autonics-ct6m"', '"autonics-ct"')
+    assert "Name the model" in " ".join(rig("check", written("b.toml", text)).err.split())
+    assert len(cautions(text, "INHIBIT")) == 1
+    assert not cautions(BENCH, "INHIBIT")
 
 
 @pytest.mark.parametrize("model", ["autonics-ct6s", "autonics-ct6y"])
 def test_an_autonics_without_inhibit_needs_a_break_switch_of_its_own(model):
-    text = BENCH[: BENCH.rindex("[[bending]]")].replace('"autonics-ct"', f'"{model}"')
+    text = BENCH[: BENCH.rindex("[[bending]]")].replace('"autonics-ct6m"', f'"{model}"')
     switch = 'break_switch = {{ link = "rs485", unit = 9, profile = "waveshare-digital", tripped_when = 0{} }}'
     with pytest.raises(InputError, match="Add break_switch"):
         parse_bench(text, "b.toml")

@@ -78,8 +78,8 @@ def test_a_bad_campaign_is_refused_with_the_key_and_the_mend(text, named):
         ("unit = 2", "unit = 1", "the same link and unit"),
         ("unit = 2", "unit = 0", "every device"),
         ('"RB2"', '"rb1"', "the same name"),
-        ('"autonics-ct"', '"delta-vfd-b"', "not a counter profile"),
-        ('"autonics-ct"', '"mine.toml"', "mine.toml: there is no such file"),
+        ('"autonics-ct6m"', '"delta-vfd-b"', "not a counter profile"),
+        ('"autonics-ct6m"', '"mine.toml"', "mine.toml: there is no such file"),
         ("baud = 38400", "port = 502", "does not apply"),
         ("max_force_n = 1000", "", "needs max_force_n"),
         ("weights = ", "# ", "either weights or actuator"),
@@ -167,7 +167,7 @@ def test_the_service_file_is_sound(program, tmp_path):
 
 def test_a_bench_may_name_a_profile_file_of_its_own(rig):
     written("mine.toml", (CONFIG.parent / "drivers/profiles/autonics-ct.toml").read_text().replace("1003", "7"))
-    file = parse_bench(BENCH.replace('"autonics-ct"', '"mine.toml"'), "bench.toml")
+    file = parse_bench(BENCH.replace('"autonics-ct6m"', '"mine.toml"'), "bench.toml")
     assert file.profiles["mine.toml"].signals["count"].address == 7
 
 
