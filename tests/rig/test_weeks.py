@@ -114,7 +114,9 @@ def test_a_script_submits_gives_orders_and_follows_a_campaign_to_its_lives(room,
     page = (Path(__file__).parents[2] / "docs/commands.md").read_text(encoding="utf-8")
     text = bending([(300, 500)], specimens=3)
     lives = written("lives.csv", "life\n40\n90\n65\n")
-    room.spawn("simulate", written("lot-41.toml", text), "--stations", 2, "--write-bench", "bench.toml", "--lives", lives)
+    room.spawn(
+        "simulate", written("lot-41.toml", text), "--stations", 2, "--write-bench", "bench.toml", "--lives", lives
+    )
     until(Path("bench.toml").exists)
     room.serve()
     exec(page.split("```python\n")[1].partition("```")[0], names := {})
