@@ -1,18 +1,18 @@
 """Moves the steps' lengths and levels, to narrow the life that is wanted within a budget of machine time."""
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, minimize
+from scipy.optimize import NonlinearConstraint
 
 from analysis.distributions import Floats
 from analysis.errors import InputError
 from analysis.lives import Exposure
+from analysis.slsqp import slsqp
 from analysis.step_design.forecast import WRONG_BY, Aim, Group, forecast, one_specimen, variances
 
 MAX_STEPS = 40  # of all profiles together
@@ -98,12 +98,10 @@ class _Search:
         return np.concatenate([draws.random(self._size), draws.uniform(-2.5, 0, self._size)])
 
     def from_(self, start: Floats) -> list[Group]:
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # older SciPy says so when it clips a step to the bounds
-            best = minimize(
+        with np.errstate(all="ignore"):
+            best = slsqp(
                 self._cost,
                 start,
-                method="SLSQP",
                 bounds=[(0.0, 1.0)] * self._size + [_DAMAGE_BOUNDS] * self._size,
                 constraints=NonlinearConstraint(lambda point: self._of_point(point.tobytes())[1:].copy(), 0, np.inf),
                 tol=1e-4,

@@ -1,16 +1,16 @@
 """A local peak of any log-likelihood, and the bounds that it sets on any quantity."""
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, OptimizeResult, minimize
+from scipy.optimize import NonlinearConstraint, OptimizeResult
 
 from analysis.curves.differences import STEP, height_of
 from analysis.distributions import Floats
 from analysis.fitting.likelihood import Height
+from analysis.slsqp import slsqp
 
 Quantity = Callable[[Floats], float]  # of coordinates that are all of order 1
 Range = tuple[float, float]
@@ -125,17 +125,9 @@ def _finite(value: float) -> float:
 def _search(
     loss: Quantity, start: Floats, ranges: Sequence[Range], room: Callable[[Floats], Floats] | None = None
 ) -> OptimizeResult:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # older SciPy says so when it clips a step to the ranges
-        constraints = [NonlinearConstraint(room, 0, math.inf)] if room else []
-        return minimize(
-            loss,
-            start,
-            method="SLSQP",
-            bounds=ranges,
-            constraints=constraints,
-            options={"ftol": 1e-6 if room else 1e-11, "maxiter": 30 if room else 200},
-        )
+    constraints = [NonlinearConstraint(room, 0, math.inf)] if room else []
+    options = {"ftol": 1e-6 if room else 1e-11, "maxiter": 30 if room else 200}
+    return slsqp(loss, start, bounds=ranges, constraints=constraints, options=options)
 
 
 def _polished(log_likelihood: Quantity, ranges: Sequence[Range], at: Floats) -> Peak | None:
