@@ -66,8 +66,7 @@ class Benches:
         self.work = self.looks = 0
         self._plan, self._setup, self._lives, self._random = plan, setup, lot, random
         self._schedule = Schedule(plan, setup)
-        self._sample = min(plan.max_specimens or setup.specimens, setup.specimens)
-        self._supply = setup.specimens if setup.finishes else self._sample
+        self._sample, self._supply = setup.sample_and_supply(plan.max_specimens)
         self._looks_between = 0 if not plan.accept_between_failures else 1 if _only_falls(plan) else _LOOKS_BETWEEN
         wide = (min(setup.stations, self._supply), lots)
         self._state = _State(

@@ -16,7 +16,7 @@ from analysis.distributions import Distribution, Floats
 from analysis.laws import Acceleration
 from analysis.lives import Exposure
 from analysis.planning.benches import Look
-from analysis.planning.setup import Schedule, Setup, lives_at
+from analysis.planning.setup import Schedule, Setup, lives_at, step_ends
 from analysis.requirement.nodes import Carried
 from analysis.requirement.plan import Requirement
 from analysis.sample import Bools, Indices
@@ -44,8 +44,7 @@ class TermTable:
         shares = np.array([_NEVER_SEEN, 1 - _NEVER_SEEN])
         ends = np.array([lives_at(truth.lives, shares) for truth in truths]).clip(min=1e-100)
         profiles = setup.profiles or [[Exposure(None, float(ends.max()))]]
-        cycles = [np.cumsum([0.0, *(step.life for step in steps)]) for steps in profiles]
-        exposures = [np.cumsum([0.0, *(step.life * plan.factor(step.stress) for step in s)]) for s in profiles]
+        cycles, exposures = step_ends(plan, profiles)
         self.plan, self.columns = plan, 2 * len(plan.laws) * sum(len(each.nodes()) for each in plan.scatters)
         self.run_outs = np.array([each[-1] for each in cycles])
         # Whatever the slope does to an exposure, it is within these.
@@ -123,8 +122,7 @@ class NodeBenches:
         self._table, self._setup, self._lives, self._lots = table, setup, truth.lives, lots
         self._random = np.random.default_rng(seed)
         self._schedule = Schedule(replace(table.plan, acceleration=truth.law, slope_range=None), setup)
-        self._sample = min(cut_off or setup.specimens, setup.specimens)
-        self._supply = setup.specimens if setup.finishes else self._sample
+        self._sample, self._supply = setup.sample_and_supply(cut_off)
         self._stations = min(setup.stations, self._supply)
         wide = lots, self._stations
         self._state = _State(

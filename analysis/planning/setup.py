@@ -31,11 +31,23 @@ class Setup:
     finishes: bool = False  # specimens past the cut-off are run too, and the test is looked at when they end
     resolution: float = 1.0  # lives along a profile are whole numbers of this, as a meter counts them
 
+    def sample_and_supply(self, cut_off: int | None) -> tuple[int, int]:
+        """How many specimens count towards the verdict, and how many may be run."""
+        sample = min(cut_off or self.specimens, self.specimens)
+        return sample, self.specimens if self.finishes else sample
+
 
 def lives_at(lot: Distribution, shares: Floats) -> Floats:
     """Quantiles, kept small enough to be added up and squared."""
     with np.errstate(over="ignore"):
         return lot.quantile(shares).clip(max=_LONGEST_LIFE)
+
+
+def step_ends(plan: Rule, profiles: Sequence[Sequence[Exposure]]) -> tuple[list[Floats], list[Floats]]:
+    """For each profile, the cycles and the equivalent life at its start and at the end of every step."""
+    cycles = [np.cumsum([0.0, *(step.life for step in steps)]) for steps in profiles]
+    exposures = [np.cumsum([0.0, *(step.life * plan.factor(step.stress) for step in steps)]) for steps in profiles]
+    return cycles, exposures
 
 
 class Schedule:
@@ -44,11 +56,7 @@ class Schedule:
     def __init__(self, plan: Rule, setup: Setup) -> None:
         self._resolution = setup.resolution
         self.turns = np.array(setup.turns, dtype=np.intp)
-        # For each profile, both measures at the start and at the end of every step.
-        self._cycles = [np.cumsum([0.0, *(step.life for step in steps)]) for steps in setup.profiles]
-        self._exposures = [
-            np.cumsum([0.0, *(step.life * plan.factor(step.stress) for step in steps)]) for steps in setup.profiles
-        ]
+        self._cycles, self._exposures = step_ends(plan, setup.profiles)
         self._run_outs = np.array([exposures[-1] for exposures in self._exposures])
 
     def profile_of(self, numbers: Indices) -> Indices:
