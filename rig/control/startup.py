@@ -58,7 +58,7 @@ class Enrolment:
         return {
             name: station
             for name, station in stations_of(self.history).items()
-            if station.phase in MAY_BE_MOVING or (station.job and station.job.mounted)
+            if station.phase in MAY_BE_MOVING or station.has_specimen_mounted
         }
 
 
@@ -141,7 +141,7 @@ def left_in_use(database: Database, session: Session, but: Collection[str], benc
         if row.name not in but:
             in_use = stations_of(queries.history(session, row))
             _refuse_to_leave_running(database, row, in_use, bench)
-            taken |= {name: row.name for name, station in in_use.items() if station.job and station.job.mounted}
+            taken |= {name: row.name for name, station in in_use.items() if station.has_specimen_mounted}
     return {other: taken[name] for name in taken for other in _at_the_stress_of(name, bench)} | taken
 
 

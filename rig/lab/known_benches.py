@@ -68,7 +68,7 @@ def mark_service(database: Database, name: str, event: events.OutOfService | eve
             raise NotCarriedOut(f"{name}: it is {'out of service already' if is_out else 'not out of service'}.")
         for campaign in (each for each in queries.unfinished_campaigns(session) if name in each.stations):
             station = stations_of(queries.history(session, campaign)).get(name)
-            if station and station.job and station.job.mounted:
+            if station and station.has_specimen_mounted:
                 raise NotCarriedOut(
                     f"{name}: a specimen of '{campaign.name}' is on it. Start the controller, and set that aside."
                 )

@@ -13,7 +13,8 @@ from rig.station.state import Breach
 from rig.station.turn import Turn
 
 LOWER_LIMITS_AFTER_S = 30.0  # from a start, so that the motor can come up to speed
-_WARN_AGAIN_AFTER_S = 60.0  # within its limit, so that a value hovering at it does not fill the log
+# A value must be back within a limit or a band for this long, so that one hovering at the edge does not fill the log.
+WARN_AGAIN_AFTER_S = 60.0
 
 
 def wrong_load(turn: Turn, reading: Reading) -> Fault | None:
@@ -51,7 +52,7 @@ def watch_limits(turn: Turn, reading: Reading) -> None:
             if not breach.words and turn.now - breach.since >= limit.for_s:
                 breach = replace(breach, words=words)
                 _act(turn, limit, words)
-        if breach and (words or (breach.words and turn.now - breach.last < _WARN_AGAIN_AFTER_S)):
+        if breach and (words or (breach.words and turn.now - breach.last < WARN_AGAIN_AFTER_S)):
             breaches[limit] = breach
     if breaches or turn.station.breaches:
         turn.note(breaches=breaches)

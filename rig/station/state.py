@@ -131,9 +131,14 @@ class Job:
         return replace(self, diameter_mm=diameter_mm, earlier=earlier, past_steps=here[:-1], stress=stress)
 
 
+def rescaled_stress(stress: float, was_mm: float, diameter_mm: float) -> float:
+    """The bending stress that the same load gives on another diameter."""
+    return float(f"{stress * (was_mm / diameter_mm) ** 3:.6g}")
+
+
 def rescaled(runs: tuple[StepRun, ...], was_mm: float, diameter_mm: float) -> tuple[StepRun, ...]:
     """The loads were what they were, so another diameter means other stresses."""
-    return tuple(replace(run, stress=float(f"{run.stress * (was_mm / diameter_mm) ** 3:.6g}")) for run in runs)
+    return tuple(replace(run, stress=rescaled_stress(run.stress, was_mm, diameter_mm)) for run in runs)
 
 
 def listed_otherwise(listed: events.ListedSpecimen | None, mounted_mm: float | None) -> str | None:
@@ -234,10 +239,14 @@ class Station:
         return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
 
     @property
+    def has_specimen_mounted(self) -> bool:
+        return self.job is not None and self.job.mounted
+
+    @property
     def needs_no_person(self) -> bool:
         """It has a specimen mounted, and is running or may start with nobody's say."""
         awaits_a_person = self.phase in (Phase.WAITING, Phase.HELD, Phase.FAULT)
-        return self.job is not None and self.job.mounted and not awaits_a_person
+        return self.has_specimen_mounted and not awaits_a_person
 
     @property
     def stress_in_cabinet(self) -> float | None:

@@ -20,6 +20,7 @@ from rig.journal.cycles import Blocks, last_cycles, stored
 from rig.journal.packing import layout_of, shown, unpacked
 from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow, CyclesRow, SampleRow, ToleranceRow, WaveformRow, columns
+from rig.station.state import rescaled_stress
 
 _sample, _cycles = columns(SampleRow), columns(CyclesRow)
 _waveform, _tolerance = columns(WaveformRow), columns(ToleranceRow)
@@ -120,10 +121,9 @@ class Tested:
         """With its stress, as corrected. At the count where two steps meet, the time decides."""
         for step in reversed(self.steps):
             if step.after_cycles < cycles or (step.after_cycles == cycles and step.at <= at):
-                thinner = (step.diameter_mm or 1) / (self.diameter_mm or 1)
-                return step.number + self.steps_before, step.stress if thinner == 1 else float(
-                    f"{step.stress * thinner**3:.6g}"
-                )
+                was_mm, now_mm = step.diameter_mm or 1, self.diameter_mm or 1
+                stress = step.stress if was_mm == now_mm else rescaled_stress(step.stress, was_mm, now_mm)
+                return step.number + self.steps_before, stress
         return None, None
 
 

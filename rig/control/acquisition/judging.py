@@ -13,12 +13,11 @@ from rig.events import Channel
 from rig.files.channels import SPEED, find_channel
 from rig.files.criteria import BANDED
 from rig.station import messages as m
-from rig.station.limits import LOWER_LIMITS_AFTER_S
+from rig.station.limits import LOWER_LIMITS_AFTER_S, WARN_AGAIN_AFTER_S
 from rig.station.state import Job, Phase, Station
 from rig.station.turn import Setup
 
 _AT_SPEED = 0.99
-_WARN_AGAIN_AFTER_S = 60.0  # inside the band, so that a value hovering at its edge does not fill the log
 
 
 @dataclass
@@ -61,7 +60,7 @@ class Judging:
                     if tolerance.action == "hold" and station.job and not station.hold:
                         self.tell(m.Hold(None, words))
                     elif tolerance.action == "warn":
-                        self._warn(quantity, words, now, _WARN_AGAIN_AFTER_S + 2 / setup.cycles_per_s)
+                        self._warn(quantity, words, now, WARN_AGAIN_AFTER_S + 2 / setup.cycles_per_s)
         levels += [_level(each) for each in taken if each.channel.name not in failing]
         self.tell(m.Sensed(tuple(levels), failing))
 
