@@ -78,6 +78,11 @@ def latest_controllers(session: Session) -> list[ControllerRow]:
     )
 
 
+def serving_controllers(session: Session) -> list[ControllerRow]:
+    """Of the benches whose latest controller was rig serve, even if it has since ended."""
+    return [each for each in latest_controllers(session) if each.serves]
+
+
 def current_campaigns(session: Session) -> list[CampaignRow]:
     """The unfinished ones of each served bench, and all that a bench's latest rig run was given.
 

@@ -54,9 +54,9 @@ def likely_stations(
     database: Database, session: Session, campaign: Campaign, bench: str | None
 ) -> tuple[int, list[str]]:
     """How many it may get, and any warning. It is refused if a bench is served, and none could ever run it."""
-    serving = [each for each in queries.latest_controllers(session) if each.serves]
+    serving = queries.serving_controllers(session)
     if bench is not None and not (serving := [each for each in serving if each.bench == bench]):
-        names = [each.bench for each in queries.latest_controllers(session) if each.serves and each.bench]
+        names = [each.bench for each in queries.serving_controllers(session) if each.bench]
         hint = nearest_hint(bench, names) if names else "Leave it out: it is for benches that share a server."
         raise InputError(f"--on {bench}: no bench of that name has been served. {hint}")
     counts, faults = [], []

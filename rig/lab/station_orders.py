@@ -110,7 +110,7 @@ class StationOrders(Connection):
     def reload(self, on: str | None = None) -> Done:
         """Have rig serve read its bench file again, for added stations. `on` names the bench, if several are served."""
         with self.database.session() as session:
-            serving = [each for each in queries.latest_controllers(session) if each.serves and not each.ended]
+            serving = [each for each in queries.serving_controllers(session) if not each.ended]
         if len(chosen := [each for each in serving if on in (None, each.bench)]) != 1:
             if not serving:
                 raise NotCarriedOut("rig serve is not running. It reads the bench file when it starts.")
@@ -138,10 +138,7 @@ class StationOrders(Connection):
         if not (text := checked_text("TEXT", text)):
             raise InputError("the note is empty. Write something.")
         with self.database.session() as session:
-            rows, is_served = (
-                queries.current_campaigns(session),
-                any(each.serves for each in queries.latest_controllers(session)),
-            )
+            rows, is_served = queries.current_campaigns(session), bool(queries.serving_controllers(session))
             is_plain = not is_served or (len(rows) == 1 and not queries.has_ended(session, rows[0]))
         ids = [self._campaign(campaign).id] if campaign else [row.id for row in rows] if is_plain else [BENCH]
         return self._remark(Noted(text, signature(self.by)), station, ids)
@@ -151,7 +148,7 @@ class StationOrders(Connection):
         with self.database.session() as session:
             event = Acknowledged(up_to or queries.last_id(session), signature(self.by))
             ids = [row.id for row in queries.shown_campaigns(session)]
-            ids += [BENCH] * any(each.serves for each in queries.latest_controllers(session))
+            ids += [BENCH] * bool(queries.serving_controllers(session))
         return self._remark(event, station, ids)
 
     def _service(self, verb: str, station: str, event: OutOfService | InService, **arguments: Any) -> Done:
