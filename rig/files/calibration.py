@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import PlainValidator
 
-from rig.files.toml import Name, Table, checked_name
+from rig.files.toml import Name, Table, checked_name, excerpt
 
 
 def _words(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise ValueError(f"{repr(value)[:60]} will not do. Give text in quotes, or a number.")
+        raise ValueError(f"{excerpt(value)} will not do. Give text in quotes, or a number.")
     return checked_name(str(value))
 
 
@@ -20,7 +20,7 @@ def _day(value: object) -> date:
     except ValueError:
         day = None
     if not isinstance(day, date):
-        raise ValueError(f"{repr(value)[:60]} is not a date. Write the year, month and day, as 2027-03-31.")
+        raise ValueError(f"{excerpt(value)} is not a date. Write the year, month and day, as 2027-03-31.")
     return day.date() if isinstance(day, datetime) else day
 
 

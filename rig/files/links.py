@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from rig.files.calibration import CalibrationTable
-from rig.files.toml import Count, Name, Number, Positive, Table
+from rig.files.toml import Count, Name, Number, Positive, Table, excerpt
 
 Framing = Literal["rtu", "ascii", "tcp", "text"]
 
@@ -79,7 +79,7 @@ def _unit(value: object) -> int | str:
         return value
     if isinstance(value, str) and re.fullmatch("[A-Za-z]", value):
         return value.upper()
-    raise ValueError(f'{repr(value)[:60]} is not a unit. Give a number from 0 to 255, or an Alicat\'s letter, as "A".')
+    raise ValueError(f'{excerpt(value)} is not a unit. Give a number from 0 to 255, or an Alicat\'s letter, as "A".')
 
 
 class DeviceAddress(Table):

@@ -17,7 +17,7 @@ from analysis.requirement.plan import Requirement
 from analysis.requirement.point import Point
 from analysis.rule import Rule
 from analysis.sequential import Plan
-from rig.files.toml import Count, Number, Positive, Table
+from rig.files.toml import Count, Number, Positive, Table, excerpt
 
 ANY = "any"
 _FAMILIES_OF_A_REQUIREMENT = ("weibull", "lognormal")
@@ -32,7 +32,7 @@ _WIDEST_RANGE = 100
 
 def _two_ends(value: object) -> object:
     if not (isinstance(value, list | tuple) and len(value) == 2):
-        raise ValueError(f"{repr(value)[:60]} is not a range. Write its two ends in square brackets, as [1.4, 3].")
+        raise ValueError(f"{excerpt(value)} is not a range. Write its two ends in square brackets, as [1.4, 3].")
     return value
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from rig.files.toml import Location, ThreeDecimals, place_of
+from rig.files.toml import Location, ThreeDecimals, excerpt, place_of
 from rig.meter import SECONDS_IN, Meter
 
 _KEYS = ("{}", "{}_each", "settle_{}", "baseline_{}")
@@ -42,7 +42,7 @@ def _count(life: object, meter: Meter, place: str) -> int:
         or not (0 <= life <= _LONGEST and math.isfinite(life))
     ):
         raise ValueError(
-            f"{place}{repr(life)[:60]} will not do. Give a number of {meter.unit}, without quotes or a unit."
+            f"{place}{excerpt(life)} will not do. Give a number of {meter.unit}, without quotes or a unit."
         )
     if not meter.shows(life):
         raise ValueError(f"{place}the meter counts in steps of {meter.words(1)}, and cannot show {life:g}. Round it.")

@@ -37,6 +37,11 @@ def _not_tiny(value: float) -> float:
     return value
 
 
+def excerpt(value: object) -> str:
+    """A wrong value, short enough to quote in a message."""
+    return repr(value)[:60]
+
+
 def checked_name(text: str) -> str:
     name = text.strip()
     if not name or len(name) > MAX_NAME or printable(name) != name:
@@ -108,7 +113,7 @@ def place_of(location: Location) -> str:
 
 def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
     value, context = fault["input"], fault.get("ctx", {})
-    shown = repr(value)[:60]
+    shown = excerpt(value)
     match fault["type"]:
         case "extra_forbidden":
             return f"unknown key. {_key_advice(model, fault['loc'])}"
