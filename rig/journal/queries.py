@@ -106,7 +106,7 @@ def current_campaigns(session: Session) -> list[CampaignRow]:
 def shown_campaigns(session: Session) -> list[CampaignRow]:
     """The current ones; and on a served bench, the last few that have ended since the alarms were acknowledged."""
     shown = {row.id: row for row in current_campaigns(session)}
-    if serving := [controller.id for controller in latest_controllers(session) if controller.serves]:
+    if serving := [controller.id for controller in serving_controllers(session)]:
         acknowledged = _event.campaign_id.is_(None), _of([events.Acknowledged]), _event.station.is_(None)
         seen = session.connection().scalar(sa.select(func.max(_event.id)).where(*acknowledged)) or 0
         theirs = sa.select(_campaign.id).where(_campaign.controller_id.in_(serving))
