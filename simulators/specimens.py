@@ -9,7 +9,7 @@ from analysis.distributions import Distribution
 from analysis.laws import Acceleration
 
 _CRACKED_FOR = 0.1  # of a life
-_LOOKS_AT_A_CRACK = 100
+_READINGS_OF_A_CRACK = 100
 
 
 @dataclass
@@ -39,7 +39,8 @@ class Specimen:
         if not (damage := self._damage_per_cycle(stress)):
             return math.inf
         return (
-            max((1 - _CRACKED_FOR) * self.life - self.exposure, _CRACKED_FOR * self.life / _LOOKS_AT_A_CRACK) / damage
+            max((1 - _CRACKED_FOR) * self.life - self.exposure, _CRACKED_FOR * self.life / _READINGS_OF_A_CRACK)
+            / damage
         )
 
     def run(self, cycles: int, stress: float) -> None:

@@ -1,4 +1,4 @@
-"""One door to the risks and the appraisal of every kind of plan."""
+"""The risks and the appraisal of a plan, whichever its kind."""
 
 from analysis.errors import InputError
 from analysis.planning import exact

@@ -45,7 +45,10 @@ def allocate(
 
 
 def _dealt(free: Sequence[str], takers: Sequence[Campaign], bench: BenchFile) -> dict[str, str]:
-    """In turn, each getting only stations of its own meter and unit. One that suits none is told why by its share."""
+    """Deal the stations out in turn, each campaign getting only those of its own meter and unit.
+
+    A campaign that suits none is dealt some anyway, so that `check_limits` can say what is wrong.
+    """
     stations, turns, dealt = bench.bench.stations, list(takers), {}
     suit = {each.name: [n for n in free if not each.kind.misfit_station(each, stations[n])] or free for each in takers}
     for name in free:

@@ -72,7 +72,7 @@ class Campaigns:
         self._wake.set()
 
     def begin(self, each: Enrolment) -> None:
-        """On `each.stations`, which have no workers yet. Any others that the journal shows it with are returned."""
+        """Begin on `each.stations`, which have no workers yet, and give back any others that the journal shows."""
         assert each.row
         bench, row, record = self.stations, each.row, Record.of(each.history)
         record.risks = record.risks or each.risks
@@ -136,7 +136,7 @@ class Campaigns:
         self.wake()
 
     def take_back(self, worker: Worker) -> None:
-        """It has no specimen mounted."""
+        """Take a station from its campaign. It must have no specimen mounted."""
         if running := self.running.get(worker.campaign_id):
             worker.tell(EndCampaign("its station is being taken back"))
             running.workers.remove(worker)
@@ -202,7 +202,7 @@ class Campaigns:
         self.wake()
 
     async def _begin_to_watch(self, name: str) -> None:
-        """Once every campaign has had its own."""
+        """A task of its own, so that every campaign has first been given the stations that it was dealt."""
         try:
             if name not in self.stations.workers:
                 self.stations.watch(name)
@@ -223,7 +223,7 @@ class Campaigns:
             candidate.scheduler.leaving = {worker.name for worker in candidate.workers} - set(candidate.can_use)
 
     def _wants(self, candidate: Candidate) -> int:
-        """How many stations."""
+        """How many stations it could use now, with those that it has."""
         most = len(candidate.can_use)
         if candidate.record.closed:
             return 0

@@ -24,7 +24,7 @@ from rig.journal.tables import BENCH, CampaignRow
 
 log = logging.getLogger(__name__)
 
-_TICKS_PER_LOOK, _TICKS_PER_LOOK_IF_SERVING = 5, 2
+_TICKS_PER_READ, _TICKS_PER_READ_IF_SERVING = 5, 2
 _CATCH_UP_WITHIN_S = 10.0
 _OF_THE_QUEUE = (events.Submitted, events.Reordered, events.Amended, events.Extended, events.Closed)
 
@@ -48,7 +48,7 @@ class Intake:
         clock, serves = self.campaigns.stations.clock, self.campaigns.serves
         queue_is_read = not serves
         while True:
-            for _ in range(_TICKS_PER_LOOK_IF_SERVING if serves else _TICKS_PER_LOOK):
+            for _ in range(_TICKS_PER_READ_IF_SERVING if serves else _TICKS_PER_READ):
                 await clock.tick()
             asking = [*self._asking]
             with suppress(JournalError):  # the recorder meets it too, and holds the machines
@@ -64,7 +64,7 @@ class Intake:
                     asker.set_result(None)
 
     async def caught_up(self) -> None:
-        """With all that is in the journal now, and with what follows from it at once."""
+        """Wait until all that is in the journal now has been read, and what follows at once has been done."""
         self._asking.append(asker := asyncio.get_running_loop().create_future())
         await asyncio.wait([asker], timeout=None if self.campaigns.stations.clock.virtual else _CATCH_UP_WITHIN_S)
         await self.campaigns.stations.clock.tick()
@@ -72,9 +72,9 @@ class Intake:
     def let_go_of(self, campaign_id: int) -> None:
         """It has just ended here. Until the journal has that, it would read as a campaign to take up."""
         self._ending.add(campaign_id)
-        self.campaigns.stations.spawn(self._look_again_at(campaign_id))
+        self.campaigns.stations.spawn(self._read_again(campaign_id))
 
-    async def _look_again_at(self, campaign_id: int) -> None:
+    async def _read_again(self, campaign_id: int) -> None:
         """It may have been given more to test meanwhile."""
         while not await self.campaigns.stations.recorder.commit():
             await self.campaigns.stations.clock.tick()

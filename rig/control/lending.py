@@ -23,7 +23,7 @@ def in_order(rank: tuple[int, float]) -> tuple[int, float]:
 def lend(claims: Sequence[Claim], free: Mapping[str, int | None], cabinets: Mapping[str, str]) -> dict[int, list[str]]:
     """The stations that each campaign gains. `free` gives each with the campaign that gave it up, if one did.
 
-    Mounting a specimen vents its whole cabinet. So a campaign goes behind another's door only by a person's choice:
+    Mounting a specimen vents its whole cabinet. So a campaign shares another's cabinet only by a person's choice:
     it names the station, or the station was given up for it.
     """
     left, gains = dict(free), dict[int, list[str]]()

@@ -244,7 +244,7 @@ class Worker:
             self.tell(m.Trouble(fault(Kind.NOT_READY, what=str(error))))
 
     async def _set(self, setting: Callable[[], Awaitable[T]]) -> T:
-        """What is safe to repeat, and takes many requests. A lost frame among them is no silence."""
+        """Retry a setting that is safe to repeat, so that one lost frame among its many requests is no silence."""
         given = self._actions_given
         for _ in range(_TRIES_TO_SET - 1):
             try:
@@ -267,7 +267,7 @@ class Worker:
         self.tell(m.StopSent())
 
     async def _fall_silent(self) -> None:
-        """To the whole station, since some watchdogs hear every frame on their line."""
+        """Send nothing until its watchdog stops it: to any of its devices, since some watchdogs hear every frame."""
         with suppress(NotReady):  # its watchdog is off
             if watchdog_s := await self.machine.check_watchdog():
                 await asyncio.sleep(watchdog_s + _WATCHDOG_MARGIN_S)
@@ -291,7 +291,7 @@ class Worker:
                 self.tell(m.Trouble(fault(Kind.NOT_READY, what=str(late))))
 
     async def _commit_the_start(self) -> bool:
-        """Whether the journal did not fail. A slow one must not leave the machine unwatched, or its watchdog unfed."""
+        """False if the journal failed. A slow one must not leave the machine unwatched, or its watchdog unfed."""
         commit, deadline = asyncio.ensure_future(self.recorder.commit()), self.clock.now() + _COMMIT_WITHIN_S
         try:
             while not (await asyncio.wait([commit], timeout=self.poll_s))[0] and self.clock.now() < deadline:

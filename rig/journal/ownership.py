@@ -71,7 +71,7 @@ def latest_controller(session: Session, bench: str | None = None) -> ControllerR
 
 
 def has_gone(controller: ControllerRow) -> bool:
-    """Known to have, which silence alone does not show."""
+    """Known to have ended, which silence alone does not show."""
     return controller.ended or (controller.host == socket.gethostname() and system.has_gone(controller.pid))
 
 

@@ -32,7 +32,7 @@ class Loading(ABC):
 
     @abstractmethod
     def machine_load(self, stress: float, diameter_mm: float | None) -> float:
-        """What the driver is given: newtons or kilopascals."""
+        """What the driver is given: newtons, kilopascals, or for an endurance machine the stress itself."""
 
     @abstractmethod
     def past_limit(self, stress: float, diameter_mm: float | None) -> str | None:

@@ -1,1 +1,1 @@
-"""What lies under the command line and the dashboard. `rig.Lab` is the door to it."""
+"""What lies under the command line and the dashboard. `rig.Lab` is its public interface."""

@@ -43,7 +43,7 @@ def own_bench(session: Session, row: CampaignRow) -> BenchFile | None:
 
 
 def stations_for(campaign: Campaign, highest: float, bench: BenchFile, held: Sequence[str] = ()) -> list[str]:
-    """Those that could run it. Raises InputError if there is none, or if one that it names or has will not do."""
+    """The stations that could run it. Raises InputError if none can, or if one that it names or has will not do."""
     fitting = bench.bench.stations_for(campaign.rig)
     if not fitting:
         raise InputError(f"{bench.source} has no {campaign.rig} station. Add one, and rig reload.")
@@ -58,7 +58,7 @@ def stations_for(campaign: Campaign, highest: float, bench: BenchFile, held: Seq
 
 
 def mark_service(database: Database, name: str, event: events.OutOfService | events.InService) -> bool:
-    """With no controller there to do it. Whether there was none."""
+    """Write the change straight to the journal. False, with nothing written, if a controller must make it."""
     with database.session(write=True) as session:
         row = session.get(BenchStationRow, name)
         if row is None or not has_gone(session.get_one(ControllerRow, row.controller_id)):

@@ -46,14 +46,14 @@ def submit(
 
 
 def naming(file: CampaignFile, error: InputError) -> InputError:
-    """A journal's error names the journal."""
+    """The error, with the file's name before it. A journal's error already names the journal."""
     return error if isinstance(error, JournalError) else InputError(f"{file.source}: {error}")
 
 
 def likely_stations(
     database: Database, session: Session, campaign: Campaign, bench: str | None
 ) -> tuple[int, list[str]]:
-    """How many it may get, and any warning. It is refused if a bench is served, and none could ever run it."""
+    """How many stations it may get, and any warning. Refused if no bench that is served could ever run it."""
     serving = queries.serving_controllers(session)
     if bench is not None and not (serving := [each for each in serving if each.bench == bench]):
         names = [each.bench for each in queries.serving_controllers(session) if each.bench]

@@ -67,7 +67,7 @@ class StationOrders(Connection):
         return self._send("resume", station, shown=shown)
 
     def resume_several(self, stations: Sequence[str]) -> Done:
-        """Those that can go on do, even if another is refused. One whose specimen may have broken is."""
+        """Resume each that can go on, even if others are refused. One whose specimen may have broken is refused."""
         places = [find_station(self.database, name) for name in stations]
         answers: dict[int, holds.Answer] = {}
         for controller_id in dict.fromkeys(place.controller_id for place in places):

@@ -1,1 +1,1 @@
-"""The station: a pure state machine, with no I/O and no clock, for both kinds of rig."""
+"""The station: a pure state machine, with no I/O and no clock, for every kind of machine."""

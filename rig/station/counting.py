@@ -75,7 +75,7 @@ def clear_on_the_run(turn: Turn, polled: Polled) -> None:
 
 
 def turns_at_rest(turn: Turn, polled: Polled) -> int:
-    """Since the last reading. A change that cannot be is a reset, and only what it shows since can have been run."""
+    """Turns since the last reading. An impossible change is a reset, and only the count since then can be real."""
     count, tally = polled.reading.count, turn.station.tally
     if tally.can_be(count, turn.now, turn.setup.top_rate):
         return count - tally.counter

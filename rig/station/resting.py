@@ -69,7 +69,8 @@ def prepare(turn: Turn) -> None:
             diameter_mm=job.diameter_mm,
             new_specimen=not job.started,
             clear_counter=not job.started or station.tally.counter >= turn.setup.clear_counter_at,
-            clear_faults=station.has_leave and station.trouble_shown,  # leave is not for what came after it
+            # Only a fault that the last reading showed: the permission does not cover one that comes later.
+            clear_faults=station.has_leave and station.trouble_shown,
         )
     )
 

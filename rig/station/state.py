@@ -65,7 +65,7 @@ class Job:
     turns_at_rest: int = 0  # since the last start
     ending: Ending | None = None
     cycles_at_start: int = 0  # the last start
-    inhibited: int = 0  # cycles that go to `uncounted`, if it proves whole
+    inhibited: int = 0  # run while a tripped switch held the counter; `uncounted`, if the specimen proves whole
     earlier: Progress | None = None  # before this mounting
     measured: bool = False  # a person has said which specimen it is, before mounting it
     # Of the present step. A baseline goes by its channel, and by what it is of.
@@ -105,7 +105,7 @@ class Job:
         return (*self.past_steps, StepRun(self.stress, cycles - self.step_from, self.uncounted + uncounted))
 
     def progress_at(self, cycles: int) -> Progress:
-        """If it is whole."""
+        """How far the specimen has come, assuming that it has not broken."""
         if self.stress is None:
             return self.earlier or Progress(())
         runs = tuple(run for run in self.steps_at(cycles, self.inhibited) if run.cycles or run.uncounted)
@@ -201,10 +201,11 @@ class Station:
     fault: Fault | None = None
     fault_was_silence: bool = False
     pause: str | None = None  # why it was last paused
-    has_leave: bool = False  # a person has acted since the last start, so latched faults may be cleared
+    # Permission to clear the machine's latched faults: a person has acted since the last start, hold or fault.
+    has_leave: bool = False
     claims_cabinet: bool = False
     watchdog_s: float = 0.0  # at the last start
-    given_up: bool = False  # by its campaign, once it is empty
+    given_up: bool = False  # its campaign gives the station back once it is empty
     door_may_be_open: bool = False  # of its cabinet, which is why it was last held
     came_off: events.Outcome | events.SetAside | None = None  # its last specimen, until it is given the next
     # The rest is known only to the running controller, and is not in the events.
@@ -221,7 +222,7 @@ class Station:
     evidence: Evidence | None = None
     wild_readings: int = 0  # in a row, up to two
     first_wild_at: float = 0.0
-    cleared_at: float = -math.inf  # its counter, on the run
+    cleared_at: float = -math.inf  # when its counter was last cleared while it ran
     cycles_seen: Cycles | None = None
     period_warning: str | None = None
     lag: Lag | None = None
@@ -235,7 +236,7 @@ class Station:
 
     @property
     def is_at_rest(self) -> bool:
-        """Known to be, which the phase alone does not show."""
+        """Known to be at rest, which the phase alone does not show."""
         return self.phase in AT_REST and not (self.unreachable or self.rest_asked)
 
     @property
@@ -250,7 +251,7 @@ class Station:
 
     @property
     def stress_in_cabinet(self) -> float | None:
-        """That its specimen has, or is being mounted for."""
+        """The stress that its specimen has, or is being mounted for."""
         job = self.job
         if job is None or not (job.mounted or self.phase is Phase.WAITING or self.claims_cabinet):
             return None
@@ -276,7 +277,7 @@ class Station:
 
     @property
     def has_met(self) -> bool:
-        """A criterion of failure, and waits for any fault of the rig to show."""
+        """Its specimen has met a failure criterion, and it waits in case a fault of the rig explains that."""
         return self.job is not None and self.job.met is not None
 
     @property
@@ -335,8 +336,8 @@ def apply(station: Station, event: Event) -> Station:
         case events.StepBegun(stress=stress, at_cycles=cycles) if job:
             job = replace(job, past_steps=job.since_mounting(cycles), stress=stress, step_from=cycles, uncounted=0)
             job = replace(job, baselines={}, trends={})
-            leave = station.has_leave or event.by is not None
-            return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=leave)
+            may_clear_faults = station.has_leave or event.by is not None
+            return replace(station, phase=Phase.PREPARING, job=job, prompt=None, has_leave=may_clear_faults)
         case events.Starting(cycles, counter, watchdog_s) if job:
             job = replace(job, counted=True, started=True, turns_at_rest=0, cycles_at_start=cycles)
             tally = replace(tally, cycles=cycles, counter=counter)

@@ -1,4 +1,4 @@
-"""Turns what a counter shows into the cycles on a specimen. A count that cannot be is not believed."""
+"""Turns what a counter shows into the cycles on a specimen. An impossible count is not believed."""
 
 import math
 from dataclasses import dataclass, replace

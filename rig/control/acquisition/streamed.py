@@ -54,7 +54,7 @@ class Streamed:
         return new
 
     def forget(self) -> None:
-        """The specimen, for another."""
+        """Forget the specimen, since another is to be mounted."""
         self._recent.clear()
         self._step_kept, self.offset = 0, None
 
@@ -69,7 +69,7 @@ class Streamed:
         self._waiting.clear()
 
     def follow(self, cycles: int, slack: float) -> bool:
-        """On the run. Whether the counts had parted, so that the numbers from now on are only as good as a poll."""
+        """While it runs. True if the two counts had drifted apart, so that numbers are now only as good as a poll."""
         count, has_restarted = self.stream.count_at_start, self._starts_seen != self.stream.starts
         if count is None:
             return False

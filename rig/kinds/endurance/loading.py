@@ -25,7 +25,7 @@ class AsGiven(Loading):
         return None
 
     def allowed_error(self, load: float) -> float:
-        """Of the setpoint itself. It is small, since the stress may be a whole `within` from that."""
+        """How far the setpoint may be from the step's stress. Little, since the real one may be `within` further."""
         return _FOR_ROUNDING * self.station.setpoint.within if self.station.setpoint else super().allowed_error(load)
 
     def instruction(self, load: Load) -> str:
