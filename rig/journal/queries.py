@@ -78,6 +78,11 @@ def latest_controllers(session: Session) -> list[ControllerRow]:
     )
 
 
+def serving_controllers(session: Session) -> list[ControllerRow]:
+    """Of the benches whose latest controller was rig serve, even if it has since ended."""
+    return [each for each in latest_controllers(session) if each.serves]
+
+
 def current_campaigns(session: Session) -> list[CampaignRow]:
     """The unfinished ones of each served bench, and all that a bench's latest rig run was given.
 
@@ -101,7 +106,7 @@ def current_campaigns(session: Session) -> list[CampaignRow]:
 def shown_campaigns(session: Session) -> list[CampaignRow]:
     """The current ones; and on a served bench, the last few that have ended since the alarms were acknowledged."""
     shown = {row.id: row for row in current_campaigns(session)}
-    if serving := [controller.id for controller in latest_controllers(session) if controller.serves]:
+    if serving := [controller.id for controller in serving_controllers(session)]:
         acknowledged = _event.campaign_id.is_(None), _of([events.Acknowledged]), _event.station.is_(None)
         seen = session.connection().scalar(sa.select(func.max(_event.id)).where(*acknowledged)) or 0
         theirs = sa.select(_campaign.id).where(_campaign.controller_id.in_(serving))
