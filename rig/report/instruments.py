@@ -8,7 +8,7 @@ from rig.files.links import Interlock
 from rig.kinds.known import BenchStation
 from rig.kinds.uncertainty import combined
 from rig.report.document import Block, Column, Heading, Paragraph, Table, Together, number
-from rig.report.subject import Subject, few, stated
+from rig.report.subject import Subject, few
 from rig.views.calibrations import Calibrated
 
 _DEVICES: dict[str, str] = {
