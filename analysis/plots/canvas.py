@@ -10,9 +10,17 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import (
+    FixedLocator,
+    FuncFormatter,
+    Locator,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+)
 
 from analysis.distributions import Floats
 from analysis.errors import InputError
@@ -28,6 +36,7 @@ MARKERS = "os^Dv<>P"
 _MOST_POINTS = 2000
 _LONGEST_LABEL = 70
 _LETTERS_PER_INCH, _LETTERS_PER_MARK = 14.5, 7  # in a legend
+_LETTERS_ACROSS = 72  # an axis
 _LIFE, _STRESS = words("Life"), words("Stress")
 
 
@@ -89,13 +98,21 @@ def plain_ticks(axis: Axis, language: Language = ENGLISH) -> None:
     if axis.get_scale() == "log":
         decades = math.log10(high) - math.log10(low)
         steps = (1.0,) if decades > 2.5 else (1.0, 2.0, 5.0)
-        axis.set_major_locator(
-            MaxNLocator(7, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=steps, numticks=8)
-        )
+        locator = MaxNLocator(7, steps=[1, 2, 5, 10]) if decades < 1 else LogLocator(subs=steps, numticks=8)
+        axis.set_major_locator(_with_room(locator, low, high) if isinstance(axis, XAxis) else locator)
         axis.set_minor_formatter(NullFormatter())
     else:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda x, _: language.numeral(f"{x:,.9g}" if abs(x) < 1e9 else f"{x:.4g}")))
+
+
+def _with_room(locator: Locator, low: float, high: float) -> Locator:
+    """Evenly spaced numbers crowd together at the top of a logarithmic axis."""
+    kept = list[float]()
+    for tick in (float(each) for each in locator.tick_values(low, high) if low <= each <= high):
+        room = math.log(tick / kept[-1]) / math.log(high / low) if kept else 1
+        kept += [tick] * (room * _LETTERS_ACROSS >= len(f"{tick:,.9g}"))
+    return FixedLocator(kept)
 
 
 def four_figures(value: float) -> str:

@@ -21,7 +21,8 @@ def answer(subject: Subject, found: Findings, risks: Risks | None, bands: Sequen
     """Without a plan, the estimates are the answer, and their cautions belong with it."""
     tested, plan = subject.record.tested, subject.plan
     lead = _verdict(subject, plan, risks) if plan else _estimate(subject, found)
-    yield Panel([*lead, *_standing(subject, bands)], tested.verdict if tested else "")
+    stands = tested and not (subject.status.verdict_would_change or subject.record.shape_alarm)
+    yield Panel([*lead, *_standing(subject, bands)], tested.verdict if tested and stands else "")
     if not plan:
         yield from _tables(subject, found)
     yield from _plots(found)[:1]
@@ -30,7 +31,7 @@ def answer(subject: Subject, found: Findings, risks: Risks | None, bands: Sequen
 def analysis(subject: Subject, found: Findings) -> Iterator[Block]:
     blocks = list[Block]()
     if subject.plan and found.fit:
-        blocks += [*estimates.equation(subject, found.fit), *_tables(subject, found)]
+        blocks += [*estimates.summary(subject, found.fit), *_tables(subject, found)]
     if found.fit:
         blocks += [estimates.parameters(found.fit), estimates.bounds_note()]
     blocks += [Paragraph(each) for each in found.cautions if subject.plan]
@@ -65,7 +66,8 @@ def _estimate(subject: Subject, found: Findings) -> Iterator[Block]:
 def _verdict(subject: Subject, plan: Rule, risks: Risks | None) -> Iterator[Block]:
     record, status, campaign = subject.record, subject.status, subject.campaign
     if tested := record.tested:
-        yield Paragraph(when(tested), lead=_VERDICTS[tested.verdict])
+        before = words("before the corrections below") if status.verdict_would_change else None
+        yield Paragraph(joined(", ", (when(tested), before)), lead=_VERDICTS[tested.verdict])
     else:
         why = words("No sequential test was taken.") if record.outcomes else words("No specimen has ended.")
         yield Paragraph(why, lead=words("No verdict"))

@@ -188,8 +188,8 @@ def _attachments(subject: Subject) -> Iterator[Attachment]:
 
 def _lacking(subject: Subject) -> Iterator[str]:
     if keys := [key for key in _EXPECTED if not getattr(subject.about, key).strip()]:
-        yield f'The report names no {", ".join(keys)}. Add each under [about], or as --about {keys[0]}="...".'
+        yield f'The report names no {", ".join(keys)}. Add --about {keys[0]}="...", or write it under [about].'
     if keys := list(lacking_uncertainties(subject)):
-        yield f"The stress's uncertainty needs {', '.join(keys)}. Add each as --uncertainty {keys[0]}=NUMBER."
+        yield f"The stress's uncertainty needs {', '.join(keys)}. Add --uncertainty {keys[0]}=NUMBER."
     if not subject.chain.is_whole:
         yield "The record does not fit its own digests, and the report says so. rig verify shows where."

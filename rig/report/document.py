@@ -124,3 +124,9 @@ def number(value: float | None, figures: int = 5) -> str:
     if value is None or math.isnan(value):
         return ""
     return Numeral(f"{float(f'{value:.{figures}g}'):,.12g}") if math.isfinite(value) else words("unbounded")
+
+
+def two_figures(uncertainty: float) -> str:
+    """With a last zero kept, as in 3.0."""
+    rounded = float(f"{uncertainty:.2g}")
+    return Numeral(f"{rounded:,.{max(1 - math.floor(math.log10(rounded or 1)), 0)}f}")

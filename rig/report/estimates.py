@@ -31,23 +31,30 @@ def bounds_note() -> Paragraph:
 
 
 def headline(subject: Subject, fit: Fit) -> Iterator[Block]:
-    meter = subject.campaign.meter
+    meter, model = subject.campaign.meter, capitalized(fit.in_words)
+    if fit.law:
+        yield Paragraph(model, lead=words("Life against stress") if meter.is_timed else words("S-N curve"))
+    else:
+        median = joined(" ", (number(fit.fitted.percentile(0.5).life, 3), meter.unit_in_words))
+        yield Paragraph(words("median life ({model})", model=model), lead=median)
+    yield from summary(subject, fit)
+
+
+def summary(subject: Subject, fit: Fit) -> Iterator[Block]:
     if not fit.law:
         median, tenth = (fit.fitted.percentile(each) for each in _SHARES)
-        yield Paragraph(words("median life"), lead=joined(" ", (number(median.life, 3), meter.unit_in_words)))
         yield Paragraph(
             words(
-                "Its bounds are {bounds}. A tenth of the specimens fail by {life} {unit} (B10), with bounds of {its}.",
+                "Half of the specimens fail by {median} {unit}, with bounds of {bounds}. "
+                "A tenth fail by {tenth} (B10), with bounds of {its}.",
+                median=number(median.life, 3),
+                unit=subject.campaign.meter.unit_in_words,
                 bounds=_between(median.lower, median.upper),
-                life=number(tenth.life, 3),
-                unit=meter.unit_in_words,
+                tenth=number(tenth.life, 3),
                 its=_between(tenth.lower, tenth.upper),
             )
         )
-        yield Paragraph(words("The fit is {model}.", model=fit.in_words))
-        return
-    yield Paragraph(fit.in_words, lead=words("Life against stress") if meter.is_timed else words("S-N curve"))
-    yield from equation(subject, fit)
+    yield from _equation(subject, fit)
     if limit := fit.parameters.get("fatigue_limit"):
         yield Paragraph(
             words(
@@ -59,26 +66,25 @@ def headline(subject: Subject, fit: Fit) -> Iterator[Block]:
         )
 
 
-def equation(subject: Subject, fit: Fit) -> Iterator[Block]:
+def _equation(subject: Subject, fit: Fit) -> Iterator[Block]:
     if (written := equation_of(fit)) is None:
         return
-    z = [float(fit.fitted.model.family.standard.quantile(each)) for each in (*_SHARES, 0.9)]
-    key = words(
-        "N is the life in {life_unit}, and S the stress in {unit}. z is {half} for the median life, {tenth} for 10% "
-        "failed and {most} for 90% failed.",
-        life_unit=subject.campaign.meter.unit_in_words,
-        unit=subject.unit,
-        **dict(zip(("half", "tenth", "most"), map(number, z), strict=True)),
+    life, unit = subject.campaign.meter.unit_in_words, subject.unit
+    half, tenth, most = (number(float(fit.fitted.model.family.standard.quantile(each)), 4) for each in (*_SHARES, 0.9))
+    key = (
+        words("N is the life in {life}, and S the stress in {unit}.", life=life, unit=unit),
+        words("z and w are standard variables, of a specimen's life and of its own fatigue limit.")
+        if "limit_sigma" in fit.parameters
+        else words(
+            "z is {half} for the median life, {tenth} for 10% failed and {most} for 90% failed.",
+            half=half,
+            tenth=tenth,
+            most=most,
+        ),
+        _basquin(fit),
     )
     yield Paragraph(Numeral(written), "equation")
-    if fit.law == "random-limit":
-        key = words(
-            "N is the life in {life_unit}, and S the stress in {unit}. z and w are standard variables, of a "
-            "specimen's life and of its own fatigue limit.",
-            life_unit=subject.campaign.meter.unit_in_words,
-            unit=subject.unit,
-        )
-    yield Paragraph(joined(" ", (key, _basquin(fit))), "note")
+    yield Paragraph(joined(" ", key), "note")
 
 
 def _basquin(fit: Fit) -> str | None:
@@ -186,7 +192,7 @@ def fatigue_strength(subject: Subject, stairs: StaircaseResult) -> Iterator[Bloc
     yield Paragraph(
         words("mean fatigue strength at {life}, after pre-damage", life=life)
         if asked.pre_damage
-        else words("mean fatigue strength at {life}", life=life),
+        else words("mean fatigue strength at {life} (the fatigue limit)", life=life),
         lead=joined(" ", (number(stairs.mean, 4), unit)),
     )
     method = [words("Standard deviation {sd:.3g} {unit}, by Dixon and Mood's method.", sd=stairs.sd, unit=unit)]

@@ -10,7 +10,7 @@ from analysis.curves.choice import with_a_limit_if_shown
 from analysis.errors import InputError
 from analysis.fitting.entry import fit
 from analysis.fitting.result import Fit
-from analysis.lives import SAME_LEVEL
+from analysis.lives import SAME_LEVEL, Exposure, Life
 from analysis.plots.canvas import Labels, drawn
 from analysis.plots.probability import probability_plot
 from analysis.plots.sequential import sequential_plot
@@ -27,7 +27,7 @@ from rig.journal.tables import CampaignRow
 from rig.report.pictures import data_url
 from rig.verdict import evidence_again, in_force, looks_under_the_plan
 from rig.views.lives import RecordedLives
-from rig.views.staircase import recorded_staircase
+from rig.views.staircase import at_one_stress, recorded_staircase
 
 
 @dataclass
@@ -61,11 +61,22 @@ def find(
             found.staircase, found.cautions = stairs, list(stairs.warnings)
             found.plots[words("The staircase")] = embedded(staircase_plot(stairs, labels))
             return found
-        fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
-        if law and not law_asked_for:
-            _require_a_slope(fitted)
-            fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
-        found.fit, found.cautions = fitted, list(fitted.warnings)
+        try:
+            fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
+            if law and not law_asked_for:
+                _require_a_slope(fitted)
+                fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
+        except InputError:
+            if law_asked_for or not law or len({each.planned.steps for each in recorded.specimens}) > 1:
+                raise
+            fitted, law = fit(list(map(_as_one_run, lives)), distribution=distribution, intervals="likelihood"), None
+            found.cautions.append(
+                words(
+                    "These lives do not show how life depends on stress. They are fitted as totals, which hold only "
+                    "for the one profile that all ran."
+                )
+            )
+        found.fit, found.cautions = fitted, [*found.cautions, *fitted.warnings]
         if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
             found.cautions.append(
                 words(
@@ -90,6 +101,10 @@ def review_of(plan: Rule, recorded: RecordedLives) -> Tested:
     look = judge.look(evidence, len(ended))
     alarm = recorded.record.shape_alarm or look.shape_alarm or judge.shape_alarm([e.life for e in recorded.specimens])
     return replace(look, shape_alarm=alarm)
+
+
+def _as_one_run(life: Life) -> Life:
+    return replace(at_one_stress(life), steps=(Exposure(None, life.total),))
 
 
 def _require_a_slope(fitted: Fit) -> None:

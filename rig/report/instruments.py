@@ -7,8 +7,9 @@ from analysis.words import capitalized, joined, words
 from rig.files.links import Interlock
 from rig.kinds.known import BenchStation
 from rig.kinds.uncertainty import combined
-from rig.report.document import Block, Column, Heading, Paragraph, Table, Together, number
+from rig.report.document import Block, Column, Heading, Paragraph, Table, Together, number, two_figures
 from rig.report.subject import Subject, few
+from rig.terms import channel_in_words
 from rig.views.calibrations import Calibrated
 
 _DEVICES: dict[str, str] = {
@@ -61,7 +62,7 @@ def _fitted_to(machine: BenchStation) -> dict[str, tuple[str, str]]:
             found[key] = _DEVICES.get(key, address.name if isinstance(address, Interlock) else key), address.profile
     for each in machine.channels:
         model = (devices[each.device] if isinstance(each.device, str) else each.device).profile
-        found[f"{each.name} channel"] = words("channel {name}", name=each.name), model
+        found[f"{each.name} channel"] = words("channel {name}", name=channel_in_words(each.name)), model
         if (sensor := f"{each.name} sensor") in found:
             found[sensor] = words("sensor of {name}", name=each.name), model
     return found
@@ -102,7 +103,7 @@ def _uncertainty(subject: Subject) -> Iterator[Block]:
         return
     yield Heading(words("Uncertainty of the stress"), 2)
     if lacking := lacking_uncertainties(subject):
-        names = joined("; ", lacking.values())
+        names = joined(", ", lacking.values())
         yield Paragraph(
             words("It is not worked out for some loads, since no uncertainty was stated for: {names}.", names=names)
             if known
@@ -121,19 +122,19 @@ def _uncertainty(subject: Subject) -> Iterator[Block]:
         (
             each.name,
             joined(" ", (number(each.value), each.unit)),
-            joined(" ", (number(each.uncertainty, 2), each.unit)),
-            number(100 * (each.share or 0), 2),
+            joined(" ", (two_figures(each.uncertainty or 0), each.unit)),
+            two_figures(100 * (each.share or 0)),
         )
         for each in load.sources
     ]
     stress = (
-        joined(" ", (each, subject.unit)) for each in (number(load.run.stress), number(share * load.run.stress, 2))
+        joined(" ", (each, subject.unit)) for each in (number(load.run.stress), two_figures(share * load.run.stress))
     )
-    rows.append((words("Stress"), *stress, number(100 * share, 2)))
+    rows.append((words("Stress"), *stress, two_figures(100 * share)))
     summary = words(
         "The expanded uncertainty of the applied stress is at most {percent}% (k = 2, about 95%). "
         "This is the largest, that of specimen {label}.",
-        percent=number(100 * share, 2),
+        percent=two_figures(100 * share),
         label=history.label,
     )
     scope = words(

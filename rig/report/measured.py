@@ -1,5 +1,6 @@
 """The report's account of what was measured, and the plots that rig plot also draws."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -55,7 +56,8 @@ def _peaks(found: Measurements, tests: Sequence[Tested]) -> Iterator[Block]:
     yield Paragraph(
         words(
             "Peaks, and the mean valley and period, over the cycles that were measured. "
-            "The others are counted as missed."
+            "The others are counted as missed. "
+            "The lowest peak may be that of a last cycle, which a failure or a stop cut short."
         ),
         "note",
     )
@@ -110,7 +112,7 @@ def _trends(found: Measurements, campaign: Campaign, tests: Sequence[Tested], la
     others = [(each, peak) for each in channels if each in (*found.named, FORCE, PRESSURE)]
     for channel, of in dict.fromkeys([*judged, *others]):
         subject = _subject(channel, of)
-        for traces in _by_eights(_traces(found, tests, channel, of)):
+        for traces in _plotfuls(_traces(found, tests, channel, of)):
             figure = trend_plot(traces, subject, labels_of(found.campaign, language))
             caption = words("{subject}, against {unit}", subject=subject, unit=campaign.meter.unit_in_words)
             yield Picture(embedded(figure, _PLOT_HEIGHT_IN), caption)
@@ -128,7 +130,7 @@ def _waveforms(found: Measurements, tests: Sequence[Tested], language: Language)
                         np.array(each.values, float),
                     )
                 )
-        for some in _by_eights(last):
+        for some in _plotfuls(last):
             figure = waveform_plot(some, _subject(replace(channel, each_cycle=False), "peak"), labels)
             yield Picture(
                 embedded(figure, _PLOT_HEIGHT_IN),
@@ -140,8 +142,10 @@ def _waveforms(found: Measurements, tests: Sequence[Tested], language: Language)
                 yield Picture(embedded(its, _PLOT_HEIGHT_IN), caption)
 
 
-def _by_eights(every: list[T]) -> Iterator[list[T]]:
-    return (every[first : first + _IN_A_PLOT] for first in range(0, len(every), _IN_A_PLOT))
+def _plotfuls(every: list[T]) -> Iterator[list[T]]:
+    """Shared out evenly."""
+    plots = math.ceil(len(every) / _IN_A_PLOT)
+    return (every[len(every) * at // plots : len(every) * (at + 1) // plots] for at in range(plots))
 
 
 def _traces(found: Measurements, tests: Sequence[Tested], channel: Channel, of: Measure) -> list[Trace]:

@@ -45,7 +45,12 @@ def _settings(subject: Subject) -> Iterator[Fact]:
     campaign = subject.campaign
     yield from [(words("Method, as the laboratory names it"), subject.about.standard)] * bool(subject.about.standard)
     yield words("Loading"), campaign.kind.cycle_in_words(campaign.cycle)
-    yield words("Failure"), joined("\n", (campaign.kind.failure, *campaign.criteria_in_words()))
+    yield (
+        words("Failure"),
+        joined("\n", (campaign.kind.failure, *(each.in_full(campaign.meter) for each in campaign.failure))),
+    )
+    if campaign.tolerance:
+        yield words("Load control"), campaign.tolerance.in_full()
     if campaign.staircase:
         yield from _staircase(subject, campaign.staircase)
     if campaign.sn:

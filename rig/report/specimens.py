@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from analysis.words import joined, plural, words
 from rig import events
 from rig.kinds.uncertainty import combined
-from rig.report.document import Block, Column, Heading, Paragraph, Table, number
+from rig.report.document import Block, Column, Heading, Paragraph, Table, number, two_figures
 from rig.report.histories import History, LoadRun
 from rig.report.subject import Subject, whole
 from rig.terms import term_in_words
@@ -36,11 +36,12 @@ def _results(subject: Subject) -> Table:
     record, meter = subject.record, subject.campaign.meter
     columns = (
         Column(words("Specimen"), width=1.1),
-        Column(words("Station, operator"), width=1.3),
+        Column(words("Station, operator"), width=1.75),
         Column(words("Mounted, ended"), "time"),
         Column(words("Diameter, mm"), "number"),
+        Column(words("Last stress, {unit}", unit=subject.unit), "number"),
         Column(meter.heading, "number"),
-        Column(words("Result"), width=3),
+        Column(words("Result"), width=2.6),
     )
     late = {e.life.specimen for e in subject.recorded.specimens if any(one.run_out for one in e.calibrations)}
     last_tests, shelved = {each.label: each for each in subject.histories}, {e.specimen.number for e in record.shelved}
@@ -62,6 +63,7 @@ def _results(subject: Subject) -> Table:
                 joined("\n", (", ".join(dict.fromkeys(names)) for names in where)),
                 joined("\n", map(subject.local, (each.began_at, each.ended_at))),
                 joined("\n", (number(each.diameter_mm), how)) if each.diameter_mm else "",
+                number(each.steps[-1].stress) if each.steps else "",
                 meter.figure(sum(step.cycles for step in each.steps)),
                 joined("\n", result),
             )
@@ -152,8 +154,8 @@ def _stresses(group: list[LoadRun]) -> Iterator[str]:
     yield _span([each.asked for each in group])
     yield _span([each.run.stress for each in group])
     margins = [share * each.run.stress for each in group if (share := combined(each.sources)) is not None]
-    yield joined("", ("\u00b1", number(max(margins), 2))) if margins else ""
-    yield _span([each.mass_kg for each in group])
+    yield joined("", ("\u00b1", two_figures(max(margins)))) if margins else ""
+    yield _span([each.mass_kg and round(each.mass_kg, 3) for each in group])
     yield _span([each.measured for each in group], 4)
 
 

@@ -28,10 +28,10 @@ class BendingUncertainty(LoadUncertainty):
             force_n = applied.machine_load
             load = [Source(words("Force"), force_n, "N", self._of_the_load(self.force_n, force_n), "force_n")]
         if applied.diameter_is_measured:
-            name, uncertainty, key = words("Diameter, measured"), self.diameter_mm, "diameter_mm"
+            name, uncertainty, key = words("Measured diameter"), self.diameter_mm, "diameter_mm"
         else:
             tolerance = applied.diameter_tolerance_mm
-            name, uncertainty = words("Diameter, nominal"), tolerance and _OF_A_TOLERANCE * tolerance
+            name, uncertainty = words("Nominal diameter"), tolerance and _OF_A_TOLERANCE * tolerance
             key = "diameter_tolerance_mm"
         return [
             *load,

@@ -50,7 +50,7 @@
   let longest(lines) = calc.max(0, ..lines.map(line => line.clusters().len()))
   let tight = it.columns.enumerate().map(((at, column)) => if column.holds == "text" { 0pt } else {
     let cells = longest(it.rows.map(row => row.at(at)).join("\n").split("\n"))
-    calc.max(cells * letter * if column.holds == "time" { 0.93 } else { 1 }, longest(column.heading.split(" ")) * letter * 1.1) + 8pt
+    calc.max(cells * letter * if column.holds == "time" { 0.93 } else { 1 }, longest(column.heading.split(" ")) * letter * 1.1) + 9pt
   })
   let shares = it.columns.filter(column => column.holds == "text").map(column => column.width).sum(default: 0)
   let spare = calc.max(page-width - tight.sum(), 20mm)
@@ -60,7 +60,7 @@
   let widths = it.columns.zip(tight).map(((column, width)) => {
     if width > 0pt { width + spread } else { (spare - spread * figures) * column.width / shares }
   })
-  let rooms = widths.map(width => calc.max(int((width - 6pt) / letter), 4))
+  let rooms = widths.map(width => calc.max(int((width - 8pt) / letter), 4))
   let is-tall(row) = row.any(cell => cell.len() > 600)
   set text(size: size)
   set par(leading: 0.45em)
@@ -68,7 +68,7 @@
   block(breakable: it.rows.len() > 8 or it.rows.any(is-tall), table(
     columns: widths,
     align: it.columns.map(column => if column.holds == "number" { right } else { left }),
-    inset: (x: 3pt, y: 3pt),
+    inset: (x: 4pt, y: 3pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + luma(60) } else { 0.3pt + luma(205) }),
     table.header(..it.columns.zip(rooms).map(((column, room)) => {
       align(bottom, strong(if column.holds == "text" { wrapped(column.heading, room) } else { column.heading }))
@@ -79,7 +79,7 @@
   ))
 }
 
-#let captioned(it, ..size) = block(breakable: false, width: 100%, align(center, {
+#let captioned(it, ..size) = block(breakable: false, width: 100%, spacing: 1.4em, align(center, {
   image(it.url, alt: it.caption, ..size)
   block(above: 0.4em, text(size: 7.5pt, fill: grey, wrapped(it.caption, 30)))
 }))
@@ -88,10 +88,10 @@
   if it.kind == "heading" { heading(level: it.level, it.text) }
   else if it.kind == "paragraph" { paragraph(it) }
   else if it.kind == "facts" {
-    table(
+    block(breakable: it.rows.flatten().join().len() > 900, table(
       columns: (38mm, 1fr), stroke: none, inset: (left: 0pt, right: 6pt, y: 2.6pt),
       ..it.rows.map(((name, value)) => (strong(name), wrapped(value, 50))).flatten(),
-    )
+    ))
   }
   else if it.kind == "table" { ruled(it) }
   else if it.kind == "picture" { captioned(it, width: 140mm) }
@@ -100,16 +100,19 @@
   }
   else if it.kind == "panel" {
     let tone = (accept: rgb("#009e73"), reject: rgb("#d55e00")).at(it.tone, default: ink)
-    block(width: 100%, inset: 9pt, stroke: (left: 5pt + tone, rest: 0.5pt + luma(130)), show-all(it.blocks))
+    block(width: 100%, spacing: 1.2em, inset: 9pt, stroke: (left: 5pt + tone, rest: 0.5pt + luma(130)), show-all(it.blocks))
   }
-  else if it.kind == "together" { block(breakable: false, sticky: it == blocks.last(), width: 100%, show-all(it.blocks)) }
+  else if it.kind == "together" {
+    let above = if it.blocks.first().kind == "heading" { 2em } else { auto }
+    block(breakable: false, sticky: it == blocks.last(), width: 100%, above: above, show-all(it.blocks))
+  }
   else if it.kind == "signatures" {
     let blank(above, below) = block(width: 100%, {
       block(width: 100%, height: 11mm, below: 3pt, inset: (bottom: 3pt), stroke: (bottom: 0.5pt), align(bottom, wrapped(above, 30)))
       text(size: 7pt, below)
     })
     grid(
-      columns: (3fr, 3fr, 1.5fr), column-gutter: 5mm, row-gutter: 2mm,
+      columns: (3fr, 3fr, 1.5fr), column-gutter: 5mm, inset: (bottom: 2.5mm),
       ..it.rows.map(((role, name, signature, date)) => (blank(name, role), blank("", signature), blank("", date))).flatten(),
     )
   }
