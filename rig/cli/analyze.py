@@ -1,7 +1,8 @@
 """rig analyze"""
 
-import typer
+from collections.abc import Callable
 
+from rig.cli.help_groups import grouped
 from rig.cli.life_data import (
     accelerate,
     choose,
@@ -18,11 +19,15 @@ from rig.cli.life_data import (
 )
 from rig.cli.option_groups import with_option_groups
 
-app = typer.Typer(help="Analyse the lives in a life table or a journal.", no_args_is_help=True, rich_markup_mode=None)
-for command in (
-    *(fit.fit, choose.compare, choose.ranks, choose.survival, staircase.staircase),
-    *(accelerate.levels, accelerate.factor, accelerate.carry, accelerate.damage, sequential.sequential),
-    *(demonstrate.demonstrate, design.design, woehler.woehler, groups.groups, next_stress.next_stress),
-    *(modes.modes, degradation.degradation),
-):
-    app.command()(with_option_groups(command))
+_TASKS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Describe the lives": (fit.fit, choose.compare, choose.ranks, choose.survival),
+    "S-N curves and fatigue limits": (design.design, woehler.woehler, staircase.staircase, next_stress.next_stress),
+    "Accelerated tests": (accelerate.levels, accelerate.factor, accelerate.carry, accelerate.damage),
+    "Accept or reject a lot": (sequential.sequential, demonstrate.demonstrate),
+    "Several lots, failure modes, and wear": (groups.groups, modes.modes, degradation.degradation),
+}
+app = grouped(
+    "Analyse the lives in a life table or a journal.",
+    {task: [*map(with_option_groups, commands)] for task, commands in _TASKS.items()},
+    name="analyze",
+)

@@ -25,26 +25,34 @@ from rig.cli import (
     specimens,
     status,
 )
+from rig.cli.help_groups import grouped
 
-app = typer.Typer(
-    help="Runs fatigue campaigns, logs every failure and run-out, and says accept, reject or continue.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+app = grouped(
+    "Runs fatigue campaigns, logs every failure and run-out, and says accept, reject or continue.",
+    {
+        "First steps": (demo.demo, examples.init, check.check, run.run),
+        "For the technician": (
+            *(dashboard.dashboard, status.status, status.shift, journal.log),
+            *(operate.measure, operate.confirm, operate.hold, operate.stop, operate.resume),
+            *(operate.remove, operate.set_aside, specimens.examine, operate.note, operate.acknowledge),
+        ),
+        "For the engineer: campaigns": (
+            *(plan.plan, campaigns.submit, campaigns.campaigns, campaigns.amend, campaigns.reorder, campaigns.close),
+            *(specimens.choose, specimens.retest, specimens.correct),
+        ),
+        "For the engineer: results": (
+            report.report,
+            export.export,
+            measurements.plot,
+            analyze.app,
+        ),
+        "For whoever keeps the bench": (
+            *(probe.probe, run.serve, operate.reload, operate.out_of_service, operate.in_service),
+            *(measurements.calibrations, dashboard.test_alert, journal.backup),
+        ),
+        "With no machines": (simulate.simulate, replay.replay, operate.pace),
+    },
 )
-for command in (
-    *(demo.demo, examples.init, check.check, plan.plan, probe.probe),
-    *(run.serve, campaigns.submit, campaigns.amend, campaigns.reorder, campaigns.close, campaigns.campaigns),
-    *(run.run, simulate.simulate, replay.replay, status.status, status.shift),
-    *(operate.measure, operate.confirm, operate.hold, operate.resume, operate.remove, operate.set_aside, operate.stop),
-    *(operate.out_of_service, operate.in_service, operate.reload, operate.note, operate.acknowledge),
-    *(specimens.choose, specimens.examine, specimens.retest, specimens.correct),
-    *(operate.pace, dashboard.dashboard, dashboard.test_alert),
-    *(report.report, export.export, measurements.plot, measurements.calibrations, journal.log, journal.backup),
-):
-    app.command()(command)
-app.add_typer(analyze.app, name="analyze")
 
 
 def _show_version(asked: bool) -> None:
