@@ -9,7 +9,7 @@ from rig.events import Assigned, Corrected, Forced, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
 from rig.station.state import listed_otherwise, rescaled
-from rig.typed_text import OR_FORCE
+from rig.typed_text import OR_FORCE, Questioned
 
 Status = Literal["failed", "censored", "invalid"]
 
@@ -43,7 +43,7 @@ def correction(
     corrected = Corrected(now.number, label, status or status_now, steps, by, note)
     if not force and (far := far_off(record, corrected)):
         given, recorded = (record.meter.figure(each or 0) for each in (far.given, far.expected))
-        raise InputError(f"{place}: {given} is far from the {recorded} recorded. {OR_FORCE}")
+        raise Questioned(f"{place}: {given} is far from the {recorded} recorded. {OR_FORCE}")
     return corrected
 
 
@@ -99,7 +99,7 @@ def reidentification(
         steps = rescaled(now.steps, was_mm, diameter_mm) if was_mm and diameter_mm else now.steps
         corrections.append(Corrected(now.number, label, _status_of(now), steps, by, note, was, diameter_mm))
     if not force and far_off(record, corrections[-1]):
-        raise InputError(f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. {OR_FORCE}")
+        raise Questioned(f"{place}: {diameter_mm:g} mm is far from the {was_mm:g} recorded. {OR_FORCE}")
     return corrections
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from analysis.errors import InputError
 from rig.background import in_background
-from rig.journal.errors import BY_HAND, NotCarriedOut
+from rig.journal.errors import BY_HAND, NotCarriedOut, NotUnlessForced
 from rig.journal.location import journal_file
 from rig.journal.stop_line import ANSWER_WITHIN_S, STANDS, Call, call_all
 from rig.typed_text import checked_text, signature
@@ -20,6 +20,10 @@ Post = Callable[[str, str | None, dict[str, Any], Container[int]], dict[int, Ans
 
 _HEARD_WITHIN_S = 0.5
 _JOURNAL_TAKES_S = 30.0  # at most, on top of the controller's time
+
+
+class Doubt(str):
+    """The words of an answer that `force` would overrule."""
 
 
 def give(location: str, station: str | None, reason: str, by: str | None, post: Post) -> str:
@@ -62,7 +66,8 @@ def in_words(answers: Mapping[int, Answer]) -> str:
     in_order = sorted(answers, key=lambda controller_id: (answers[controller_id][0], controller_id))
     words = "\n".join(answers[controller_id][1] for controller_id in in_order)
     if not all(done for done, _ in answers.values()):
-        raise NotCarriedOut(words)
+        needs_force = all(isinstance(said, Doubt) for _, said in answers.values())
+        raise (NotUnlessForced if needs_force else NotCarriedOut)(words)
     return words
 
 

@@ -13,6 +13,14 @@ LONGEST_NAME, _LONGEST_TEXT = 80, 500
 OR_FORCE = "Check it, and add --force if it is right."  # ends each refusal that a person may overrule
 
 
+class NeedsForce(Exception):
+    """A refusal that a person may overrule, by giving the same order with `force`."""
+
+
+class Questioned(InputError, NeedsForce):
+    """Input that may well be wrong, and may be right."""
+
+
 def checked_text(option: str, text: str, longest: int = _LONGEST_TEXT) -> str:
     if len(text) > longest:
         raise InputError(f"{option}: it is longer than the limit of {longest} characters. Shorten it.")

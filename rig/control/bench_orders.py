@@ -14,7 +14,7 @@ from rig.journal import benches
 from rig.journal.database import Database
 from rig.journal.ownership import bench_name
 from rig.journal.tables import BENCH, CommandRow, ControllerRow
-from rig.station.messages import Refused
+from rig.station.messages import Refused, RefusedUnlessForced
 
 _FIRST_READING_S = 2.0
 _OF_THE_WHOLE_BENCH = ("name", "poll_s", "sample_s", "simulated")
@@ -49,7 +49,9 @@ class BenchOrders:
         if station.job and (station.job.mounted or station.job.ending):
             raise Refused(f"{name}: specimen {station.job.specimen.label} is on it. Set it aside, or remove it, first.")
         if station.unreachable and not row.arguments["force"]:
-            raise Refused(f"{name}: it does not answer ({station.fault}); see that it is at rest and add --force.")
+            raise RefusedUnlessForced(
+                f"{name}: it does not answer ({station.fault}); see that it is at rest and add --force."
+            )
         if not (station.is_at_rest or station.unreachable):
             raise Refused(f"{name}: it has not been read back at rest. Stop it at the machine, and try again.")
         self.campaigns.take_back(worker)

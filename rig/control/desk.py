@@ -20,7 +20,18 @@ from rig.journal import mailbox
 from rig.journal.database import Database
 from rig.journal.errors import JournalError
 from rig.journal.tables import BENCH, CommandRow
-from rig.station.messages import Command, Confirm, GiveUp, Hold, Measure, Refused, Reidentify, Remove, Resume
+from rig.station.messages import (
+    Command,
+    Confirm,
+    GiveUp,
+    Hold,
+    Measure,
+    Refused,
+    RefusedUnlessForced,
+    Reidentify,
+    Remove,
+    Resume,
+)
 
 _VERBS: dict[str, type[Command]] = {
     "confirm": Confirm,
@@ -64,7 +75,7 @@ class Desk:
             try:
                 self._workers[name].tell(command)
             except Refused as refusal:
-                raise Refused(f"{name}: {refusal}") from None
+                raise type(refusal)(f"{name}: {refusal}") from None
             results[name] = self._workers[name].result()
         return answer_to(command, results, {name: self._workers[name] for name in results})
 
@@ -89,10 +100,12 @@ class Desk:
 
     async def serve(self, database: Database, controller_id: int, clock: Clock, recorder: Recorder) -> None:
         async def carry_out(row: CommandRow) -> None:
+            needs_force = False
             try:
-                recorder.answer(row.id, *await self._carry_out(row, database, clock))
+                done, answer = await self._carry_out(row, database, clock)
             except Refused as refusal:
-                recorder.answer(row.id, False, str(refusal))
+                done, answer, needs_force = False, str(refusal), isinstance(refusal, RefusedUnlessForced)
+            recorder.answer(row.id, done, answer, None if done else row.arguments | {mailbox.NEEDS_FORCE: needs_force})
 
         async def take() -> None:
             while True:

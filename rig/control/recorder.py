@@ -73,8 +73,11 @@ class Recorder:
         if self._is_behind:
             self._wake_spool.set()
 
-    def answer(self, command_id: int, done: bool, answer: str) -> None:
+    def answer(self, command_id: int, done: bool, answer: str, arguments: dict[str, Any] | None = None) -> None:
+        """`arguments` take the place of the command's own."""
         self.batch.answers[command_id] = done, answer
+        if arguments:
+            self.batch.arguments[command_id] = arguments
         self._wake.set()
 
     async def commit(self) -> bool:

@@ -18,12 +18,13 @@ from rig.background import in_background
 from rig.dashboard import frame, more, questions, station, wording
 from rig.dashboard.bench import StationList, needs_a_person
 from rig.dashboard.charts import CampaignChart, TelemetryChart
-from rig.dashboard.form import NAME, Filled, Form, Question
+from rig.dashboard.form import NAME, Filled, Form, Question, Refusal
 from rig.dashboard.log import LogList
 from rig.dashboard.queue import queue_page
 from rig.journal.database import Database
 from rig.journal.mailbox import NotCarriedOut
 from rig.orders import Orders, login_name
+from rig.typed_text import NeedsForce
 from rig.views.campaigns import CampaignSummary
 from rig.views.screens import shift_lines
 from rig.views.shift import Shift
@@ -311,7 +312,7 @@ class Dashboard(App[None]):
             following.append(answer)
             return ""
 
-        async def give(filled: Filled) -> str | None:
+        async def give(filled: Filled) -> Refusal | None:
             self._by = filled[NAME] or self._by
             return await self._carry_out(question.title, lambda orders: order(orders, filled))
 
@@ -327,7 +328,7 @@ class Dashboard(App[None]):
             self._say(Text.assemble((" NOT DONE ", wording.ALARM), " This screen is read-only."))
         return not self._read_only
 
-    async def _carry_out(self, what: str, order: Callable[[Orders], str]) -> str | None:
+    async def _carry_out(self, what: str, order: Callable[[Orders], str]) -> Refusal | None:
         """Returns why not, or None."""
         self._orders_given += 1
         number = self._orders_given
@@ -339,7 +340,7 @@ class Dashboard(App[None]):
             words = wording.in_dashboard_words(" ".join(str(refusal).splitlines()))
             at = time.strftime(" %H:%M:%S ")  # it stays up, and may no longer be so
             self._say(Text.assemble(at, (" NOT DONE ", wording.ALARM), f" {words}"), for_good=True)
-            return str(refusal)
+            return Refusal(words, isinstance(refusal, NeedsForce))
         if number == self._orders_given:  # a later order's answer is not written over
             lines = answer.splitlines()
             more_lines = f"; and so on, for {len(lines)} stations" * (len(lines) > _MOST_LINES)

@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
 from analysis.errors import InputError
-from rig.dashboard.wording import ALARM, in_dashboard_words
+from rig.dashboard.wording import ALARM
 from rig.orders import Orders
 
 NAME = "by"
@@ -51,6 +51,12 @@ class Question:
     anyway: str = ""  # the button that stands by what was questioned
 
 
+@dataclass(frozen=True)
+class Refusal:
+    words: str
+    needs_force: bool
+
+
 class Form(ModalScreen[None]):
     """`give` carries the order out, and returns why not, or None."""
 
@@ -63,7 +69,7 @@ class Form(ModalScreen[None]):
         Binding("down,right", "app.focus_next"),
     )  # type: ignore[assignment]
 
-    def __init__(self, question: Question, by: str, give: Callable[[Filled], Awaitable[str | None]]) -> None:
+    def __init__(self, question: Question, by: str, give: Callable[[Filled], Awaitable[Refusal | None]]) -> None:
         super().__init__()
         self._question, self._by, self._give = question, by, give
         self._questioned: Filled | None = None
@@ -125,9 +131,7 @@ class Form(ModalScreen[None]):
         if refusal is None:
             self.dismiss()
             return
-        self.query_one("#refusal", Static).update(
-            Text.assemble((" NOT DONE ", ALARM), " ", in_dashboard_words(refusal))
-        )
-        may_stand = bool(self._question.anyway) and "--force" in refusal
+        self.query_one("#refusal", Static).update(Text.assemble((" NOT DONE ", ALARM), " ", refusal.words))
+        may_stand = bool(self._question.anyway) and refusal.needs_force
         self._questioned, self.query_one("#anyway").display = filled if may_stand else None, may_stand
         self.query(Input).first().focus()  # so that a second Enter does not send it again

@@ -34,6 +34,7 @@ class Batch:
     thin_as_of: float | None = None
     tried: bool = False  # a commit can succeed and its answer be lost
     measured: Writes = field(default_factory=dict)
+    arguments: dict[int, dict[str, Any]] = field(default_factory=dict)  # of the commands that were refused
 
     def then(self, later: "Batch") -> "Batch":
         return Batch(
@@ -43,6 +44,7 @@ class Batch:
             self.answers | later.answers,
             tried=True,
             measured=self.measured | later.measured,
+            arguments=self.arguments | later.arguments,
         )
 
     def write(
@@ -87,6 +89,7 @@ class Batch:
             (_SET_STATION, stations),
             (_SET_BENCH_STATION, of_the_bench),
             (_SET_COMMAND, answers),
+            (_SET_COMMAND, [{"of_command": command, "arguments": its} for command, its in self.arguments.items()]),
         ):
             if rows:
                 connection.execute(statement, rows)

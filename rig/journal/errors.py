@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from analysis.errors import InputError
+from rig.typed_text import NeedsForce
 
 BY_HAND = "If a machine is moving, stop it at the machine."
 
@@ -22,6 +23,10 @@ class Locked(OutOfReach):
 
 class NotCarriedOut(Exception):
     pass
+
+
+class NotUnlessForced(NotCarriedOut, NeedsForce):
+    """The controller would carry it out with `force`."""
 
 
 @contextmanager

@@ -10,13 +10,15 @@ from sqlmodel import Session, col, or_, select, update
 
 from rig.journal.database import Database
 from rig.journal.errors import BY_HAND as BY_HAND
-from rig.journal.errors import Locked
+from rig.journal.errors import Locked, NotUnlessForced
 from rig.journal.errors import NotCarriedOut as NotCarriedOut
 from rig.journal.ownership import has_gone, is_alive, latest_controller
 from rig.journal.stop_line import ANSWER_WITHIN_S, STANDS
 from rig.journal.tables import CommandRow, ControllerRow
 
 EXPIRES_S = 5.0
+# Added to a refused command's arguments. A state of its own would leave an earlier release waiting for an answer.
+NEEDS_FORCE = "needs_force"
 _HOLD_WAITS_FOR_A_LOCK_S = 10.0
 _LOOK_EVERY_S = 0.05
 TOO_LATE = "the controller did not take the command in time. It has expired, and will never be carried out."
@@ -55,7 +57,7 @@ def send(
         if command.state == "done":
             return command.answer
         if command.state in ("refused", "expired"):
-            raise NotCarriedOut(command.answer)
+            raise (NotUnlessForced if _needs_force(command) else NotCarriedOut)(command.answer)
         if is_hold:
             if has_gone(controller):
                 raise no_controller(database)
@@ -68,6 +70,11 @@ def send(
                 _expire(database, command.id)
     no_answer = f"the controller has not answered in {ANSWER_WITHIN_S:g} s. Look at the machine."
     raise NotCarriedOut(STANDS if is_hold else no_answer)
+
+
+def _needs_force(command: CommandRow) -> bool:
+    """A controller of an earlier release says so only in its words, which can no longer change."""
+    return bool(command.arguments.get(NEEDS_FORCE, "add --force" in command.answer))
 
 
 def _leave(

@@ -22,6 +22,7 @@ from rig.planning import reassess
 from rig.record import Record, stations_of
 from rig.station.loading import loading_of
 from rig.station.state import Job
+from rig.typed_text import Questioned
 
 _TRIES = 5
 # What a draft rests on, and so must not have happened since it was made.
@@ -90,7 +91,13 @@ def _drafted(database: Database, row: CampaignRow, file: CampaignFile, force: bo
             if n not in mounted
         ]
         old = file_of(row, record)
-        drafted = draft(old, file, record, [*jobs.values(), *aside], force=force)
+        on_test = [*jobs.values(), *aside]
+        drafted = draft(old, file, record, on_test, force=True)
+        if not force:
+            try:
+                drafted = draft(old, file, record, on_test, force=False)
+            except InputError as doubt:  # which force has just been seen to overrule
+                raise Questioned(str(doubt)) from None
         count = record.risks.stations if record.risks else len(seen) or 1
         if not drafted.changes_the_testing:
             return last_id, record, drafted, count

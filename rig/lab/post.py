@@ -14,7 +14,7 @@ from rig.background import in_background
 from rig.journal import benches, mailbox, queries
 from rig.journal.benches import Place
 from rig.journal.database import Database
-from rig.journal.errors import JournalError, NotCarriedOut, not_done_if_out_of_reach
+from rig.journal.errors import JournalError, NotCarriedOut, NotUnlessForced, not_done_if_out_of_reach
 from rig.journal.ownership import has_gone, is_alive
 from rig.journal.tables import CampaignRow, ControllerRow
 
@@ -54,7 +54,8 @@ def post(
             with not_done_if_out_of_reach():
                 return True, mailbox.send(database, controller_id, verb, name, arguments, given_at)
         except NotCarriedOut as refusal:
-            return False, f"{controllers[controller_id]}: " * (len(controllers) > 1) + str(refusal)
+            words = f"{controllers[controller_id]}: " * (len(controllers) > 1) + str(refusal)
+            return False, holds.Doubt(words) if isinstance(refusal, NotUnlessForced) else words
 
     sent = {each: in_background(partial(send, each)) for each in controllers if each not in leave_out}
     return {controller_id: answer.result() for controller_id, answer in sent.items()}

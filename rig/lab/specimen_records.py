@@ -16,7 +16,7 @@ from rig.journal.remarks import append
 from rig.journal.tables import CampaignRow, PhotographRow
 from rig.lab.post import controller_for
 from rig.record import Record, stations_of
-from rig.typed_text import OR_FORCE
+from rig.typed_text import OR_FORCE, Questioned
 from rig.views.status import retested
 
 MAX_PHOTOGRAPH_MEGABYTES, MAX_PHOTOGRAPHS = 15, 10  # for one specimen
@@ -60,7 +60,7 @@ def correct(
         if row.has_plan and not (only_renames or record.decided or record.ended):
             verdict = retested(row, corrected, stations).verdict
             if verdict != "continue" and not force:
-                raise InputError(f"that would {verdict} the lot of '{row.name}', which cannot be undone. {OR_FORCE}")
+                raise Questioned(f"that would {verdict} the lot of '{row.name}', which cannot be undone. {OR_FORCE}")
             forced += [events.Forced("verdict", last.label, last.by)] * (verdict != "continue")
         with database.session(write=True) as session:
             if queries.entries(session, row.id, [events.Corrected], after=entries[-1].id):

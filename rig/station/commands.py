@@ -14,6 +14,7 @@ from rig.station.messages import (
     GiveUp,
     Hold,
     Refused,
+    RefusedUnlessForced,
     Remove,
     Replan,
     Resume,
@@ -114,7 +115,7 @@ def _give_up_if_lost(turn: Turn, order: Remove | GiveUp) -> bool:
     lost_in_motion = station.unreachable and station.phase in MAY_BE_MOVING
     if lost_in_motion or (station.unreachable and job and job.mounted):
         if not order.force:
-            raise Refused(
+            raise RefusedUnlessForced(
                 f"it does not answer ({station.fault}), so its count cannot be read. Mend it first; or, if it is dead "
                 "for good, see that it is at rest and add --force."
             )

@@ -10,6 +10,10 @@ class Refused(Exception):
     """A command that the station will not carry out. Nothing has changed."""
 
 
+class RefusedUnlessForced(Refused):
+    """It would carry the command out with `force`."""
+
+
 def refuse_if_changed(what: str, shown: str | None, now: str | None) -> None:
     if shown is not None and shown != now:
         raise Refused(f"its {what} has changed since you were shown it. Look again.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rig import events
 from rig.events import Forced, Step
 from rig.station.loading import Load
-from rig.station.messages import Confirm, Measure, Refused, Reidentify, refuse_if_changed
+from rig.station.messages import Confirm, Measure, Refused, RefusedUnlessForced, Reidentify, refuse_if_changed
 from rig.station.resting import carry_on, next_load
 from rig.station.state import Phase, listed_otherwise
 from rig.station.turn import Turn
@@ -98,7 +98,7 @@ def _identity(turn: Turn, given: Confirm | Measure) -> tuple[str, float | None]:
 
 def _question(turn: Turn, given: Confirm | Measure | Reidentify, doubt: str, forced: Forced) -> None:
     if not given.force:
-        raise Refused(f"{doubt} {OR_FORCE}")
+        raise RefusedUnlessForced(f"{doubt} {OR_FORCE}")
     turn.log(forced)
 
 
