@@ -15,6 +15,7 @@ from rig.control.controller import Controller
 from rig.journal.queries import Entry
 from rig.meter import CYCLES
 from rig.views.alarms import alarm_kind
+from rig.views.readable import readable_event, readers_language
 from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ def alerting(controller: Controller, to: "list[Apprise]", job_waits_s: float) ->
     def notice(entry: Entry) -> None:
         name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else (None, "")
         what = sentence(entry.event, unit, meter=each.meter if each else CYCLES)
-        words = f"{', '.join(filter(None, (name, entry.station)))}: {what}"
+        words = f"{', '.join(filter(None, (name, entry.station)))}: {readable_event(what or '', entry.event)}"
 
         def if_still_waiting() -> None:
             if (worker := controller.workers.get(str(entry.station))) and worker.station.prompt is entry.event:
@@ -125,6 +126,7 @@ def alerting(controller: Controller, to: "list[Apprise]", job_waits_s: float) ->
             post("fault", record.getMessage())
 
     shouts, controllers_log = Shouts(logging.ERROR), logging.getLogger("rig.control")
+    readers_language()  # loaded now, and not between two polls
     controller.observers.append(notice)
     controllers_log.addHandler(shouts)
     for sender in senders:

@@ -90,13 +90,19 @@ def typed_diameter(text: str | None) -> float | None:
 
 
 def typed_mass(text: str | None) -> float | None:
+    """In kilograms; or in grams, as a prompt also gives it."""
+    if text and (grams := re.fullmatch(r"([1-9][0-9]{0,8}) ?g", text.strip().lower())):
+        return int(grams[1]) / 1000
+    if text and (both := re.fullmatch(r"([0-9]+)[.,]([0-9]{3})(?: kg)? \(\1\2 g\)", text.strip())):
+        text = f"{both[1]}.{both[2]}"
     return _measurement("--mass", text, "kg")
 
 
 def _measurement(option: str, text: str | None, unit: str) -> float | None:
     if text is None:
         return None
-    if (value := measurement(text, unit)) is None or not 1e-3 <= value < 1e6:
+    # Neither is ever in the thousands, so either mark is a decimal one, and a gap is a slip.
+    if (value := measurement(text, unit)) is None or not 1e-3 <= value < 1e6 or re.search(r"\d[\s'\u2019]\d", text):
         raise InputError(f"{option}: '{text}' will not do. Give a number of {unit} above 0, such as 5.98 or 5,98.")
     return value
 
@@ -119,6 +125,6 @@ def typed_cycles(text: str | None) -> int | None:
     """Cycles are whole, so a mark before each three digits can only be for thousands."""
     if text is None:
         return None
-    if not re.fullmatch(r"[1-9][0-9]{0,11}|[1-9][0-9]{0,2}([.,_ ])[0-9]{3}(\1[0-9]{3}){0,2}", text.strip()):
+    if not re.fullmatch(r"[1-9][0-9]{0,11}|[1-9][0-9]{0,2}([.,_'\s])[0-9]{3}(\1[0-9]{3}){0,2}", text.strip()):
         raise InputError(f"--cycles: '{text}' will not do. Give a whole number above 0, such as 152340.")
     return int(re.sub(r"\D", "", text))

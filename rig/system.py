@@ -15,6 +15,7 @@ from pathlib import Path
 _ENDINGS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _CTRL_CLOSE_EVENT = 2  # a log-off and a shutdown have higher numbers, and the keys lower
 _WINDOW_CLOSES_WITHIN_S = 20.0
+_LONGEST_LOCALE_NAME = 85  # on Windows
 _ES_CONTINUOUS, _ES_SYSTEM_REQUIRED = 0x80000000, 0x1
 # Each keeps the computer awake for as long as the command after it runs.
 _WAKERS = {
@@ -209,3 +210,20 @@ def yield_the_processor() -> None:
     """For work that can wait, beside a controller."""
     if sys.platform != "win32":
         os.nice(19)
+
+
+def users_locale() -> str:
+    """The name of the regional format in the computer's settings, as pt-BR. Empty where there are no such settings."""
+    if sys.platform == "win32":
+        import ctypes
+
+        name = ctypes.create_unicode_buffer(_LONGEST_LOCALE_NAME)
+        ctypes.windll.kernel32.GetUserDefaultLocaleName(name, len(name))
+        return name.value
+    if sys.platform == "darwin":
+        with suppress(OSError, subprocess.SubprocessError):
+            asked = ("defaults", "read", "-g", "AppleLocale")
+            found = subprocess.run(asked, capture_output=True, text=True, timeout=2).stdout.strip()
+            region = found.partition("@rg=")[2][:2]  # as in en_US@rg=brzzzz
+            return f"{found.partition('_')[0]}_{region.upper()}" if region else found
+    return ""

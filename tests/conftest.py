@@ -14,6 +14,7 @@ from tests.served import in_thread
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+os.environ["RIG_LOCALE"] = "C"  # whoever runs the tests, and in the processes that they start
 gc.set_threshold(50_000)  # with every library loaded, collections are slow
 
 

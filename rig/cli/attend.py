@@ -13,6 +13,7 @@ from rig import events, system
 from rig.cli.output import NotDone, console, say, warn
 from rig.control.controller import Controller
 from rig.journal.queries import Entry
+from rig.views.readable import readable
 from rig.views.sentences import duration
 
 _PROGRESS_LINE_EVERY_S = 3.0
@@ -68,7 +69,7 @@ def with_progress(controller: Controller, name: str, specimens: int) -> Iterator
     def notice(entry: Entry) -> None:
         nonlocal ended, said_at
         ended += isinstance(entry.event, events.Outcome)
-        lab_time = duration(asyncio.get_running_loop().time())
+        lab_time = readable(duration(asyncio.get_running_loop().time()))
         bar.update(task, completed=ended, lab_time=lab_time)
         if bar.disable and time.monotonic() > said_at + _PROGRESS_LINE_EVERY_S:
             said_at = time.monotonic()

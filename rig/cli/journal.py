@@ -18,6 +18,7 @@ from rig.journal.database import Database
 from rig.journal.spool import spooled_warnings
 from rig.journal.tables import BENCH
 from rig.lab.results import Happening
+from rig.views.readable import readable_event
 
 
 def log(
@@ -42,16 +43,17 @@ def log(
             hint = nearest_hint(station, dict.fromkeys(names))
             raise InputError(f"{database.place}: it has no station '{station}'. {hint}")
         entries = [each for each in entries if (each.station or "").casefold() == station.casefold()]
-    events: list[dict[str, Any]] = [
-        {"at": each.at, "campaign": each.campaign, "station": each.station, "text": each.words} | encode(each.event)
-        for each in entries
-    ]
     if as_json:
+        events: list[dict[str, Any]] = [
+            {"at": e.at, "campaign": e.campaign, "station": e.station, "text": e.words} | encode(e.event)
+            for e in entries
+        ]
         print_json({"events": events})
         return
-    for event in filter(lambda event: event["text"], events):
-        when = time.strftime(TIME_FORMAT, time.localtime(event["at"]))
-        print(when, printable(f"{event['station'] or event['campaign'] or 'bench'}: {event['text']}"), sep="  ")
+    for each in entries:
+        if each.words:
+            when, words = time.strftime(TIME_FORMAT, time.localtime(each.at)), readable_event(each.words, each.event)
+            print(when, printable(f"{each.station or each.campaign or 'bench'}: {words}"), sep="  ")
 
 
 def backup(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from analysis.errors import InputError
 from rig.journal.queries import Entry
 from rig.meter import CYCLES
+from rig.views.readable import readable_event, readers_language
 from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
@@ -29,8 +30,11 @@ def logged(controller: "Controller") -> Iterator[None]:
     def write(entry: Entry) -> None:
         name, unit = (each.name, each.stress_unit) if (each := controller.campaign_of(entry)) else ("bench", "")
         if words := sentence(entry.event, unit, name, each.meter if each else CYCLES):
-            controller.once_safe(entry, lambda: log.info("%s: %s", entry.station or name, words))
+            controller.once_safe(
+                entry, lambda: log.info("%s: %s", entry.station or name, readable_event(words, entry.event))
+            )
 
+    readers_language()  # loaded now, and not between two polls
     controller.observers.append(write)
     with _written_aside(log, logging.INFO, screen):
         yield

@@ -104,7 +104,7 @@ def set_aside(
             for each in done.stations
             if each.campaign
         ]
-        return Done("\n".join([done.words, *then]))
+        return Done("\n".join([done.words, *then]), done.stations)
 
     give(db, by, as_json, order)
 
@@ -128,7 +128,7 @@ def in_service(station: StationName, db: Db = DEFAULT_DB, by: By = None, as_json
 
 def reload(db: Db = DEFAULT_DB, on: OnBench = None, by: By = None, as_json: Json = False) -> None:
     """Have rig serve take in stations added to its bench file."""
-    give(db, by, as_json, lambda lab: lab.reload(on))
+    give(db, by, as_json, lambda lab: lab.reload(on), of_a_file=True)
 
 
 def stop(db: Db = DEFAULT_DB, reason: Reason = "", by: By = None, as_json: Json = False) -> None:

@@ -26,8 +26,10 @@ from rig.files.campaign import Campaign, CampaignFile, is_plan_only, read_campai
 from rig.files.thousands import file_doubts
 from rig.files.toml import parse_toml, read_toml_text
 from rig.kinds.known import KINDS
+from rig.meter import SECONDS_IN
 from rig.station.loading import Loading, loading_of
 from rig.views.plan_words import demonstration_of, lots_of, plan_in_words
+from rig.views.readable import figure, in_grams, readable, typeable
 from rig.views.screens import plain_table
 from rig.views.sentences import duration
 
@@ -190,14 +192,14 @@ def preview_screen(answer: dict[str, Any]) -> RenderableType:
         parts += [Text(f"{answer['name']}: {answer['specimens']} specimens, {answer['rig']}."), Text()]
         parts += [_steps_table(answer), Text(), *_durations(answer)]
         parts += [Text(_list_in_words(answer["listed"]))] if answer["listed"] else []
-    parts += map(Text, (*answer.get("in_words", ()), *answer.get("risks_in_words", ())))
+    parts += [Text(readable(each)) for each in (*answer.get("in_words", ()), *answer.get("risks_in_words", ()))]
     return Group(*parts)
 
 
 def _list_in_words(listed: Sequence[dict[str, Any]]) -> str:
     diameters = [each["diameter_mm"] for each in listed if each["diameter_mm"]]
     sizes = (
-        f"{len(diameters)} have diameters, from {min(diameters):g} to {max(diameters):g} mm"
+        readable(f"{len(diameters)} have diameters, from {min(diameters):g} to {max(diameters):g} mm")
         if diameters
         else "None has a diameter"
     )
@@ -221,7 +223,9 @@ def _steps_table(answer: dict[str, Any]) -> RenderableType:
 
     def cells(step: dict[str, Any]) -> list[str]:
         hung = (f"{step['mass_kg'][names[0]]:.3f}" for names in alike.values())
-        return [f"{step['stress']:g}", f"{step['life']:,.13g}", duration(step["duration_s"]), *hung]
+        life = (typeable if answer["life_unit"] in SECONDS_IN else figure)(f"{step['life']:,.13g}")
+        lasts = readable(duration(step["duration_s"]))
+        return [typeable(f"{step['stress']:g}"), life, lasts, *(figure(kg) + in_grams(kg) for kg in hung)]
 
     if stairs:
         for level in reversed(every_step):
@@ -247,7 +251,7 @@ def _durations(answer: dict[str, Any]) -> list[Text]:
     ):
         if seconds:
             shared = f", or {duration(seconds / stations)} on {stations}" if stations > 1 else ""
-            lines.append(Text(f"{words}: {duration(seconds)} on one station{shared}."))
+            lines.append(Text(readable(f"{words}: {duration(seconds)} on one station{shared}.")))
     if KINDS[answer["rig"]].has_diameter and not stations:
         lines.append(Text("Add --bench FILE to see the masses, and to check the machines' limits."))
     return lines

@@ -8,13 +8,14 @@ import typer
 from rich.text import Text
 
 from analysis.errors import InputError
-from rig.cli.giving import give
+from rig.cli.giving import give, readable_answer, readable_refusals
 from rig.cli.options import DEFAULT_DB, By, CampaignName, Db, Json, Reason, Signature, SpecimenLabel, one_name
 from rig.cli.output import console, print_json
 from rig.corrections import Status
 from rig.lab.lab import Lab
 from rig.lab.specimen_records import campaign_with, campaign_with_levels_to_choose
 from rig.orders import typed_cycles, typed_diameter, typed_life, typed_stress
+from rig.views.readable import figure, readable, typeable
 from rig.views.screens import plain_table, verdict_line
 
 TimedLife = Annotated[str | None, typer.Option(metavar="T", help="In place of --cycles, in hours or seconds.")]
@@ -46,15 +47,18 @@ def choose(
     table = plain_table("Specimen", row.stress_unit, "Cycles", "Result", right=(row.stress_unit, "Cycles"))
     for each in sorted(so_far.results, key=lambda each: (-each.stress, each.cycles)):
         table.add_row(
-            Text(each.label), f"{each.stress:.4g}", f"{each.cycles:,.0f}", "failed" if each.failed else "survived"
+            Text(each.label),
+            typeable(f"{each.stress:.4g}"),
+            figure(f"{each.cycles:,.0f}"),
+            "failed" if each.failed else "survived",
         )
-    console().print(*[table] * bool(so_far.results), Text(so_far.words), sep="\n")
+    console().print(*[table] * bool(so_far.results), Text(readable(so_far.words)), sep="\n")
     for number, chosen in so_far.under_way:
         console().print(
-            Text(f"Specimen number {number} has been given {chosen:g} {row.stress_unit}, and has not ended.")
+            Text(readable(f"Specimen number {number} has been given {chosen:g} {row.stress_unit}, and has not ended."))
         )
     if so_far.suggestion:
-        console().print(Text(so_far.suggestion.reason))
+        console().print(Text(readable(so_far.suggestion.reason)))
 
 
 def examine(
@@ -128,7 +132,7 @@ def correct(
         raise InputError("say what to correct: only one of --invalid, --failed and --censored.")
     if (label or diameter) and (chosen or cycles or life):
         raise InputError("correct the label or the diameter first, and then the result, in another command.")
-    with Lab(db, by) as lab:
+    with Lab(db, by) as lab, readable_refusals(lab, as_json):
         row = campaign_with(lab.database, specimen, one_name(campaign))
         if label or diameter:
             done = lab.reidentify(
@@ -149,4 +153,4 @@ def correct(
     if as_json:
         print_json({"done": True, "answer": done.words, **now.summary()})
     else:
-        console().print(Text(done.words), verdict_line(now), sep="\n")
+        console().print(Text(readable_answer(done)), verdict_line(now), sep="\n")

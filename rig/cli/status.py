@@ -32,7 +32,7 @@ def shift(
 ) -> None:
     """Sum up what has happened since your last shift."""
     with Lab(db, by) as lab:
-        found = lab.shift(typed_time("--since", since))
+        found = lab.shift(typed_time("--since", since), to_show=not as_json)
     if as_json:
         print_json(asdict(found))
     else:

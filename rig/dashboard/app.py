@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from rich.text import Text
@@ -26,6 +26,7 @@ from rig.journal.mailbox import NotCarriedOut
 from rig.orders import Orders, login_name
 from rig.typed_text import NeedsForce
 from rig.views.campaigns import CampaignSummary
+from rig.views.readable import readable
 from rig.views.screens import shift_lines
 from rig.views.shift import Shift
 from rig.views.watch import CampaignView, Look, StationView, Watch
@@ -135,7 +136,7 @@ class Dashboard(App[None]):
                 look = in_background(partial(self._watch.look, name, with_trends=with_trends))
                 self.look = await asyncio.wrap_future(look)
                 if self._page == "shift" and not (self._shift and self._shift[0] == self.look.last_event):
-                    shift = in_background(Orders(self._database, self._by).lab.shift)
+                    shift = in_background(partial(Orders(self._database, self._by).lab.shift, to_show=True))
                     self._shift = self.look.last_event, await asyncio.wrap_future(shift)
                 self._trouble = None
             except InputError as error:
@@ -314,7 +315,10 @@ class Dashboard(App[None]):
 
         async def give(filled: Filled) -> Refusal | None:
             self._by = filled[NAME] or self._by
-            return await self._carry_out(question.title, lambda orders: order(orders, filled))
+            typed = [filled[key] for key in filled.values]
+            return await self._carry_out(
+                question.title, lambda orders: order(orders, filled), typed, question.of_a_file
+            )
 
         if self._may_order():
             self.push_screen(Form(question, self._by, give), lambda _: self._ask(following[0]) if following else None)
@@ -328,8 +332,12 @@ class Dashboard(App[None]):
             self._say(Text.assemble((" NOT DONE ", wording.ALARM), " This screen is read-only."))
         return not self._read_only
 
-    async def _carry_out(self, what: str, order: Callable[[Orders], str]) -> Refusal | None:
+    async def _carry_out(
+        self, what: str, order: Callable[[Orders], str], typed: Sequence[str | None] = (), of_a_file: bool = False
+    ) -> Refusal | None:
         """Returns why not, or None."""
+        theirs = [*typed, self._by, *(text for view in self.look.stations for text in view.users_texts)]
+        theirs += [each.name for each in self.look.unfinished]
         self._orders_given += 1
         number = self._orders_given
         self._say(Text(f" {what}: sent. Waiting for the answer..."), for_good=True)
@@ -337,12 +345,16 @@ class Dashboard(App[None]):
             orders = Orders(self._database, self._by, time.time())
             answer = await asyncio.wrap_future(in_background(partial(order, orders)))
         except (InputError, NotCarriedOut) as refusal:
-            words = wording.in_dashboard_words(" ".join(str(refusal).splitlines()))
+            words = " ".join(str(refusal).splitlines())
+            # Other bad input quotes what was typed, and what to type.
+            if isinstance(refusal, NotCarriedOut | NeedsForce) and not of_a_file:
+                words = readable(words, *theirs)
+            words = wording.in_dashboard_words(words, *theirs)
             at = time.strftime(" %H:%M:%S ")  # it stays up, and may no longer be so
             self._say(Text.assemble(at, (" NOT DONE ", wording.ALARM), f" {words}"), for_good=True)
             return Refusal(words, isinstance(refusal, NeedsForce))
         if number == self._orders_given:  # a later order's answer is not written over
-            lines = answer.splitlines()
+            lines = (answer if of_a_file else readable(answer, *theirs)).splitlines()
             more_lines = f"; and so on, for {len(lines)} stations" * (len(lines) > _MOST_LINES)
             words = "; ".join(lines[:_MOST_LINES]) + more_lines
             self._say(Text.assemble((" DONE ", "bold reverse"), f" {words}") if words else Text())

@@ -14,6 +14,8 @@ from textual.strip import Strip
 from rig.dashboard import wording
 from rig.meter import CYCLES
 from rig.views.alarms import alarm_kind
+from rig.views.readable import typeable
+from rig.views.screens import life_figure
 from rig.views.watch import Look, StationView
 
 
@@ -41,7 +43,8 @@ def _step(view: StationView) -> str:
 
 
 def _stress(view: StationView) -> str:
-    return f"{view.seen.stress:.4g} {view.of.campaign.stress_unit}" if view.seen.stress and view.of else ""
+    stress = view.seen.stress
+    return f"{typeable(f'{stress:.4g}')} {view.of.campaign.stress_unit}" if stress and view.of else ""
 
 
 def _columns(look: Look, width: int) -> list[_Column]:
@@ -55,7 +58,7 @@ def _columns(look: Look, width: int) -> list[_Column]:
 
     def life(view: StationView) -> str:
         unit = f" {view.meter.unit[0]}" * (len(meters) > 1 and view.meter.is_timed)
-        return view.meter.figure(view.seen.cycles) + unit if view.seen.step else ""
+        return life_figure(view.meter, view.seen.cycles) + unit if view.seen.step else ""
 
     wide = width >= 120
     bar = 20 if wide else 6
@@ -192,7 +195,7 @@ def needs_a_person(look: Look, chosen: StationView | None, most: int, width: int
     room = max(most - len(lines), 1)
     for at, alarm in enumerate(alarms[:room], start=1):
         kind, more = str(alarm_kind(alarm.entry.event)), len(alarms) - room if at == room else 0
-        what = wording.in_dashboard_words(alarm.words).removeprefix("FAULT: ")
+        what = wording.log_words(alarm).removeprefix("FAULT: ")
         words = f" {wording.clock_time(alarm.entry.at)} {alarm.who}: {what}"
         line = Text.assemble((f" {kind.upper()} ", wording.ALARM if kind == "fault" else "bold reverse"), words)
         tail = f" (and {more} more)" * (more > 0)

@@ -12,6 +12,7 @@ from rig.dashboard import wording
 from rig.files.campaign import Campaign
 from rig.journal.tables import SampleRow
 from rig.verdict import in_force
+from rig.views.readable import figure, readable, typeable
 from rig.views.so_far import Result, SoFar
 from rig.views.trends import TrendView
 from rig.views.watch import CampaignView
@@ -104,7 +105,7 @@ class CampaignChart(_Chart):
             plotext.xlim(0, last)
             plotext.ylim(bottom, top)
             plotext.xticks(list(range(0, last + 1, last // 12 + 1)))
-            plotext.yticks([low, 0, high], [f"ACCEPT {low:.2f}", "0", f"REJECT {high:.2f}"])
+            plotext.yticks([low, 0, high], [readable(f"ACCEPT {low:.2f}"), "0", readable(f"REJECT {high:.2f}")])
             plotext.xlabel("specimens ended (x failed, o censored)")
 
         self._show((view.status.campaign.id, len(view.chart), view.status.record.risks, sequential), draw)
@@ -127,7 +128,9 @@ def _draw_curve(so_far: SoFar, unit: str) -> None:
         plotext.plot(*zip(*within, strict=True), marker="·", color="green")
     _mark_results(so_far.results, decades, unit)
     plotext.xlim(first, last)
-    plotext.xticks(list(range(first, last + 1)), [f"{10**n:,}" if n < 6 else f"1e{n}" for n in range(first, last + 1)])
+    plotext.xticks(
+        list(range(first, last + 1)), [figure(f"{10**n:,}") if n < 6 else f"1e{n}" for n in range(first, last + 1)]
+    )
     plotext.xlabel("cycles (x failed, o survived" + (", · the median)" if within else ")"))
 
 
@@ -139,7 +142,7 @@ def _mark_results(results: Sequence[Result], places: Sequence[float], unit: str)
     margin = (levels[-1] - levels[0]) / 10 or levels[0] / 20
     plotext.ylim(levels[0] - margin, levels[-1] + margin)
     shown = levels[:: len(levels) // 7 + 1]
-    plotext.yticks(shown, [f"{level:g} {unit}" for level in shown])
+    plotext.yticks(shown, [f"{typeable(f'{level:g}')} {unit}" for level in shown])
 
 
 def _draw_trend(trend: TrendView, another: str) -> None:
@@ -152,9 +155,9 @@ def _draw_trend(trend: TrendView, another: str) -> None:
     plotext.xlim(0, last)
     plotext.ylim(low - margin, high + margin)
     marks = sorted({values[-1], *(each for each in (low, high) if abs(each - values[-1]) > margin), *trend.limits})
-    plotext.yticks(marks, [f"{'FAILS ' * (mark in trend.limits)}{mark:.4g}" for mark in marks])
-    plotext.xticks(ticks := [0, last // 2, last], [f"{tick:,.0f}" for tick in ticks])
-    plotext.title(f"{trend.title[0].upper()}{trend.title[1:]}{another}")
+    plotext.yticks(marks, ["FAILS " * (mark in trend.limits) + figure(f"{mark:.4g}") for mark in marks])
+    plotext.xticks(ticks := [0, last // 2, last], [figure(f"{tick:,.0f}") for tick in ticks])
+    plotext.title(readable(f"{trend.title[0].upper()}{trend.title[1:]}{another}"))
     plotext.xlabel(trend.life_unit)
 
 
@@ -181,7 +184,7 @@ class TelemetryChart(_Chart):
             plotext.scatter(times, values, marker="•", color="default")
             low, high = min(0, *values), 1.15 * max(values) if max(values) > 0 else 1
             plotext.ylim(low, high)
-            plotext.yticks(marks := [low, max(values) / 2, max(values)], [f"{mark:.4g}" for mark in marks])
+            plotext.yticks(marks := [low, max(values) / 2, max(values)], [figure(f"{mark:.4g}") for mark in marks])
             plotext.xticks(ticks, [wording.clock_time(at, with_date=True)[:-3] for at in ticks])
             plotext.title(_MEASURES[name].format(unit=campaign.stress_unit) + another)
 

@@ -49,6 +49,7 @@ class Question:
     buttons: Sequence[str]
     order: Callable[[Orders, Filled], "str | Question"]  # its answer, or what to ask next
     anyway: str = ""  # the button that stands by what was questioned
+    of_a_file: bool = False  # its answers quote values, which stay as the file spells them
 
 
 @dataclass(frozen=True)

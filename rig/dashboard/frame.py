@@ -5,6 +5,7 @@ import time
 from rich.text import Text
 
 from rig.dashboard.wording import ALARM, ATTENTION, shortened
+from rig.views.readable import figure, readable
 from rig.views.screens import KEPT_FROM_WRITING, verdict_line
 from rig.views.sentences import duration
 from rig.views.watch import CampaignView, Look
@@ -34,7 +35,8 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
     """Its style is for the whole line."""
     if (frozen_s := time.monotonic() - look.taken_at) > FROZEN_AFTER_S or trouble:
         return Text(
-            f" THIS SCREEN IS {duration(round(frozen_s))} OLD. {trouble or 'The journal does not answer.'}", ALARM
+            f" THIS SCREEN IS {readable(duration(round(frozen_s)))} OLD. {trouble or 'The journal does not answer.'}",
+            ALARM,
         )
     if not (look.campaigns or look.benches):
         return Text(" No campaign has been started in this journal yet.", ATTENTION)
@@ -46,7 +48,7 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
     if dead or dead_benches:
         if all(view.status.kept_from_writing for view in dead) and all(b.kept_from_writing for b in dead_benches):
             return Text(f" {KEPT_FROM_WRITING}", ALARM)
-        last = f"last heard {duration(round(max((dead or dead_benches)[0].silent_s, 0)))} ago"
+        last = readable(f"last heard {duration(round(max((dead or dead_benches)[0].silent_s, 0)))} ago")
         is_some = len(dead) < len(unfinished) or len(dead_benches) < len(look.benches)
         whose = ", ".join([view.campaign.name for view in dead] or [str(bench.name) for bench in dead_benches])
         return Text(f" NO CONTROLLER IS RUNNING{f' FOR {whose}' * is_some} ({last}). Look at the machines.", ALARM)
@@ -55,7 +57,7 @@ def banner(look: Look, trouble: str | None, read_only: bool) -> Text:
         running = sum(each.state == "running" for each in look.unfinished)
         names = f"{running} campaign{'s' * (running != 1)} on the bench, {len(look.unfinished) - running} queued"
     simulated = " (simulated)" * any(view.status.campaign.simulated for view in look.campaigns)
-    pace = "" if look.pace is None else f" at {look.pace:,.6g}x" if look.pace else ", PAUSED"
+    pace = "" if look.pace is None else f" at {figure(f'{look.pace:,.6g}')}x" if look.pace else ", PAUSED"
     standing = "ended" if ended else f"controller running{pace}"
     return Text(
         f" {names}{simulated}: {standing}{', READ-ONLY' * read_only}   {time.strftime('%H:%M:%S')}", "bold reverse"
@@ -69,7 +71,7 @@ def verdicts(look: Look, width: int) -> Text:
     lines = []
     for view in look.campaigns:
         record, so_far = view.status.record, view.so_far
-        word = record.tested.verdict.upper() if record.tested else so_far.words if so_far else ""
+        word = record.tested.verdict.upper() if record.tested else readable(so_far.words) if so_far else ""
         line = Text.assemble((f"{view.campaign.name}: ", "bold"), "Ended. " * bool(record.ended), _counts(view))
         doubts = "PLAN CHANGED. " * bool(record.plan_changes) + "SEE PAGE 2. " * bool(
             record.shape_alarm or view.status.verdict_would_change
@@ -81,7 +83,9 @@ def verdicts(look: Look, width: int) -> Text:
 
 def verdict(view: CampaignView) -> Text:
     shelved = f"\nSet aside: {view.shelved}." * bool(view.shelved)
-    return Text.assemble(_counts(view), view.so_far.words if view.so_far else verdict_line(view.status), shelved)
+    return Text.assemble(
+        _counts(view), readable(view.so_far.words) if view.so_far else verdict_line(view.status), shelved
+    )
 
 
 def _counts(view: CampaignView) -> str:

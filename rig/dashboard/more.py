@@ -19,6 +19,7 @@ from rig.dashboard.questions import LastResult, last_result
 from rig.journal.tables import OUT_OF_SERVICE
 from rig.orders import Orders, typed_diameter, typed_stress
 from rig.views.campaigns import CampaignSummary
+from rig.views.readable import readable, typeable
 from rig.views.screens import standing_of
 from rig.views.watch import CampaignView, Look, StationView
 
@@ -181,13 +182,14 @@ def _reidentify(which: LastResult) -> Question:
 def _choose(view: CampaignView) -> Question:
     campaign, levels = view.campaign, view.campaign.sn
     assert levels and view.so_far
-    field = Field("stress", f"Stress, {campaign.stress_unit}", f"from {levels.lowest:g} to {levels.highest:g}")
+    lowest, highest = (typeable(f"{each:g}") for each in (levels.lowest, levels.highest))
+    field = Field("stress", f"Stress, {campaign.stress_unit}", f"from {lowest} to {highest}")
 
     def order(orders: Orders, filled: Filled) -> str:
         return orders.lab.choose(typed_stress(filled.needed("stress")), campaign=campaign.name).words
 
     words = view.so_far.words + (f"\n{suggestion.reason}" if (suggestion := view.so_far.suggestion) else "")
-    return Question(f"{campaign.name}: the next stress", words, [field], ["Choose it"], order)
+    return Question(f"{campaign.name}: the next stress", readable(words), [field], ["Choose it"], order)
 
 
 def _submit() -> Question:
@@ -198,7 +200,9 @@ def _submit() -> Question:
         return " ".join([f"'{found.campaign.name}' is submitted: it {_stands(found.campaign)}.", *found.warnings])
 
     fields = [Field("file", "Campaign file"), Field("priority", "Priority", "0; higher goes first")]
-    return Question("Submit a job", "Working out a plan's risks can take a minute.", fields, ["Submit"], order)
+    return Question(
+        "Submit a job", "Working out a plan's risks can take a minute.", fields, ["Submit"], order, of_a_file=True
+    )
 
 
 def _amend() -> Question:
@@ -211,10 +215,19 @@ def _amend() -> Question:
             return " ".join([f"'{done.campaign.name}' is amended: {'; '.join(done.changes)}.", *done.warnings])
 
         words = "\n".join([*found.changes, *found.notes, *found.warnings])
-        return Question(f"{found.campaign.name}: amend", words, [], ["Amend it"], order, "Change the plan")
+        return Question(
+            f"{found.campaign.name}: amend", words, [], ["Amend it"], order, "Change the plan", of_a_file=True
+        )
 
     fields = [Field("file", "The edited file"), Field("reason", "Reason")]
-    return Question("Amend a campaign", "You see the changes before they are made.", fields, ["Show the changes"], show)
+    return Question(
+        "Amend a campaign",
+        "You see the changes before they are made.",
+        fields,
+        ["Show the changes"],
+        show,
+        of_a_file=True,
+    )
 
 
 def _of_a_campaign(campaign: CampaignSummary, queue: Sequence[CampaignSummary]) -> list[Item]:
@@ -252,7 +265,12 @@ def _reload(look: Look) -> Question:
         return orders.lab.reload(benches[filled.button]).words
 
     return Question(
-        "The bench file", "Add the station to the file that rig serve was given, and save it.", [], [*benches], order
+        "The bench file",
+        "Add the station to the file that rig serve was given, and save it.",
+        [],
+        [*benches],
+        order,
+        of_a_file=True,
     )
 
 

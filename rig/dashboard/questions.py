@@ -9,6 +9,7 @@ from rig.dashboard.wording import to_do
 from rig.events import Outcome
 from rig.meter import CYCLES, Meter
 from rig.orders import Orders, typed_cycles, typed_diameter, typed_life
+from rig.views.readable import readable
 from rig.views.watch import Look, StationView
 
 _AS_SHOWN = "\nLeave a field empty if it is as shown."
@@ -68,7 +69,7 @@ def confirm(view: StationView) -> Question:
         if campaign.kind.has_diameter:
             known_mm = job.diameter_mm or view.of.listed_mm.get(job.specimen.label)
             hint = f"{known_mm:g}" if known_mm else f"nominally {campaign.specimen.diameter_mm:g}"
-            fields.append(Field("diameter", "Measured diameter, mm", hint))
+            fields.append(Field("diameter", "Measured diameter, mm", readable(hint)))
     if not (fields and prompt.mass_kg):
         return _is_it_done(view, prompt.text, fields)
 
@@ -77,7 +78,7 @@ def confirm(view: StationView) -> Question:
         if filled["label"] or diameter_mm:
             done = orders.lab.measure(view.name, diameter_mm, filled["label"], force=filled.anyway, shown=text)
             text = next((each.prompt for each in done.stations if each.prompt), text)
-        return _is_it_done(view, text, [])
+        return _is_it_done(view, text, [], filled["label"])
 
     words = (
         f"Specimen {job.specimen.label} of {campaign.name}: read its label, and measure it. "
@@ -88,7 +89,7 @@ def confirm(view: StationView) -> Question:
     return Question(f"{view.name}: measure the specimen", words, fields, ["Next: the mass"], measure, "It is right")
 
 
-def _is_it_done(view: StationView, text: str, fields: list[Field]) -> Question:
+def _is_it_done(view: StationView, text: str, fields: list[Field], label: str | None = None) -> Question:
     prompt = view.station.prompt
     assert prompt and view.of
     fields = fields + [Field("mass", "Mass really hung, kg", "as above")] * (prompt.mass_kg is not None)
@@ -97,11 +98,11 @@ def _is_it_done(view: StationView, text: str, fields: list[Field]) -> Question:
         values = filled["label"], filled["diameter"], filled["mass"]
         return orders.confirm(view.name, *values, force=filled.anyway, shown=text)
 
-    words, button = text, f"Done: start {view.name}"
+    words, button = readable(text, label, *view.users_texts), f"Done: start {view.name}"
     if prompt.job == "vent":
         button = f"{view.of.campaign.kind.cabinet_words.make_safe.capitalize()} the cabinet"
     elif first := view.of.campaign.kind.before_confirming:
-        words, button = f"{text}\n{first}", f"It is shut: start {view.name}"
+        words, button = f"{words}\n{first}", f"It is shut: start {view.name}"
     return Question(
         f"{view.name}: confirm", words + _AS_SHOWN * bool(fields), fields, [button], order, "It is right: start it"
     )

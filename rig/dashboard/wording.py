@@ -2,6 +2,7 @@
 
 import re
 import time
+from operator import methodcaller
 
 from rich.console import Console
 from rich.text import Text
@@ -10,6 +11,7 @@ from rig import events
 from rig.journal.tables import OUT_OF_SERVICE
 from rig.typed_text import OR_FORCE
 from rig.views.alarms import alarm_kind
+from rig.views.readable import changed, readable, typeable, users_texts
 from rig.views.sentences import duration
 from rig.views.watch import LogLine, StationView
 
@@ -31,10 +33,15 @@ _FROM_COMMAND_LINE = (
 )
 
 
-def in_dashboard_words(text: str) -> str:
-    for theirs, ours in _FROM_COMMAND_LINE:
-        text = re.sub(theirs, ours, text)
+def in_dashboard_words(text: str, *theirs: str | None) -> str:
+    """With keys in place of commands and options, but for any in `theirs`: the users' own texts that it may hold."""
+    for pattern, ours in _FROM_COMMAND_LINE:
+        text = changed(re.compile(pattern), methodcaller("expand", ours), text, theirs)
     return text
+
+
+def log_words(line: LogLine) -> str:
+    return in_dashboard_words(line.words, *users_texts(line.entry.event))
 
 
 def is_unknown(view: StationView) -> bool:
@@ -67,14 +74,19 @@ def urgency(view: StationView) -> int:
     return next((rank for rank, sign in enumerate(signs) if sign), len(signs))
 
 
+def said_of(view: StationView, text: str | None) -> str:
+    """A stored prompt, cause or warning, as it is shown."""
+    return in_dashboard_words(readable(text or "", *view.users_texts), *view.users_texts)
+
+
 def to_do(view: StationView) -> str | None:
     seen = view.seen
-    cause = seen.cause and f"{seen.cause[:1].upper()}{seen.cause[1:]}." if seen.state in ("fault", "held") else None
-    if seen.state == "idle" and seen.cause:
-        cause = f"{seen.cause[:1].upper()}{seen.cause[1:]}."
+    cause = said_of(view, seen.cause) if seen.state in ("fault", "held", "idle") else ""
+    cause = cause and f"{cause[:1].upper()}{cause[1:]}."
     old = view.old_by_s is not None and not cause and f"No reading for {duration(round(view.old_by_s))}. Look at it."
-    parts = (old, cause, seen.prompt_in_full, seen.warning and f"Warning: {seen.warning}.")
-    return in_dashboard_words(" ".join(part for part in parts if part)) or None
+    warning = said_of(view, seen.warning)
+    parts = (old and readable(old), cause, said_of(view, seen.prompt_in_full), warning and f"Warning: {warning}.")
+    return " ".join(part for part in parts if part) or None
 
 
 def key_hint(view: StationView) -> str:
@@ -89,12 +101,12 @@ def measured(view: StationView) -> str:
     if seen.link == "lost":
         return ""
     if seen.speed_rpm or (seen.speed_rpm == 0 and seen.state == "running"):
-        return f"{seen.speed_rpm:,.0f} rpm"
+        return readable(f"{seen.speed_rpm:,.0f} rpm")
     if not (seen.peak_kpa and seen.state == "running" and view.of):
         return ""
     campaign = view.of.campaign
     peak = seen.peak_kpa / campaign.unit_kpa
-    return f"{peak:{',.0f' if peak >= 100 else '.3g'}} {campaign.stress_unit}"
+    return f"{typeable(format(peak, ',.0f' if peak >= 100 else '.3g'))} {campaign.stress_unit}"
 
 
 def time_left(view: StationView, until_cycles: int | None) -> str:
@@ -103,8 +115,8 @@ def time_left(view: StationView, until_cycles: int | None) -> str:
     seconds = max(until_cycles - view.seen.cycles, 0) / view.of.campaign.cycle.per_second
     for unit, size, upto in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 100)):
         if round(seconds / size) < upto:
-            return f"{seconds / size:.{int(unit == 'h')}f} {unit}"
-    return f"{seconds / 86400:,.0f} d"
+            return readable(f"{seconds / size:.{int(unit == 'h')}f} {unit}")
+    return readable(f"{seconds / 86400:,.0f} d")
 
 
 def run_out_at(view: StationView) -> int | None:
@@ -121,7 +133,7 @@ def log_rows(line: LogLine, console: Console, width: int) -> list[Text]:
     event, when = line.entry.event, f" {clock_time(line.entry.at, True)}  "
     is_remark = isinstance(event, events.Outcome | events.Noted | events.Corrected | events.Amended)
     style = "bold red" if alarm_kind(event) == "fault" else "bold" if alarm_kind(event) or is_remark else ""
-    words, room = Text(f"{line.who}: {in_dashboard_words(line.words)}", style), max(width - len(when), _NARROWEST)
+    words, room = Text(f"{line.who}: {log_words(line)}", style), max(width - len(when), _NARROWEST)
     rows = [words] if words.cell_len <= room else words.wrap(console, room)
     return [Text.assemble(" " * len(when) if at else when, row) for at, row in enumerate(rows)]
 

@@ -66,6 +66,8 @@ def amend(
                 return Weighed(
                     drafted, risks, warnings + [f"{file.source}: {each}" for each in dict.fromkeys(of_the_plan)]
                 )
+    except Questioned as doubt:
+        raise Questioned(str(naming(file, doubt))) from None
     except InputError as error:
         raise naming(file, error) from None
     raise InputError(f"'{row.name}' keeps changing while this is worked out. Try again.")

@@ -26,9 +26,9 @@ class Reading(Connection):
     def status(self, campaign: str | None = None) -> Status:
         return read_status(self.database, campaign)
 
-    def shift(self, since: float | None = None) -> Shift:
-        """What has happened since then; by default, since this person's last shift."""
-        return since_my_shift(self.database, signature(self.by), time.time(), since)
+    def shift(self, since: float | None = None, *, to_show: bool = False) -> Shift:
+        """What has happened since then, or since this person's last shift. `to_show` gives the reader's numbers."""
+        return since_my_shift(self.database, signature(self.by), time.time(), since, to_show=to_show)
 
     def events(self, campaign: str | None = None, after: int = 0) -> list[Happening]:
         """Of one campaign, or of the whole journal, with ids above `after`."""

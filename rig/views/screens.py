@@ -1,7 +1,7 @@
 """A journal's status, drawn for a terminal."""
 
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -9,11 +9,13 @@ from rich.text import Text
 
 from analysis.text import printable
 from rig.journal.tables import StationRow
+from rig.meter import Meter
 from rig.record import Record
 from rig.views.campaigns import CampaignSummary
+from rig.views.readable import figure, readable, typeable
 from rig.views.sentences import bound_beside, plan_changes_in_words, still_on_test, when
 from rig.views.shift import Shift
-from rig.views.status import CampaignStatus, Status
+from rig.views.status import CampaignStatus, Status, users_texts_on
 
 KEPT_FROM_WRITING = "THE CONTROLLER CANNOT WRITE THE JOURNAL. Leave it running, and read its log."
 _NO_CONTROLLER = "NO CONTROLLER IS RUNNING. These are the last states it saw."
@@ -47,10 +49,10 @@ def status_screen(status: Status) -> RenderableType:
             parts += [
                 Text(f"{row.name}: {channels_in_words(row)}") for row in each.stations if row.channels and row.specimen
             ]
-            parts += _needing_a_person(each.stations, each.breaks_in_doubt)
+            parts += _needing_a_person(each.stations, each)
             parts += [Text(f"Set aside: {shelved_in_words(each.record)}.")] if each.record.shelved else []
         if status.served or not each.record.ended:
-            parts += map(_alarm, each.alarms)
+            parts += [_alarm(words, each.campaign.name, *each.users_texts) for words in each.alarms]
         parts += [verdict_line(each)]
     parts += _rest_of_the_bench(status)
     return Group(*parts, *(Text(warning, "bold yellow") for warning in status.warnings))
@@ -64,7 +66,7 @@ def _rest_of_the_bench(status: Status) -> list[RenderableType]:
         table = plain_table("With no campaign", "State")
         for row in idle:
             table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")))
-        parts += [table, *_needing_a_person(idle, ())]
+        parts += [table, *_needing_a_person(idle, None)]
     parts += map(_alarm, status.bench_alarms)
     if status.unwatched and not status.served:
         parts.append(Text(f"Not watched, since this rig run does not use them: {', '.join(status.unwatched)}."))
@@ -75,21 +77,26 @@ def _rest_of_the_bench(status: Status) -> list[RenderableType]:
     return [Text(), *parts] if parts and status.campaigns else parts
 
 
-def _alarm(words: str) -> Text:
-    return Text(f"ALARM, not yet acknowledged: {words}", "red")
+def _alarm(words: str, *theirs: str) -> Text:
+    return Text(f"ALARM, not yet acknowledged: {readable(words, *theirs)}", "red")
 
 
 def channels_in_words(row: StationRow) -> str:
     """The named ones, as last read."""
     shown = (
-        f"{name} {'not read' if value is None else f'{value:.5g} {unit}'}" for name, unit, value in row.channels or ()
+        f"{name} not read" if value is None else f"{name} {figure(f'{value:.5g}')} {unit}"
+        for name, unit, value in row.channels or ()
     )
     return ", ".join(each.strip() for each in shown)
 
 
+def life_figure(meter: Meter, count: float) -> str:
+    return (typeable if meter.is_timed else figure)(meter.figure(count))
+
+
 def shelved_in_words(record: Record) -> str:
     return ", ".join(
-        f"specimen {each.specimen.label} at {each.specimen.meter.words(each.progress.cycles)}"
+        f"specimen {each.specimen.label} at {readable(each.specimen.meter.words(each.progress.cycles))}"
         for each in record.shelved
     )
 
@@ -108,14 +115,14 @@ def verdict_line(each: CampaignStatus) -> Text:
     line, record = _verdict(each), each.record
     line.append("".join(f"\n{each}" for each in plan_changes_in_words(record.plan_changes)), "bold red")
     if record.shape_alarm:
-        line.append(f"\n{record.shape_alarm}", "bold yellow")
+        line.append(f"\n{readable(record.shape_alarm)}", "bold yellow")
     elif record.tested and not each.retested:
         bound = bound_beside(record.tested, record.risks, each.campaign.stress_unit, each.campaign.meter)
-        line.append(f"\n{bound}" if bound else "")
+        line.append(f"\n{readable(bound)}" if bound else "")
     if record.risks and record.decided:
-        line.append(f"\n{record.risks.in_words()}")
+        line.append(f"\n{readable(record.risks.in_words())}")
     if record.risks and (excess := record.risks.excess()):
-        line.append(f"\n{excess}", "bold yellow")
+        line.append(f"\n{readable(excess)}", "bold yellow")
     return line
 
 
@@ -131,14 +138,14 @@ def _verdict(each: CampaignStatus) -> Text:
         )
     word = "UNDECIDED" if tested.verdict == "continue" and each.record.ended else tested.verdict.upper()
     line = Text.assemble(
-        (word, _VERDICT_STYLES[tested.verdict]), f" {when(tested)}: {tested.reason}{still_on_test(tested)}"
+        (word, _VERDICT_STYLES[tested.verdict]), f" {when(tested)}: {readable(tested.reason)}{still_on_test(tested)}"
     )
     if retested := each.retested:
         if each.verdict_would_change:
             line.append(f"\nWITH THE CORRECTIONS THE VERDICT WOULD BE {retested.verdict.upper()}", "bold red")
         else:
             line.append(f"\nWith the corrections it is still {retested.verdict}")
-        line.append(f": {retested.reason}")
+        line.append(f": {readable(retested.reason)}")
     return line
 
 
@@ -147,24 +154,21 @@ def _stations_table(each: CampaignStatus) -> Table:
     numbers = ("Step", each.campaign.stress_unit, meter.heading, "Step ends at")
     table = plain_table("Station", "State", "Specimen", *numbers, right=numbers)
     for row in each.stations:
-        begun = (
-            (f"{row.step}/{row.steps}", f"{row.stress:g}", meter.figure(row.cycles), meter.figure(row.step_end or 0))
-            if row.step
-            else ()
-        )
+        lives = life_figure(meter, row.cycles), life_figure(meter, row.step_end or 0)
+        begun = (f"{row.step}/{row.steps}", typeable(f"{row.stress:g}"), *lives) if row.step else ()
         table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")), Text(row.specimen or ""), *begun)
     return table
 
 
-def _needing_a_person(rows: Sequence[StationRow], breaks_in_doubt: Collection[str]) -> list[Text]:
+def _needing_a_person(rows: Sequence[StationRow], of: CampaignStatus | None) -> list[Text]:
     lines = []
     for row in (row for row in rows if row.prompt or row.cause):
-        in_doubt = row.state == "fault" and row.name in breaks_in_doubt  # its own words say what to do
+        in_doubt = row.state == "fault" and of and row.name in of.breaks_in_doubt  # its own words say what to do
         resumable = row.state in ("held", "fault") and not (in_doubt or row.prompt or row.link == "lost")
         cause = row.cause and f"{row.state}: {row.cause}.{' Resume it when ready.' * resumable}"
-        words = " ".join(filter(None, (cause, row.prompt_in_full)))
+        words = readable(" ".join(filter(None, (cause, row.prompt_in_full))), *users_texts_on(row, of))
         lines.append(Text.assemble((f"{row.name}: ", _STYLES.get(row.state, "bold")), words))
-    return lines + [Text(f"{row.name}: {row.warning}.", "bold yellow") for row in rows if row.warning]
+    return lines + [Text(f"{row.name}: {readable(row.warning)}.", "bold yellow") for row in rows if row.warning]
 
 
 def campaigns_table(campaigns: Sequence[CampaignSummary], chosen: CampaignSummary | None = None) -> Table:

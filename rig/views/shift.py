@@ -10,6 +10,7 @@ from rig.journal.database import Database
 from rig.journal.queries import Entry
 from rig.meter import CYCLES, Meter
 from rig.views.alarms import alarm_kind
+from rig.views.readable import readable_event
 from rig.views.sentences import sentence
 
 AWAY_S = 4 * 3600.0  # a gap this long between a person's entries parts two shifts
@@ -29,7 +30,10 @@ class Shift:
     lines: dict[str, list[str]]  # by campaign's name; "" for the bench itself
 
 
-def since_my_shift(database: Database, name: str, now: float, since: float | None = None) -> Shift:
+def since_my_shift(
+    database: Database, name: str, now: float, since: float | None = None, *, to_show: bool = False
+) -> Shift:
+    """`to_show` gives the numbers in the reader's format."""
     with database.session() as session:
         after = queries.id_before(session, now - _LOOK_BACK_S if since is None else since)
         entries = queries.news(session, first := max(after, queries.last_id(session) - _MOST_EVENTS))
@@ -47,7 +51,7 @@ def since_my_shift(database: Database, name: str, now: float, since: float | Non
     lines: defaultdict[str, list[str]] = defaultdict(list)
     for of, happened in by_campaign.items():
         campaign, unit = (rows[of].name, rows[of].stress_unit) if of in rows else ("", "")
-        lines[campaign] += _summed_up(happened, unit, rows[of].meter if of in rows else CYCLES)
+        lines[campaign] += _summed_up(happened, unit, rows[of].meter if of in rows else CYCLES, to_show)
     return Shift(since, why_then, {campaign: its for campaign, its in lines.items() if its})
 
 
@@ -56,7 +60,7 @@ def _end_of_last_shift(times: Sequence[float], now: float) -> float | None:
     return next((earlier for earlier, later in gaps if later - earlier >= AWAY_S), None)
 
 
-def _summed_up(entries: Sequence[Entry], stress_unit: str, meter: Meter) -> list[str]:
+def _summed_up(entries: Sequence[Entry], stress_unit: str, meter: Meter, to_show: bool) -> list[str]:
     labels: defaultdict[str, list[str]] = defaultdict(list)
     told: Counter[str] = Counter()
     for entry in entries:
@@ -68,11 +72,9 @@ def _summed_up(entries: Sequence[Entry], stress_unit: str, meter: Meter) -> list
         elif isinstance(event, events.Mounted):
             labels["mounted"].append(event.label)
         elif alarm_kind(event) or isinstance(event, (*_TOLD_IN_FULL, events.Held)):
-            told.update(
-                [f"{entry.station + ': ' if entry.station else ''}{words}"]
-                if (words := sentence(event, stress_unit, meter=meter))
-                else []
-            )
+            words = sentence(event, stress_unit, meter=meter) or ""
+            words = readable_event(words, event) if to_show else words
+            told.update([f"{entry.station + ': ' if entry.station else ''}{words}"] if words else [])
     counts = [
         f"{len(named)} {what} (specimen{'s' * (len(named) > 1)} {', '.join(named[:_MOST_NAMED])}"
         f"{', ...' * (len(named) > _MOST_NAMED)})"

@@ -14,12 +14,13 @@ from rig.journal.benches import Place
 from rig.journal.database import Database
 from rig.journal.ownership import is_alive, is_kept_from_writing
 from rig.journal.spool import spooled_warnings
-from rig.journal.tables import BENCH, EVERY_MEASURE, CampaignRow, ControllerRow, StationRow
+from rig.journal.tables import BENCH, EVERY_MEASURE, OUT_OF_SERVICE, CampaignRow, ControllerRow, StationRow
 from rig.meter import CYCLES, Meter
 from rig.record import Record
 from rig.views import alarms
 from rig.views.campaigns import CampaignSummary, summaries
 from rig.views.lives import on_test
+from rig.views.readable import users_texts
 from rig.views.sentences import sentence
 
 if TYPE_CHECKING:
@@ -43,6 +44,8 @@ class CampaignStatus:
     controller_running: bool = False
     breaks_in_doubt: frozenset[str] = frozenset()  # the stations whose latest fault was one
     kept_from_writing: bool = False  # its controller is alive, though the journal has long not heard from it
+    own_holds: frozenset[str] = frozenset()  # the reasons that rig gave for holds, where the others are people's
+    users_texts: tuple[str, ...] = ()  # those that its alarms may hold
 
     @property
     def verdict_would_change(self) -> bool:
@@ -106,6 +109,12 @@ class StationState:
         values = {name: value for name in EVERY_MEASURE if (value := getattr(row, name)) is not None}
         values |= {events.Channel(name, unit).column: value for name, unit, value in row.channels or ()}
         return cls(**seen, campaign=campaign.name if campaign else None, channels=values)
+
+
+def users_texts_on(station: StationRow | StationState, of: CampaignStatus | None = None) -> tuple[str | None, ...]:
+    """Those that what is said of it may hold."""
+    is_rigs_own = station.state not in ("held", OUT_OF_SERVICE) or (of and station.cause in of.own_holds)
+    return station.name, station.specimen, of.campaign.name if of else None, None if is_rigs_own else station.cause
 
 
 @dataclass(frozen=True)
@@ -219,7 +228,9 @@ def _campaign_status(database: Database, session: Session, row: CampaignRow) -> 
         _unseen(lately, row.name, row.stress_unit, row.meter),
         retested_if_corrected(session, row, record, stations),
     )
-    return CampaignStatus(row, record, stations, retested, unseen, running, in_doubt, kept)
+    own_holds = frozenset(e.event.reason for e in lately if isinstance(e.event, events.Held) and e.event.by is None)
+    theirs = users_texts(tuple((entry.station, entry.event) for entry in alarms.Alarms(lately).unseen))
+    return CampaignStatus(row, record, stations, retested, unseen, running, in_doubt, kept, own_holds, (*theirs,))
 
 
 def retested_if_corrected(

@@ -22,10 +22,11 @@ from rig.station.state import Station, apply
 from rig.views import alarms
 from rig.views.alarms import Alarms
 from rig.views.campaigns import CampaignSummary, summaries
+from rig.views.readable import readable_event
 from rig.views.screens import shelved_in_words
 from rig.views.sentences import sentence
 from rig.views.so_far import SoFar, so_far
-from rig.views.status import OF_THE_RESULTS, CampaignStatus, retested_if_corrected, serving_controllers
+from rig.views.status import OF_THE_RESULTS, CampaignStatus, retested_if_corrected, serving_controllers, users_texts_on
 from rig.views.trends import Trends, TrendView
 
 LOG_LINES = 5000
@@ -84,6 +85,10 @@ class StationView:
         return self.seen.name
 
     @property
+    def users_texts(self) -> tuple[str | None, ...]:
+        return users_texts_on(self.seen, self.of.status if self.of else None)
+
+    @property
     def meter(self) -> Meter:
         return self.of.campaign.meter if self.of else CYCLES
 
@@ -125,6 +130,7 @@ class _Followed:
         self.last_results: dict[str | None, str] = {}
         self.given_out: dict[int, int] = {}  # by specimen, the id of the event
         self.chart: list[ChartPoint] = []
+        self.own_holds = frozenset[str]()
         self.poll_s = _USUAL_POLL_S
         self.results_changed, self._last_failed = True, False
 
@@ -139,6 +145,8 @@ class _Followed:
                 self.last_results[entry.station], self._last_failed = event.label, event.failed
             case events.Assigned(specimen):
                 self.given_out.setdefault(specimen.number, entry.id)
+            case events.Held(reason, None):
+                self.own_holds |= {reason}
             case events.Tested():
                 self.chart.append(ChartPoint(event, self._last_failed))
             case events.ControllerStarted(bench_text=text):
@@ -160,7 +168,12 @@ class _Followed:
         kept = not running and is_kept_from_writing(database, controller)
         stations = queries.stations(session, row)
         status = replace(
-            view.status, campaign=row, stations=stations, controller_running=running, kept_from_writing=kept
+            view.status,
+            campaign=row,
+            stations=stations,
+            controller_running=running,
+            kept_from_writing=kept,
+            own_holds=self.own_holds,
         )
         if self.results_changed:
             lives = record.lives.values()
@@ -287,7 +300,8 @@ class Watch:
 
 
 def _line(entry: Entry, name: str, stress_unit: str = "", meter: Meter = CYCLES) -> LogLine:
-    return LogLine(entry, entry.station or name, sentence(entry.event, stress_unit, name, meter) or "")
+    words = sentence(entry.event, stress_unit, name, meter) or ""
+    return LogLine(entry, entry.station or name, readable_event(words, entry.event, name))
 
 
 @lru_cache(maxsize=16)

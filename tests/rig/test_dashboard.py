@@ -161,6 +161,24 @@ def test_stop_and_hold_ask_nothing_and_remove_needs_a_reason(database):
     assert [(each.reason, each.note) for each in journal(database, events.Outcome)] == [("removed", "scratched")]
 
 
+def test_a_brazilian_reads_commas_and_stands_by_a_questioned_diameter(database, monkeypatch):
+    monkeypatch.setenv("RIG_LOCALE", "pt_BR")
+    with controlling(database, bending([(300, 250_000)])):
+
+        @at_the_screen(database, size=(120, 40))
+        async def _(technician):
+            await technician.sees("hang 2,595 kg (2595 g) in all")
+            await technician.fills_in("c", "1.250", "5,125", "")
+            await technician.sees("5,125 mm is far from the nominal 6 mm. Check it.", "[It is right]", form=True)
+            await technician.press("enter", "enter", "enter", "tab", "enter")
+            await technician.sees("specimen 1.250 (5,125 mm) and hang 1,617 kg (1617 g)", "Mass really hung", form=True)
+            await technician.press("enter", "enter", "enter")
+            await technician.sees("running 1.250", "3.000 rpm", form=False)
+            await asyncio.to_thread(Orders(database).note, "2.595 kg with rig measure --force")
+            await technician.press("4")
+            await technician.sees(": 2.595 kg with rig measure --force")
+
+
 def test_an_order_for_what_another_viewer_has_since_dealt_with_is_refused(database):
     with controlling(database, pressure(specimens=2), [1]) as bench:
 
