@@ -1,5 +1,6 @@
 """rig stop and rig hold. The order is on its way before any heavy library is imported."""
 
+import re
 from collections.abc import Callable, Container
 from contextlib import suppress
 from typing import Any
@@ -40,15 +41,23 @@ def plainly_asked(arguments: list[str]) -> Callable[[], None] | None:
 
 
 def hold(station: str, db: str, reason: str, by: str | None, as_json: bool) -> None:
-    print_answer(_give(db, station, reason, by), as_json)
+    _answer(_give(db, station, reason, by), as_json)
 
 
 def stop(db: str, reason: str, by: str | None, as_json: bool) -> None:
     try:
-        print_answer(_give(db, None, reason, by), as_json)
+        _answer(_give(db, None, reason, by), as_json)
     finally:
         with suppress(JournalError, TimeoutError):
             warn(in_background(lambda: _warnings(db)).result(_WARNINGS_WITHIN_S))
+
+
+def _answer(words: str, as_json: bool) -> None:
+    if not as_json and re.search(r"\d[.,]\d", words):
+        from rig.views.readable import readable
+
+        words = readable(words)
+    print_answer(words, as_json)
 
 
 def _give(db: str, station: str | None, reason: str, by: str | None) -> str:

@@ -26,6 +26,7 @@ _OTHER_UNIT = re.compile(r" (?:°|[a-zµ]?[A-Z][a-zA-Z]?\b)")  # an endurance ma
 # Where rig's messages hold a user's text. A stored prompt has nothing else to tell a list's own columns by.
 _THEIR_PLACES = (
     re.compile(r"(?<!\w)('[^'\n]*')(?!\w)"),
+    re.compile(r"^(\S+): ", re.MULTILINE),
     re.compile(r"\b[Ss]pecimen (\S+)"),
     re.compile(r"\bSpecimen (.*?), step \d+ of \d+: "),
     re.compile(
@@ -40,6 +41,7 @@ _RIGS_OWN: dict[type, tuple[str, ...]] = {
     events.LimitPassed: ("words",),
     events.Faulted: ("cause", "values"),
     events.Tested: ("reason",),
+    events.Assessed: ("risks",),
     events.ShapeContradicted: ("words",),
     events.CriterionMet: ("criterion", "reading"),
     events.ChannelLost: ("cause",),

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis.errors import InputError
-from rig import events, system
+from rig import events, holds, system
 from rig.dashboard.wording import in_dashboard_words
 from rig.journal.database import Database
 from rig.orders import typed_cycles, typed_diameter, typed_life, typed_mass, typed_stress
@@ -89,6 +89,7 @@ def test_a_quantity(monkeypatch, stored, brazilian, english):
     [
         "specimen 1.250 and A-1.500 of 'bars of 5.985 mm'",
         "controller 0.1.0 at 192.168.0.10:502, on /dev/serial/usb-0:1.2 or 1.5/x, since 12:30:01.250",
+        "1.250: held",
         "write max_kg = 2.595",
         "Specimen bar 1.500 mm, step 2 of 2: ",
     ],
@@ -151,6 +152,17 @@ def test_the_commands_show_the_readers_numbers_and_json_stays(rig, in_brazil):
         assert "(5.985 mm) mounted" in rig("log", "--json").out
 
 
+@pytest.mark.slow
+def test_the_risks_in_the_log_are_rigs_own_words(rig, in_brazil):
+    rig("run", CONFIG / "practice.toml", "--simulate", "--stations", 1)
+    assert "At shape 1,79" in rig("log").out and "At shape 1.79" in rig("log", "--json").out
+
+
+def test_the_answer_to_a_hold(rig, in_brazil, monkeypatch):
+    monkeypatch.setattr(holds, "give", lambda *_: "EN1: held. Its oven or supply stays set to 480.5 K")
+    assert "480,5 K" in rig("hold", "EN1").out and "480.5 K" in rig("hold", "EN1", "--json").out
+
+
 def test_the_masses_that_check_shows(rig, in_brazil):
     shown = rig("check", CONFIG / "practice.toml", "--bench", CONFIG / "bench-bending.toml").out
-    assert "2,162 (2162 g)" in shown
+    assert "2,160 (2160 g)" in shown and "5.000" in shown
