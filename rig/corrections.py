@@ -42,7 +42,7 @@ def correction(
         raise InputError(f"{place} is already recorded so. Nothing was changed.")
     corrected = Corrected(now.number, label, status or status_now, steps, by, note)
     if not force and (far := far_off(record, corrected)):
-        given, recorded = (record.meter.figure(each or 0) for each in (far.given, far.expected))
+        given, recorded = record.meter.words(far.given or 0), record.meter.figure(far.expected or 0)
         raise Questioned(f"{place}: {given} is far from the {recorded} recorded. {OR_FORCE}")
     return corrected
 

@@ -83,7 +83,7 @@ def remove(
     by: By = None,
     as_json: Json = False,
 ) -> None:
-    """End a specimen's test. It is logged as censored at its present cycles."""
+    """End a specimen's test. It is logged as censored at its life so far."""
     give(db, by, as_json, lambda lab: lab.remove(station, reason, broken=broken, force=force))
 
 

@@ -4,7 +4,7 @@ import time
 
 from rich.text import Text
 
-from rig.dashboard.wording import ALARM, ATTENTION, shortened
+from rig.dashboard.wording import ALARM, ATTENTION, shortened, suggested
 from rig.views.readable import figure, readable
 from rig.views.screens import KEPT_FROM_WRITING, verdict_line
 from rig.views.sentences import duration
@@ -89,10 +89,10 @@ def verdict(view: CampaignView) -> Text:
 
 
 def _counts(view: CampaignView) -> str:
-    return f"{view.failures} failed, {view.censored} censored, of {view.status.campaign.specimens}. "
+    return f"{view.failures} failed, {view.censored} censored, of {view.status.campaign.specimens}. {suggested(view)}"
 
 
-def keys(page: str, look: Look, suggested: str, read_only: bool) -> Text:
+def keys(page: str, look: Look, key_to_press: str, read_only: bool) -> Text:
     def row(*pairs: tuple[str, str], lit: str) -> Text:
         return Text().join(
             Text.assemble(" ", (key, "bold"), f" {word} ", style="reverse" * (key == lit)) for key, word in pairs
@@ -119,4 +119,4 @@ def keys(page: str, look: Look, suggested: str, read_only: bool) -> Text:
         ("e", "edit"),
         ("a", "seen"),
     )
-    return Text.assemble(row(*orders, lit=suggested), (" s STOP ALL ", ALARM), "\n", turning)
+    return Text.assemble(row(*orders, lit=key_to_press), (" s STOP ALL ", ALARM), "\n", turning)

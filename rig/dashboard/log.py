@@ -21,7 +21,7 @@ class LogList(ScrollView, can_focus=True):
 
     def show(self, log: Sequence[LogLine], words: str = "", station: str | None = None) -> None:
         """Only the lines that hold every one of the words."""
-        width = self.size.width
+        width = max(self.size.width - self.styles.scrollbar_size_vertical, 0)  # or that hides a line's last digit
         if log is self._given[0] and (words, station, width) == (*self._given[1:], self._width):
             return
         known = self._rows if width == self._width else {}

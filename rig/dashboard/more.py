@@ -16,6 +16,7 @@ from textual.widgets import Static
 from analysis.errors import InputError
 from rig.dashboard.form import Field, Filled, Question
 from rig.dashboard.questions import LastResult, last_result
+from rig.dashboard.wording import suggested
 from rig.journal.tables import OUT_OF_SERVICE
 from rig.orders import Orders, typed_diameter, typed_stress
 from rig.views.campaigns import CampaignSummary
@@ -189,7 +190,9 @@ def _choose(view: CampaignView) -> Question:
         return orders.lab.choose(typed_stress(filled.needed("stress")), campaign=campaign.name).words
 
     words = view.so_far.words + (f"\n{suggestion.reason}" if (suggestion := view.so_far.suggestion) else "")
-    return Question(f"{campaign.name}: the next stress", readable(words), [field], ["Choose it"], order)
+    return Question(
+        f"{campaign.name}: the next stress", suggested(view) + readable(words), [field], ["Choose it"], order
+    )
 
 
 def _submit() -> Question:

@@ -13,7 +13,7 @@ from rig.typed_text import OR_FORCE
 from rig.views.alarms import alarm_kind
 from rig.views.readable import changed, readable, typeable, users_texts
 from rig.views.sentences import duration
-from rig.views.watch import LogLine, StationView
+from rig.views.watch import CampaignView, LogLine, StationView
 
 # Reversed, so that they still stand out with no colour.
 ALARM, ATTENTION, GOOD = "bold reverse red on bright_white", "reverse bright_yellow on black", "green"
@@ -87,6 +87,12 @@ def to_do(view: StationView) -> str | None:
     warning = said_of(view, seen.warning)
     parts = (old and readable(old), cause, said_of(view, seen.prompt_in_full), warning and f"Warning: {warning}.")
     return " ".join(part for part in parts if part) or None
+
+
+def suggested(view: CampaignView) -> str:
+    """To stand before other words. Empty unless an [sn] campaign has a stress to suggest."""
+    stress = view.so_far and view.so_far.suggestion and view.so_far.suggestion.stress
+    return f"Suggested next: {typeable(f'{stress:g}')} {view.campaign.stress_unit}. " if stress else ""
 
 
 def key_hint(view: StationView) -> str:

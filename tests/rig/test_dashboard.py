@@ -179,6 +179,26 @@ def test_a_brazilian_reads_commas_and_stands_by_a_questioned_diameter(database, 
             await technician.sees(": 2.595 kg with rig measure --force")
 
 
+@pytest.mark.slow
+def test_the_suggested_stress_is_shown_with_its_unit(database):
+    text = (CONFIG / "steel-sn.toml").read_text(encoding="utf-8").replace("2_000_000", "2_000")
+    with controlling(database, text, [40, 55, 70, 110]) as bench:
+        lab = Orders(database).lab
+        until(lab.stations)
+        for ended, stress in enumerate((320, 300, 280, 260), start=1):
+            lab.choose(stress)
+            until(lambda: bench.controller.workers["RB1"].station.prompt)
+            lab.confirm("RB1")
+            until(lambda ended=ended: len(lab.so_far("steel-sn").results) == ended)
+        words = f"Suggested next: {lab.so_far('steel-sn').suggestion.stress:g} MPa."
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees(words)
+            await technician.press("m", "g")
+            await technician.sees(words, "most narrows", form=True)
+
+
 def test_an_order_for_what_another_viewer_has_since_dealt_with_is_refused(database):
     with controlling(database, pressure(specimens=2), [1]) as bench:
 
