@@ -13,7 +13,7 @@ from rig.files.campaign import Campaign, CampaignFile, in_turn
 from rig.files.profiles import Profile
 from rig.record import Record
 from rig.station.state import Job
-from rig.typed_text import OR_FORCE
+from rig.typed_text import OR_FORCE, Questioned
 
 OnTest = Sequence[tuple[Job, int]]  # each mounted or set-aside specimen, with its cycles
 Slots = tuple[tuple[int, int], ...]
@@ -286,7 +286,7 @@ def _of_the_criteria(before: Campaign, after: Campaign, record: Record, on_test:
     """A criterion or a band holds from now on. No result, baseline or count of cycles is worked out again."""
     if before.failure != after.failure:
         if record.outcomes and not (force or record.decided):
-            raise InputError(
+            raise Questioned(
                 "failure: the results so far were found by another criterion, and would not be comparable with the "
                 f"rest. {OR_FORCE}"
             )
@@ -306,7 +306,7 @@ def _question_the_plan(record: Record, force: bool) -> None:
     if record.decided:
         raise InputError("the plan has given its verdict, which stands. To try another on these lives, use rig replay.")
     if record.outcomes and not force:
-        raise InputError(
+        raise Questioned(
             "the plan would change after its first result, and its risks would then no longer hold. The change is "
             f"marked beside the verdict. {OR_FORCE}"
         )

@@ -12,7 +12,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Static
 
 from analysis.errors import InputError
-from rig.dashboard.wording import ALARM, in_dashboard_words
+from rig.dashboard.wording import ALARM
 from rig.orders import Orders
 
 NAME = "by"
@@ -49,6 +49,13 @@ class Question:
     buttons: Sequence[str]
     order: Callable[[Orders, Filled], "str | Question"]  # its answer, or what to ask next
     anyway: str = ""  # the button that stands by what was questioned
+    of_a_file: bool = False  # its answers quote values, which stay as the file spells them
+
+
+@dataclass(frozen=True)
+class Refusal:
+    words: str
+    needs_force: bool
 
 
 class Form(ModalScreen[None]):
@@ -63,7 +70,7 @@ class Form(ModalScreen[None]):
         Binding("down,right", "app.focus_next"),
     )  # type: ignore[assignment]
 
-    def __init__(self, question: Question, by: str, give: Callable[[Filled], Awaitable[str | None]]) -> None:
+    def __init__(self, question: Question, by: str, give: Callable[[Filled], Awaitable[Refusal | None]]) -> None:
         super().__init__()
         self._question, self._by, self._give = question, by, give
         self._questioned: Filled | None = None
@@ -125,9 +132,7 @@ class Form(ModalScreen[None]):
         if refusal is None:
             self.dismiss()
             return
-        self.query_one("#refusal", Static).update(
-            Text.assemble((" NOT DONE ", ALARM), " ", in_dashboard_words(refusal))
-        )
-        may_stand = bool(self._question.anyway) and "--force" in refusal
+        self.query_one("#refusal", Static).update(Text.assemble((" NOT DONE ", ALARM), " ", refusal.words))
+        may_stand = bool(self._question.anyway) and refusal.needs_force
         self._questioned, self.query_one("#anyway").display = filled if may_stand else None, may_stand
         self.query(Input).first().focus()  # so that a second Enter does not send it again

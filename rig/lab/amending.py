@@ -22,6 +22,7 @@ from rig.planning import reassess
 from rig.record import Record, stations_of
 from rig.station.loading import loading_of
 from rig.station.state import Job
+from rig.typed_text import Questioned
 
 _TRIES = 5
 # What a draft rests on, and so must not have happened since it was made.
@@ -65,6 +66,8 @@ def amend(
                 return Weighed(
                     drafted, risks, warnings + [f"{file.source}: {each}" for each in dict.fromkeys(of_the_plan)]
                 )
+    except Questioned as doubt:
+        raise Questioned(str(naming(file, doubt))) from None
     except InputError as error:
         raise naming(file, error) from None
     raise InputError(f"'{row.name}' keeps changing while this is worked out. Try again.")
