@@ -189,7 +189,7 @@ def sequential_test(
             "rig plan works them out."
         )
     if isinstance(plan, Plan) and plan.accept_between_failures:
-        warnings.append("This looks only as each specimen ends. To accept between failures too, use rig replay.")
+        warnings.append("This decides only as each specimen ends. To accept between failures too, use rig replay.")
     whole, bound = WholeTable(float(llrs[-1])), None
     if assumed := plan.assumed():
         review, so_far = Review(assumed, lives), Review(assumed, lives[:taken])

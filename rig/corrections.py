@@ -9,7 +9,7 @@ from rig.events import Assigned, Corrected, Forced, Outcome, StepBegun, StepRun
 from rig.journal.queries import Entry
 from rig.record import Record
 from rig.station.state import listed_otherwise, rescaled
-from rig.typed_text import OR_FORCE, Questioned
+from rig.typed_text import OR_FORCE, Questioned, is_far_off
 
 Status = Literal["failed", "censored", "invalid"]
 
@@ -51,7 +51,7 @@ def far_off(record: Record, corrected: Corrected) -> Forced | None:
     """The life or the diameter that a correction would have to force. `record` is as it stood before."""
     label, by, mount = corrected.label, corrected.by, record.mounts.get(corrected.was or corrected.label)
     if (given_mm := corrected.diameter_mm) and mount and (was_mm := mount.diameter_mm):
-        return Forced("diameter", label, by, given_mm, was_mm) if abs(given_mm / was_mm - 1) > PLAUSIBLE else None
+        return Forced("diameter", label, by, given_mm, was_mm) if is_far_off(given_mm, was_mm) else None
     before, cycles = record.result(corrected.number).steps, sum(step.cycles for step in corrected.steps)
     least, more = sum(step.cycles for step in before), sum(step.uncounted for step in before)
     is_near = (1 - PLAUSIBLE) * least <= cycles <= (1 + PLAUSIBLE) * (least + more)

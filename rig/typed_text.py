@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.text import printable
 
 LONGEST_NAME, _LONGEST_TEXT = 80, 500
+NEAR_DIAMETER = 0.10  # how far one may be from the one expected, and not be questioned
 OR_FORCE = "Check it, and add --force if it is right."  # ends each refusal that a person may overrule
 
 
@@ -19,6 +20,10 @@ class NeedsForce(Exception):
 
 class Questioned(InputError, NeedsForce):
     """Input that may well be wrong, and may be right."""
+
+
+def is_far_off(diameter_mm: float, expected_mm: float) -> bool:
+    return abs(diameter_mm / expected_mm - 1) > NEAR_DIAMETER
 
 
 def checked_text(option: str, text: str, longest: int = _LONGEST_TEXT) -> str:

@@ -11,6 +11,8 @@ from analysis.lives import Life
 
 def with_a_limit_if_shown(straight: Fit, lives: Sequence[Life]) -> Fit:
     """The strength curve, where it is significantly better than the straight line that it includes."""
+    if straight.law != "inverse-power":
+        return straight
     try:
         curved = fit(lives, distribution=straight.distribution, law="strength")
     except InputError:  # steps, or too few levels

@@ -18,7 +18,6 @@ _EQUATIONS = {
     "strength": "{intercept} + {slope} ln(S exp(-{strength_sigma} z) - {fatigue_limit})",
     "random-limit": "{intercept} + {slope} ln(S - exp({limit_mu} + {limit_sigma} w)) + {sigma} z",
 }
-_FIGURES = 6
 
 
 def equation_of(fit: Fit) -> str | None:
@@ -29,5 +28,6 @@ def equation_of(fit: Fit) -> str | None:
     if equation is None or not given.keys() <= set(re.findall(r"\w+", equation)):
         return None
     values = {"slope": USAGE_SLOPE, "power": fit.fitted.model.power, "sigma": sigma} | given
-    written = equation.format(**{name: f"{value or 0:.{_FIGURES}g}" for name, value in values.items()})
+    figures = 8 if "curvature" in values else 6  # a quadratic's terms nearly cancel
+    written = equation.format(**{name: f"{value or 0:.{figures}g}" for name, value in values.items()})
     return f"ln N = {written}".replace("+ -", "- ").replace("-", "\u2212")

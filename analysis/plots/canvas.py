@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -86,10 +87,17 @@ def name_axes(axes: Axes, x: str, y: str, language: Language = ENGLISH) -> None:
 
 def legend_below(figure: Figure, axes: Axes) -> None:
     handles, names = axes.get_legend_handles_labels()
-    lengths, columns = [len(name) + _LETTERS_PER_MARK for name in names], min(len(names), 4)
+    figure.legend(
+        handles, names, loc="outside lower center", ncols=columns_for(names, figure, 4), frameon=False, fontsize=9
+    )
+
+
+def columns_for(names: Collection[str], figure: Figure, most: int) -> int:
+    """As many as a legend has room for."""
+    lengths, columns = [len(name) + _LETTERS_PER_MARK for name in names], min(len(names), most)
     while columns > 1 and sum(map(max, np.array_split(lengths, columns))) > _LETTERS_PER_INCH * figure.get_figwidth():
         columns -= 1
-    figure.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+    return columns
 
 
 def plain_ticks(axis: Axis, language: Language = ENGLISH) -> None:

@@ -72,7 +72,12 @@ def _finished(figure: Figure, x: str, y: str, key: dict[str, Line2D], language: 
     canvas.plain_ticks(axes.yaxis, language)
     canvas.name_axes(axes, x, y, language)
     legend = figure.legend(
-        key.values(), key, loc="outside lower center", ncols=min(len(key), 5), frameon=False, fontsize=9
+        key.values(),
+        key,
+        loc="outside lower center",
+        ncols=canvas.columns_for(key, figure, 5),
+        frameon=False,
+        fontsize=9,
     )
     for text in legend.get_texts():
         text.set_parse_math(False)

@@ -146,6 +146,12 @@ class GivenLives:
             own = named[0] if len(named) == 1 and campaign.meter.is_timed else theirs
         if own != theirs:
             raise InputError(f"{file}: its lives are in {own}, and {plan} has {theirs}. Use a campaign in {own}.")
+        unit = self.campaigns[0].campaign.stress_unit if self.campaigns else campaign.stress_unit
+        if unit != campaign.stress_unit and (rule := campaign.plan) and rule.acceleration:
+            raise InputError(
+                f"{file}: its stresses are in {unit}, and {plan} has {campaign.stress_unit}, so the lives would be "
+                f"carried to the wrong reference stress. Use a campaign in {unit}."
+            )
 
     def in_order(self, file: str) -> "GivenLives":
         """For a test that takes the specimens one at a time."""

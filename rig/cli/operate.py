@@ -44,7 +44,7 @@ def confirm(
     by: By = None,
     as_json: Json = False,
 ) -> None:
-    """Say that the prompt's job is done. The machine then starts."""
+    """Say that you have done what the prompt asks. The machine then starts."""
     give(
         db,
         by,

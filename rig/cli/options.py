@@ -31,7 +31,7 @@ SpecimenLabel = Annotated[str, typer.Argument(metavar="SPECIMEN", help="Its labe
 IsDead = Annotated[bool, typer.Option("--force", help="The machine is dead, and you can see it is at rest.")]
 OnBench = Annotated[str | None, typer.Option("--on", metavar="BENCH", help="Which bench, if several share a server.")]
 AlertAfter = Annotated[
-    float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a job waits before it is alerted.")
+    float, typer.Option(metavar="SECONDS", min=0, max=1e6, help="How long a prompt waits before it is alerted.")
 ]
 Metrics = Annotated[
     str | None, typer.Option(metavar="[HOST:]PORT", help="Serve Prometheus metrics, on 127.0.0.1 by default.")
@@ -44,7 +44,7 @@ CampaignName = Annotated[
         "--campaign",
         "--name",
         metavar="NAME",
-        help="Which campaign in the journal. [default: the one now running, or last run]",
+        help="Which campaign; needed if several are running. [default: the one now running, or last run]",
     ),
 ]
 _POOLED = "Which campaign in the journal. Repeat it to pool several. [default: the one now running, or last run]"

@@ -33,7 +33,7 @@ class Link(StrEnum):
 @with_option_groups
 def simulate(
     campaign: CampaignPath,
-    write_bench: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the bench file for rig run.")],
+    write_bench: Annotated[Path, typer.Option(metavar="FILE", help="Where to write their bench file.")],
     stations: Stations = None,
     lives: Annotated[
         str | None, typer.Option(metavar="FILE", help="A life table: specimen n gets its n-th life.")
@@ -55,8 +55,8 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="NAME[=VALUE]",
-            help="Make sound machines untidy: stale, bounce, slip, ramp, skew, break-trips-drive, bus-watchdog, "
-            "gateway, leak, glitch or slow-plc. Repeatable.",
+            help="Make sound machines behave as real ones may: stale, bounce, slip, ramp, skew, "
+            "break-trips-drive, bus-watchdog, gateway, leak, glitch or slow-plc. Repeatable.",
         ),
     ] = None,
     fault: Annotated[
@@ -64,7 +64,8 @@ def simulate(
         typer.Option(
             metavar="STATION:FAULT:AFTER[:FOR]",
             help="Seconds after its first start: silence, knock, switch-glitch, ignore-stop, dead-sensor, "
-            "choked-vent, dead-gauge, gauge-spike, low-load or stream-stall. Repeatable.",
+            "choked-vent, dead-gauge, gauge-spike, low-load or stream-stall; on endurance machines, stalled-counter, "
+            "power-loss or low-stress. Repeatable.",
         ),
     ] = None,
     *,
@@ -119,6 +120,10 @@ def simulate(
                 for name, keys in links.items():
                     say(f"  {name}: " + (keys.get("serial") or f"{keys['host']}, port {keys['port']}"))
                 say(f"In another terminal:\n  rig run {campaign} --bench {write_bench}")
+                say(
+                    "Or, to queue several campaigns, whose lives all come from this one's file:\n  rig "
+                    f"serve --bench {write_bench}"
+                )
                 injecting = [asyncio.create_task(each.run()) for each in injections]
                 await watch(bench, state, interrupted, warn_of_dummy)
                 for task in injecting:

@@ -70,7 +70,7 @@ def menu(look: Look, view: StationView | None, campaign: CampaignSummary | None)
                 *(Item("g", f"Give the next stress of {each.campaign.name}", _choose(each)) for each in to_choose[:1]),
             ],
             "Campaigns (choose another on page 5)": [
-                Item("j", "Submit a new job to the queue", _submit()),
+                Item("j", "Submit a new campaign to the queue", _submit()),
                 Item("w", "Amend a campaign, from its edited file", _amend()),
                 *(_of_a_campaign(campaign, look.unfinished) if campaign else ()),
             ],
@@ -204,7 +204,7 @@ def _submit() -> Question:
 
     fields = [Field("file", "Campaign file"), Field("priority", "Priority", "0; higher goes first")]
     return Question(
-        "Submit a job", "Working out a plan's risks can take a minute.", fields, ["Submit"], order, of_a_file=True
+        "Submit a campaign", "Working out a plan's risks can take a minute.", fields, ["Submit"], order, of_a_file=True
     )
 
 

@@ -74,6 +74,7 @@ def confirm(view: StationView) -> Question:
         return _is_it_done(view, prompt.text, fields)
 
     def measure(orders: Orders, filled: Filled) -> Question:
+        _refuse_a_stray_key(filled)
         text, diameter_mm = prompt.text, typed_diameter(filled["diameter"])
         if filled["label"] or diameter_mm:
             done = orders.lab.measure(view.name, diameter_mm, filled["label"], force=filled.anyway, shown=text)
@@ -89,12 +90,18 @@ def confirm(view: StationView) -> Question:
     return Question(f"{view.name}: measure the specimen", words, fields, ["Next: the mass"], measure, "It is right")
 
 
+def _refuse_a_stray_key(filled: Filled) -> None:
+    if set(filled["label"] or "") == {"c"}:
+        raise InputError("the label is only the key that opened this form. Clear it, or type the specimen's own.")
+
+
 def _is_it_done(view: StationView, text: str, fields: list[Field], label: str | None = None) -> Question:
     prompt = view.station.prompt
     assert prompt and view.of
     fields = fields + [Field("mass", "Mass really hung, kg", "as above")] * (prompt.mass_kg is not None)
 
     def order(orders: Orders, filled: Filled) -> str:
+        _refuse_a_stray_key(filled)
         values = filled["label"], filled["diameter"], filled["mass"]
         return orders.confirm(view.name, *values, force=filled.anyway, shown=text)
 

@@ -191,6 +191,13 @@ class Campaign(Table):
         """As the file has it, and so without calibrated limits."""
         return self.plan_table.plan() if self.plan_table else None
 
+    @property
+    def usual_law(self) -> str:
+        """Of life against stress, where nobody has chosen one."""
+        if (plan := self.plan) and plan.acceleration:
+            return plan.acceleration.law
+        return "arrhenius" if self.stress_unit.casefold() in ("k", "kelvin") else "inverse-power"
+
     def run_outs(self, plan: Rule) -> list[float]:
         """Each profile's, as a life at the reference stress."""
         return [

@@ -186,7 +186,8 @@ class Sequential(Table):
             return PassFail(*points, **rule)
         if self.accept_between_failures:
             raise ValueError(
-                "a requirement's limits hold only for looks as specimens end. Take out accept_between_failures."
+                "a requirement's limits hold only for decisions taken as specimens end. "
+                "Take out accept_between_failures."
             )
         return Requirement(*points, self._scatters(), **rule, slope_range=slopes)
 

@@ -13,9 +13,9 @@ from analysis.table.write import unguarded
 from analysis.text import ARCHIVE_MARK, OLD_OFFICE_MARK, decoded, read_bytes
 from rig.events import ListedSpecimen
 from rig.files.toml import MAX_NAME
+from rig.typed_text import NEAR_DIAMETER, is_far_off
 
 MAX_MEGABYTES, MAX_FIELDS, MAX_TEXT = 5, 30, 200
-PLAUSIBLE = 0.10  # how far a diameter may be from the nominal one
 _TITLE_ROWS = 20
 _NUMBERED = r"(?: (?:id|no|nr|number|name|label|code))?"
 # The surest first.
@@ -130,9 +130,9 @@ def _diameter(cell: str, nominal_mm: float, line: int) -> float | None:
     if is_blank(cell):
         return None
     diameter_mm = measurement(cell, "mm")
-    if diameter_mm and abs(diameter_mm / nominal_mm - 1) <= PLAUSIBLE:
+    if diameter_mm and not is_far_off(diameter_mm, nominal_mm):
         return diameter_mm
     raise InputError(
-        f"line {line}: '{cell[:40]}' is not a diameter within {PLAUSIBLE:.0%} of the nominal {nominal_mm:g} mm. "
+        f"line {line}: '{cell[:40]}' is not a diameter within {NEAR_DIAMETER:.0%} of the nominal {nominal_mm:g} mm. "
         "Mend it; or leave it empty, to give it when the specimen is mounted."
     )

@@ -17,7 +17,7 @@ def given_label(label: str | None) -> str | None:
 
 def given_size(option: str, value: float | None, most: float = 1e6) -> float | None:
     if value is not None and not 1e-3 <= value < most:
-        raise InputError(f"{option}: {value:g} will not do. Give a number above 0.")
+        raise InputError(f"{option}: {value:g} will not do. Give a number above 0, from 0.001 to under {most:.0f}.")
     return None if value is None else float(value)
 
 

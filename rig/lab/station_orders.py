@@ -171,4 +171,4 @@ class StationOrders(Connection):
 
 def check_speed(option: str, speed: float) -> None:
     if not _SLOWEST <= speed <= _FASTEST:
-        raise InputError(f"{option} {speed:g}: give a number above 0, such as 1000.")
+        raise InputError(f"{option} {speed:g}: give a number above 0, from {_SLOWEST:g} to {_FASTEST:g}, such as 1000.")

@@ -68,7 +68,7 @@ def _interruptions(entries: Sequence[Entry]) -> Iterator[Entry]:
 
 
 def _table(subject: Subject, entries: Sequence[Entry]) -> Table:
-    columns = Column(words("When"), "time"), Column(words("Station")), Column(words("What"), width=8)
+    columns = Column(words("When"), "time"), Column(words("Station")), Column(words("What"))
     rows = [(subject.local(each.at), each.station or "", _what(subject, each)) for each in entries]
     return Table(columns, rows).without_empty_columns()
 
@@ -80,4 +80,5 @@ def _what(subject: Subject, entry: Entry) -> str:
         case events.Corrected(number):
             first = sentence(subject.record.outcomes[number], subject.unit, meter=subject.campaign.meter)
             return joined("\n", (subject.said(entry), words("First logged as: {result}", result=first)))
-    return capitalized(subject.said(entry))
+    said, name = subject.said(entry), getattr(entry.event, "by", None)
+    return said if name and said.startswith(name) else capitalized(said)

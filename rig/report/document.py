@@ -33,11 +33,10 @@ class Facts:
 
 @dataclass(frozen=True)
 class Column:
-    """A number or a time is never wrapped. Text shares the room that is left, by its `width`."""
+    """A number or a time is never wrapped."""
 
     heading: str
     holds: Literal["text", "number", "time"] = "text"
-    width: float = 1.0
 
 
 @dataclass(frozen=True)

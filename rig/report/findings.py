@@ -51,7 +51,7 @@ def find(
     stresses = [step.stress for life in lives for step in life.steps if step.stress]
     law_asked_for = bool(law)
     if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
-        law = plan.acceleration.law if (plan := campaign.plan) and plan.acceleration else "inverse-power"
+        law = campaign.usual_law
     planned = sequential.distribution if sequential else None
     distribution = distribution or (planned if isinstance(planned, str) and planned != ANY else "weibull")
     try:

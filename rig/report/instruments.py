@@ -70,13 +70,13 @@ def _fitted_to(machine: BenchStation) -> dict[str, tuple[str, str]]:
 
 def _calibrations(used: dict[Calibrated, list[str]], fitted: dict[tuple[str, str], tuple[str, str]]) -> Table:
     columns = (
-        Column(words("Station"), width=0.7),
-        Column(words("Instrument"), width=1.4),
+        Column(words("Station")),
+        Column(words("Instrument")),
         Column(words("Serial number")),
         Column(words("Certificate")),
         Column(words("Uncertainty")),
         Column(words("Due"), "time"),
-        Column(words("Specimens"), width=1.4),
+        Column(words("Specimens")),
     )
     rows = []
     for each, labels in sorted(

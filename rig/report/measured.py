@@ -63,7 +63,7 @@ def _peaks(found: Measurements, tests: Sequence[Tested]) -> Iterator[Block]:
     )
     figures = [words("Step"), words("Cycles measured"), words("Missed"), words("Lowest peak"), words("Mean peak")]
     figures += [words("Highest peak"), words("Valley"), words("Period, s")]
-    columns = [Column(words("Specimen")), Column(words("Channel"), width=1.3), *(Column(e, "number") for e in figures)]
+    columns = [Column(words("Specimen")), Column(words("Channel")), *(Column(e, "number") for e in figures)]
     yield Table(columns, rows).without_empty_columns()
 
 

@@ -35,13 +35,13 @@ def name_of(history: History) -> str:
 def _results(subject: Subject) -> Table:
     record, meter = subject.record, subject.campaign.meter
     columns = (
-        Column(words("Specimen"), width=1.1),
-        Column(words("Station, operator"), width=1.75),
+        Column(words("Specimen")),
+        Column(words("Station, operator")),
         Column(words("Mounted, ended"), "time"),
         Column(words("Diameter, mm"), "number"),
         Column(words("Last stress, {unit}", unit=subject.unit), "number"),
         Column(meter.heading, "number"),
-        Column(words("Result"), width=2.6),
+        Column(words("Result")),
     )
     late = {e.life.specimen for e in subject.recorded.specimens if any(one.run_out for one in e.calibrations)}
     last_tests, shelved = {each.label: each for each in subject.histories}, {e.specimen.number for e in record.shelved}
@@ -120,7 +120,9 @@ def _loads(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:
             counts = [max(its.values()) for step in steps if (its := outside.pop((each.label, step + before), None))]
             lines.append(
                 (
-                    whole(steps[0]) if len(steps) == 1 else plural("{count} step", "{count:,} steps", len(steps)),
+                    whole(steps[0] + before)
+                    if len(steps) == 1
+                    else plural("{count} step", "{count:,} steps", len(steps)),
                     *_stresses(group),
                     meter.figure(sum(load.run.cycles for load in group)),
                     whole(sum(counts)) if counts else "",

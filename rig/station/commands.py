@@ -170,7 +170,7 @@ def take_up(turn: Turn, take_up: TakeUp) -> None:
         turn.note(stop_sent=False)
         if station.fault or not turn.setup.latches_break:
             turn.note(break_doubt=fault(Kind.UNWATCHED, what=words("no controller ran after it was told to stop")))
-    if station.phase is not Phase.WAITING and station.job and station.job.mounted and not station.fault:
+    if station.phase is not Phase.WAITING and station.has_specimen_mounted and not station.fault:
         turn.hold(words("the controller was restarted"))
     if turn.station.phase in AT_REST:
         if station.job is None:

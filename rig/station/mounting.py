@@ -9,9 +9,9 @@ from rig.station.messages import Confirm, Measure, Refused, RefusedUnlessForced,
 from rig.station.resting import carry_on, next_load
 from rig.station.state import Phase, listed_otherwise
 from rig.station.turn import Turn
-from rig.typed_text import OR_FORCE
+from rig.typed_text import OR_FORCE, is_far_off
 
-PLAUSIBLE = 0.10  # how far a diameter or a stress may be from the plan without --force
+PLAUSIBLE = 0.10  # how far a stress may be from the plan without --force
 SAME_STRESS = 0.05  # the same for a stress, where the verdict cannot allow for the difference
 
 
@@ -19,7 +19,7 @@ def measure(turn: Turn, measure: Measure) -> None:
     prompt, job = turn.station.prompt, turn.station.job
     if not (job and prompt and prompt.job == "mount"):
         raise Refused("it is not waiting for a specimen to be mounted. One on test is put right with rig correct.")
-    refuse_if_changed("job", measure.shown, prompt.text)
+    refuse_if_changed("prompt", measure.shown, prompt.text)
     if measure.diameter_mm and not turn.setup.loading.campaign.kind.has_diameter:
         raise Refused("its specimens have no diameter. Give only the label.")
     label, diameter_mm = _identity(turn, measure)
@@ -34,7 +34,7 @@ def measure(turn: Turn, measure: Measure) -> None:
 def confirm(turn: Turn, confirm: Confirm) -> None:
     prompt, job = turn.station.prompt, turn.job
     assert prompt
-    refuse_if_changed("job", confirm.shown, prompt.text)
+    refuse_if_changed("prompt", confirm.shown, prompt.text)
     if job.ending:
         raise Refused(f"the test of specimen {job.specimen.label} is being ended.")
     _refuse_needless_values(turn, confirm, prompt.job)
@@ -105,7 +105,7 @@ def _question(turn: Turn, given: Confirm | Measure | Reidentify, doubt: str, for
 
 def _question_the_diameter(turn: Turn, given: Confirm | Measure | Reidentify, label: str) -> None:
     given_mm, nominal_mm = given.diameter_mm, turn.setup.loading.campaign.specimen.diameter_mm
-    if given_mm and nominal_mm and abs(given_mm / nominal_mm - 1) > PLAUSIBLE:
+    if given_mm and nominal_mm and is_far_off(given_mm, nominal_mm):
         doubt = f"{given_mm:g} mm is far from the nominal {nominal_mm:g} mm."
         _question(turn, given, doubt, Forced("diameter", label, given.by, given_mm, nominal_mm))
 

@@ -97,9 +97,7 @@ def _texts_in(value: object) -> list[str]:
 class _Benches:
     def __init__(self, database: Database, session: Session) -> None:
         self._database, self._session = database, session
-        self._serving = [
-            each for each in queries.latest_controllers(session) if each.serves and is_alive(database, each)
-        ]
+        self._serving = [each for each in queries.serving_controllers(session) if is_alive(database, each)]
         self._places = {place.name: place for place in benches.places(session)}
 
     def summary(self, row: CampaignRow, record: Record, history: Sequence[Entry]) -> CampaignSummary:

@@ -62,6 +62,8 @@ def _rest_of_the_bench(status: Status) -> list[RenderableType]:
     parts: list[RenderableType] = []
     if not all(status.served) and not any(not each.record.ended for each in status.campaigns):
         parts.append(Text(_NO_CONTROLLER, "bold red"))
+    elif status.served and not status.queue and all(each.record.ended for each in status.campaigns):
+        parts.append(Text("The controller is running, and has no campaign. Give it one with rig submit."))
     if idle := status.without_campaign:
         table = plain_table("With no campaign", "State")
         for row in idle:
@@ -156,7 +158,8 @@ def _stations_table(each: CampaignStatus) -> Table:
     for row in each.stations:
         lives = life_figure(meter, row.cycles), life_figure(meter, row.step_end or 0)
         begun = (f"{row.step}/{row.steps}", typeable(f"{row.stress:g}"), *lives) if row.step else ()
-        table.add_row(Text(row.name), Text(row.state, _STYLES.get(row.state, "")), Text(row.specimen or ""), *begun)
+        state = "was running" if row.state == "running" and not each.controller_running else row.state
+        table.add_row(Text(row.name), Text(state, _STYLES.get(state, "")), Text(row.specimen or ""), *begun)
     return table
 
 

@@ -161,7 +161,7 @@ def _what_was_forced(forced: events.Forced, stress_unit: str, meter: Meter) -> s
             )
         case "stress":
             return words(
-                "specimen {label} is loaded to {given:g} {unit}, where the plan is {expected:g} {unit}",
+                "specimen {label} is loaded to {given:.5g} {unit}, where the plan is {expected:g} {unit}",
                 label=label,
                 given=given,
                 unit=stress_unit,

@@ -84,7 +84,7 @@ def _of_the_results(row: CampaignRow, campaign: Campaign, record: Record) -> SoF
             raise InputError("no specimen has ended.")
         if campaign.staircase:
             return _staircase(RecordedLives(row, ended, record, [], []), results)
-        return _curve(record, results, campaign.stress_unit)
+        return _curve(record, results, campaign)
     except InputError as why:
         return SoFar(f"No estimate yet: {str(why).partition('. ')[0].removesuffix('.')}.", results)
 
@@ -99,7 +99,7 @@ def _staircase(recorded: RecordedLives, results: tuple[Result, ...]) -> SoFar:
     return SoFar(words, results, fatigue_limit=stairs.mean)
 
 
-def _curve(record: Record, results: tuple[Result, ...], unit: str) -> SoFar:
+def _curve(record: Record, results: tuple[Result, ...], campaign: Campaign) -> SoFar:
     from analysis import fit
     from analysis.curves.choice import with_a_limit_if_shown
 
@@ -107,7 +107,7 @@ def _curve(record: Record, results: tuple[Result, ...], unit: str) -> SoFar:
     if len(broke_at) < 3 or max(broke_at) < SAME_LEVEL * min(broke_at):
         raise InputError("a curve takes three failures, at two stresses or more.")
     lives = [at_one_stress(life) for life in record.first_lives.values()]
-    fitted = with_a_limit_if_shown(fit(lives, distribution="lognormal", law="inverse-power"), lives)
+    fitted = with_a_limit_if_shown(fit(lives, distribution="lognormal", law=campaign.usual_law), lives)
     low, high = min(each.stress for each in results), max(each.stress for each in results)
     stresses = [low * (high / low) ** (at / _CURVE_POINTS) for at in range(_CURVE_POINTS + 1)]
     medians = ((stress, float(fitted.at(stress).quantile(0.5))) for stress in stresses)
@@ -116,8 +116,10 @@ def _curve(record: Record, results: tuple[Result, ...], unit: str) -> SoFar:
         raise InputError("these lives do not shorten as the stress rises.")
     limit = fitted.parameters.get("fatigue_limit")
     shape = f"a straight line of slope {fitted.parameters['slope']:.3g}. No fatigue limit shows yet"
+    shape = shape if fitted.law == "inverse-power" else f"by the {fitted.law} law"
     words = (
-        f"Median life so far: {life_in_words(curve[0][1], 3)} cycles at {curve[0][0]:.4g} {unit}, and "
+        f"Median life so far: {life_in_words(curve[0][1], 3)} {campaign.meter.unit} at {curve[0][0]:.4g} "
+        f"{campaign.stress_unit}, and "
         f"{life_in_words(curve[-1][1], 3)} at {high:.4g}. That is "
         f"{f'a curve with a fatigue limit of about {limit:.3g}' if limit else shape}."
     )

@@ -99,13 +99,11 @@ class Recogniser:
         name = field.name
         if field.is_number:
             return Numeral(text) if re.fullmatch(_NUMBER, text) else None
-        if name == "channel" or field.followed_by.startswith(" channel"):
-            return channel_in_words(text)
-        if name == "subject":
-            of = re.fullmatch(r"the (valley|range|mean) of (.+)", text)
-            return (
-                subject_in_words(of[2], of[1]) if of else None if re.search("[,:] ", text) else channel_in_words(text)
-            )
+        if name in ("channel", "subject") or field.followed_by.startswith(" channel"):
+            if re.search("[,:] ", text):  # which is where the next part of the text begins
+                return None
+            of = re.fullmatch(r"the (valley|range|mean) of (.+)", text) if name == "subject" else None
+            return subject_in_words(of[2], of[1]) if of else channel_in_words(text)
         if name == "part":
             return term_in_words(text)
         if name in _USERS:

@@ -199,6 +199,18 @@ def test_the_suggested_stress_is_shown_with_its_unit(database):
             await technician.sees(words, "most narrows", form=True)
 
 
+def test_a_second_press_of_c_labels_no_specimen(database):
+    with controlling(database, pressure(), [1]):
+
+        @at_the_screen(database)
+        async def _(technician):
+            await technician.sees("Mount specimen 1")
+            await technician.fills_in("c", "c", "")
+            await technician.sees("the key that opened this form", form=True)
+
+    assert journal(database, events.Mounted) == []
+
+
 def test_an_order_for_what_another_viewer_has_since_dealt_with_is_refused(database):
     with controlling(database, pressure(specimens=2), [1]) as bench:
 
@@ -210,7 +222,7 @@ def test_an_order_for_what_another_viewer_has_since_dealt_with_is_refused(databa
             await asyncio.to_thread(Orders(database).confirm, "PC1")
             await asyncio.to_thread(until, lambda: bench.controller.workers["PC1"].station.prompt)
             await technician.press("enter", "enter", "enter")
-            await technician.sees("its job has changed since you were shown it", form=True)
+            await technician.sees("its prompt has changed since you were shown it", form=True)
 
     assert len(journal(database, events.Mounted)) == 1
 

@@ -26,7 +26,7 @@ def test_it_holds_every_step_and_correction_keeps_text_as_text_and_contacts_noth
     assert page.index("SIMULATED") < page.index("ACCEPT") < page.index("Risks on 4") < page.index("A &amp; &lt;b")
     assert all(f">{int(row['life']):,}<" in page for row in rows)
     assert "invalid (corrected)" in page and "First logged as: specimen 2 FAILED" in page and "<script" not in page
-    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 3 and "url(" not in page
+    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 3 + ["data:appli"] * 2 and "url(" not in page
 
 
 def test_an_unfinished_campaign_shows_its_outage_and_the_specimen_on_test(rig, tmp_path):
@@ -69,6 +69,11 @@ def test_a_staircase_leads_with_its_estimate(rig):
         (("--output", "rig.db"), ".html"),
         (("--about", "materal=x"), "'material'"),
         (("--law", "power"), "inverse-power"),
+        (("--language", "fr"), "en, pt"),
+        (("--time-zone", "Brasilia"), "America/Sao_Paulo"),
+        (("--logo", CONFIG / "practice.toml"), "PNG or JPEG"),
+        (("--uncertainty", "arm_mm=1 mm"), "a number alone"),
+        (("--about", f"report_number={'9' * 81}"), "report_number"),
         ((), "no journal"),
     ],
 )

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from rig.journal.database import Database
-from tests.samples import DATA, PNG, bending, plan, simulation, written
+from tests.samples import DATA, PNG, bending, simulation, written
 
 
 def sql(statement, *values, db="rig.db"):
@@ -125,7 +125,7 @@ def test_what_is_added_after_a_report_is_listed_and_is_no_fault(rig, report):
 def test_campaigns_that_share_a_journal_each_have_their_chain(rig, location):
     Path("face.png").write_bytes(PNG)
     for name in ("steel", "brass"):
-        text = bending(specimens=2).replace("steel", name) + plan() + simulation(500)
+        text = bending(specimens=2).replace("steel", name) + simulation(500)
         assert rig("run", written("c.toml", text), "--simulate", "--db", location).code == 0
     assert rig("examine", 1, "--photo", "face.png", "--campaign", "steel", "--db", location).code == 0
     assert [each["campaign"] for each in rig("verify", "--db", location, "--json").json["campaigns"]] == [

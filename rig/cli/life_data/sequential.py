@@ -95,11 +95,6 @@ def _plan_for(given: GivenLives, path: Path | None, file: str) -> "tuple[Rule, R
     plan, named, doubts = _read(path) if path else (own, None, [])
     if named:
         given.require_the_units_of(named, file, path)
-    if named and campaigns and plan and plan.acceleration and named.stress_unit != (unit := campaigns[0].stress_unit):
-        raise InputError(
-            f"{file}: its stresses are in {unit}, and {path} has {named.stress_unit}, so the lives would be carried "
-            f"to the wrong reference stress. Use a campaign in {unit}."
-        )
     if plan is None:
         raise InputError(f"{file}: there is no plan to test it against. Name a file with [sequential] in --plan.")
     is_its_own, warnings = plan == own, [*doubts, *plan.warnings()]

@@ -1,15 +1,16 @@
 // Every text comes from the data as a string, and a string is never read as markup.
 #let report = json("report.json")
 #let (ink, red, grey) = (rgb("#1f3a5f"), rgb("#a00"), luma(51))
-#let page-width = 178mm
 
 // A word longer than `room` letters may break anywhere, so that it stays in its place.
 #let wrapped(string, room) = if string.len() <= room { string } else {
+  // Portuguese would repeat a hyphen on the next line, and so alter a label.
+  show "-": set text(lang: "en")
   let long = regex("[^ \n]{" + str(room + 1) + ",}")
   let (parts, found) = (string.split(long), string.matches(long))
   for (at, part) in parts.enumerate() {
     part
-    if at < found.len() { found.at(at).text.clusters().join(box()) }
+    if at < found.len() { box(found.at(at).text.clusters().join(box())) }
   }
 }
 
@@ -44,38 +45,18 @@
   else { par(body) }
 }
 
-// Numbers and times get the width of their longest line, and text shares the rest.
 #let ruled(it) = {
-  let (size, letter) = (7.3pt, 4.7pt)
-  let longest(lines) = calc.max(0, ..lines.map(line => line.clusters().len()))
-  let tight = it.columns.enumerate().map(((at, column)) => if column.holds == "text" { 0pt } else {
-    let cells = longest(it.rows.map(row => row.at(at)).join("\n").split("\n"))
-    calc.max(cells * letter * if column.holds == "time" { 0.93 } else { 1 }, longest(column.heading.split(" ")) * letter * 1.1) + 9pt
-  })
-  let shares = it.columns.filter(column => column.holds == "text").map(column => column.width).sum(default: 0)
-  let spare = calc.max(page-width - tight.sum(), 20mm)
-  // Where there is little text, the numbers spread over the room that it does not need.
-  let figures = tight.filter(width => width > 0pt).len()
-  let spread = if shares <= 1 { (spare - shares * calc.min(spare, if figures > 3 { 30mm } else { 85mm })) / calc.max(figures, 1) } else { 0pt }
-  let widths = it.columns.zip(tight).map(((column, width)) => {
-    if width > 0pt { width + spread } else { (spare - spread * figures) * column.width / shares }
-  })
-  let rooms = widths.map(width => calc.max(int((width - 8pt) / letter), 4))
   let is-tall(row) = row.any(cell => cell.len() > 600)
-  set text(size: size)
+  set text(size: 7.3pt)
   set par(leading: 0.45em)
   set table.cell(breakable: it.rows.any(is-tall))
   block(breakable: it.rows.len() > 8 or it.rows.any(is-tall), table(
-    columns: widths,
+    columns: it.columns.map(column => column.letters * 1fr),
     align: it.columns.map(column => if column.holds == "number" { right } else { left }),
     inset: (x: 4pt, y: 3pt),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt + luma(60) } else { 0.3pt + luma(205) }),
-    table.header(..it.columns.zip(rooms).map(((column, room)) => {
-      align(bottom, strong(if column.holds == "text" { wrapped(column.heading, room) } else { column.heading }))
-    })),
-    ..it.rows.map(row => row.zip(rooms, tight).map(((cell, room, width)) => {
-      if width > 0pt { cell } else { wrapped(cell, room) }
-    })).flatten(),
+    table.header(..it.columns.map(column => align(bottom, strong(wrapped(column.heading, column.room))))),
+    ..it.rows.map(row => row.zip(it.columns).map(((cell, column)) => wrapped(cell, column.room))).flatten(),
   ))
 }
 
