@@ -6,6 +6,7 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 
+import pypdf
 import pytest
 import typer
 
@@ -96,7 +97,7 @@ def test_the_first_campaign_from_its_requirement_through_a_crash_to_its_report(r
     assert [status for _, status in room.lives("--campaign", "curve")] == ["failed"] * 6
     assert rig("status", "--campaign", "practice", "--json").json["verdict"] == "reject"
     assert Path("curve.png").exists() and Path("deflection.png").exists()
-    assert "died without warning" in Path("report.html").read_text(encoding="utf-8")
+    assert any("died without warning" in page.extract_text() for page in pypdf.PdfReader("report.pdf").pages)
 
 
 def test_the_manual_names_every_command_and_none_that_is_not_there():

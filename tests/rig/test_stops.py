@@ -280,7 +280,9 @@ def test_the_order_is_sent_before_any_heavy_library_is_imported(rig):
 )
 def test_a_stop_is_read_as_the_full_parser_reads_it(rig, monkeypatch, line):
     given = []
-    monkeypatch.setattr(stop, "_give", lambda db, station, reason, by: given.append((db, station, reason, by or None)))
+    monkeypatch.setattr(
+        stop, "_give", lambda db, station, reason, by: given.append((db, station, reason, by or None)) or ""
+    )
     quickly = rig(*line.split()), given.copy()
     given.clear()
     monkeypatch.setattr(stop, "plainly_asked", lambda _: None)
