@@ -29,6 +29,10 @@ class Words(str):
         return made
 
 
+class Advice(Words):
+    """For whoever typed the command, and not for the reader of a report."""
+
+
 class Numeral(str):
     """A number that is already written out, with a decimal point and any commas between its thousands."""
 
@@ -63,6 +67,16 @@ def joined(separator: str, parts: Iterable[str | None]) -> str:
     made = Joined(separator.join(kept))
     made.separator, made.parts = separator, kept
     return made
+
+
+def with_advice(fact: str, advice: Words) -> str:
+    return joined(" ", (fact, Advice(advice, advice.template, advice.values)))
+
+
+def without_advice(text: str) -> str:
+    if isinstance(text, Joined):
+        return joined(text.separator, (each for each in text.parts if not isinstance(each, Advice)))
+    return text
 
 
 def capitalized(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Names that files and journals use, as words. The English of each is the name itself."""
+"""Names that files and journals use, as words. The English of a channel or a term is the name itself."""
 
 from analysis.words import words
 
@@ -19,6 +19,23 @@ _TERMS: dict[str, str] = {
         *(words("four-point"), words("cantilever")),
         *(words("machine"), words("drive"), words("counter"), words("plc"), words("relay")),
     )
+}
+# By their keys in a bench file.
+DEVICES: dict[str, str] = {
+    "machine": words("machine"),
+    "drive": words("drive"),
+    "counter": words("counter"),
+    "break_switch": words("break switch"),
+    "actuator": words("load actuator"),
+    "plc": words("PLC"),
+    "transmitter": words("pressure transmitter"),
+    "remote_regulator": words("pressure regulator"),
+    "temperature": words("thermometer"),
+    "daq": words("data acquisition unit"),
+    "relay": words("run relay"),
+    "running": words("running signal"),
+    "failure": words("failure signal"),
+    "setpoint": words("setpoint controller"),
 }
 
 

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from analysis.distributions import Floats
 from analysis.fitting.small_samples import corrected_p_value, shortfall
 from analysis.levels import MOST_LEVELS, SIGNIFICANCE
-from analysis.words import joined, words
+from analysis.words import with_advice, words
 
 TRY_A_CURVE = words("rig analyze compare --curves ranks the S-N curves.")
 
@@ -38,7 +38,7 @@ class LackOfFit:
             rival=rival,
             p_value=self.corrected_p_value,
         )
-        return [joined(" ", (found, TRY_A_CURVE))] * self.is_significant
+        return [with_advice(found, TRY_A_CURVE)] * self.is_significant
 
 
 def lack_of_fit(gain: float, freedom: int, failures: int, coefficients: int, against: str) -> LackOfFit:

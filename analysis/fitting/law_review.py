@@ -13,7 +13,7 @@ from analysis.levels import FEWEST_FAILURES, MOST_LEVELS, EqualShape, equal_shap
 from analysis.names import parameter_in_words
 from analysis.run_outs import run_outs_of
 from analysis.sample import Bools, Indices
-from analysis.words import words
+from analysis.words import with_advice, words
 
 _OF_FATIGUE = ("inverse-power", "exponential")
 _MANY_RUN_OUTS = 3
@@ -35,16 +35,15 @@ def review_of_law(fitted: Fitted) -> tuple[LackOfFit | None, list[str]]:
     if shapes and shapes.differs:
         name = fitted.model.family.spread_name
         spreads = [each.parameters[name] for each in shapes.levels]
-        warnings.append(
-            words(
-                "The {parameter} differs between stress levels (from {low:.3g} to {high:.3g}, p = {p_value:.2g}), and "
-                "the law assumes one. See rig analyze levels.",
-                parameter=parameter_in_words(name),
-                low=min(spreads),
-                high=max(spreads),
-                p_value=shapes.p_value,
-            )
+        differs = words(
+            "The {parameter} differs between stress levels (from {low:.3g} to {high:.3g}, p = {p_value:.2g}), and "
+            "the law assumes one.",
+            parameter=parameter_in_words(name),
+            low=min(spreads),
+            high=max(spreads),
+            p_value=shapes.p_value,
         )
+        warnings.append(with_advice(differs, words("See rig analyze levels.")))
     try:
         test = _lack_of_fit(fitted, middles, level, failures, shapes)
     except NoEstimate:  # the wider model has no maximum: the test cannot be made, and the fit stands
@@ -113,11 +112,9 @@ def _of_run_outs(fitted: Fitted, level: Indices) -> list[str]:
 
     if not (len(many(~sample.failed)) and len(counts := many(run_outs_of(sample)))):
         return []
-    return [
-        words(
-            "There are {count:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line through "
-            "them can be far out at every stress, even where its test shows no fault. {mend}",
-            count=counts[-1],
-            mend=TRY_A_CURVE,
-        )
-    ]
+    found = words(
+        "There are {count:,.0f} run-outs at the lowest stresses, as near a fatigue limit. A straight line through "
+        "them can be far out at every stress, even where its test shows no fault.",
+        count=counts[-1],
+    )
+    return [with_advice(found, TRY_A_CURVE)]

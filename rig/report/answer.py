@@ -65,28 +65,34 @@ def _estimate(subject: Subject, found: Findings) -> Iterator[Block]:
 
 def _verdict(subject: Subject, plan: Rule, risks: Risks | None) -> Iterator[Block]:
     record, status, campaign = subject.record, subject.status, subject.campaign
-    if tested := record.tested:
-        before = words("before the corrections below") if status.verdict_would_change else None
-        yield Paragraph(joined(", ", (when(tested), before)), lead=_VERDICTS[tested.verdict])
+    tested, again = record.tested, status.retested
+    if tested and again and status.verdict_would_change:
+        yield Paragraph(words("with the corrections"), lead=_VERDICTS[again.verdict])
+        first = words(
+            "Before them, the verdict was {verdict}, {when}.", verdict=_VERDICTS[tested.verdict], when=when(tested)
+        )
+        yield Paragraph(first, "warning")
+    elif tested:
+        yield Paragraph(when(tested), lead=_VERDICTS[tested.verdict])
     else:
         why = words("No sequential test was taken.") if record.outcomes else words("No specimen has ended.")
         yield Paragraph(why, lead=words("No verdict"))
     yield Paragraph(joined(" ", plan_in_words(campaign.plan_table, campaign)[:-1]))
-    if tested:
+    if again:
+        yield Paragraph(words("With the corrections, {reason}", reason=stored(again.reason)))
+    elif tested:
         yield Paragraph(joined("", (capitalized(stored(tested.reason)), still_on_test(tested))))
-    if again := status.retested:
-        values = {"verdict": _VERDICTS[again.verdict], "reason": stored(again.reason)}
-        yield (
-            Paragraph(words("With the corrections the verdict would be {verdict}: {reason}", **values), "warning")
-            if status.verdict_would_change
-            else Paragraph(words("With the corrections it is still {verdict}: {reason}", **values))
-        )
     yield from (Paragraph(each, "warning") for each in plan_changes_in_words(record.plan_changes))
     review = review_of(plan, subject.recorded)
     if review.shape_alarm:
         yield Paragraph(stored(review.shape_alarm), "warning")
     elif bound := bound_beside(review, risks, subject.unit, campaign.meter):
-        yield Paragraph(joined(" ", (bound, words("The bound allows for the test having stopped at its verdict."))))
+        yield Paragraph(
+            joined(
+                " ",
+                (bound, words("That bound rests on the results up to the verdict, and allows for the stopping rule.")),
+            )
+        )
     if risks:
         yield from _risks(risks, is_checked=review.model_check is not None and not review.shape_alarm)
     else:
@@ -97,7 +103,10 @@ def _verdict(subject: Subject, plan: Rule, risks: Risks | None) -> Iterator[Bloc
 def _risks(risks: Risks, *, is_checked: bool) -> Iterator[Block]:
     said = [
         risks.in_words(),
-        words("The producer's is of rejecting an acceptable lot, and the consumer's of accepting a rejectable one."),
+        words(
+            "The producer's risk is that of rejecting an acceptable lot. "
+            "The consumer's is that of accepting a rejectable one."
+        ),
     ]
     if risks.lots:
         said.append(words("They come from {lots:,} simulated lots of each kind, with 95% margins.", lots=risks.lots))

@@ -2,16 +2,19 @@
 
 import time
 from collections.abc import Iterator
+from datetime import tzinfo
 from importlib.metadata import version
 from typing import Any
 
+from analysis.errors import InputError
 from analysis.planning.risks import Risks
 from analysis.words import joined, words
 from rig import events
 from rig.files.campaign import Campaign, parse_campaign
+from rig.journal import queries
 from rig.journal.database import Database
 from rig.journal.verification import chain_of
-from rig.languages.catalogue import language_of
+from rig.languages.catalogue import Catalogue, language_of
 from rig.planning import assess
 from rig.report.answer import analysis, answer
 from rig.report.choices import Choices
@@ -25,6 +28,7 @@ from rig.report.method import method
 from rig.report.pictures import data_url, logo_url, photographs
 from rig.report.specimens import specimens
 from rig.report.subject import Subject, stated
+from rig.report.verify import were_simulated
 from rig.verdict import in_force
 from rig.views.lives import RecordedLives, lives_in
 from rig.views.measurements import Measurements
@@ -38,55 +42,70 @@ def contents(db: str, name: str | None, choices: Choices) -> tuple[dict[str, Any
     language, zone = language_of(choices.language), choices.zone()
     logo = logo_url(choices.logo) if choices.logo else None
     with Database(db) as database:
-        recorded = lives_in(database, name)
-        row, record = recorded.campaign, recorded.record
-        campaign = parse_campaign(recorded.text, row.name).campaign
-        (status,) = read_status(database, row.name).campaigns
-        with database.session() as session:
-            found = Measurements(session, row)
-            subject = Subject(
-                recorded,
-                campaign,
-                campaign.about.model_copy(update=choices.about),
-                campaign.plan and in_force(campaign.plan, record),
-                status,
-                histories_of(recorded, campaign, found, choices.uncertainty),
-                chain_of(session, row.id),
-                zone,
-            )
-            bands = found.band_counts()
-            measured = list(measurements(found, campaign, bands, language))
-        pictures = list(photographs(database, record))
-    findings, risks = find(recorded, campaign, choices.distribution, choices.law, language), _risks(campaign, recorded)
-    blocks = [
-        *_opening(subject),
-        *answer(subject, findings, risks, bands),
-        *method(subject, risks),
-        *deviations(subject, bands),
-        *specimens(subject, bands),
-        *pictures,
-        *analysis(subject, findings),
-        *measured,
-        *instruments(subject),
-        *_closing(subject, is_translated=language.locale.language != "en"),
-    ]
-    about, identity = subject.about, _identity(subject)
-    document = Document(
-        title=words("Fatigue test report: {name}", name=row.name),
-        identity=identity,
-        laboratory=about.laboratory,
-        logo=logo,
-        mark=words("SIMULATED: not a physical test") if row.simulated else "",
-        page=words("Page {page} of {pages}", page="{page}", pages="{pages}"),
-        blocks=blocks,
-        end=words("End of the report"),
-    )
+        try:
+            document, warnings = _document(database, name, choices, language, zone, logo)
+        except (LookupError, ValueError, TypeError, AssertionError):
+            row = queries.one_campaign(database, name, "--campaign")
+            with database.session() as session:
+                if chain_of(session, row.id).is_whole:
+                    raise
+            raise InputError(
+                f"{database.place}: the record of '{row.name}' has been altered, and cannot be read. "
+                "rig verify shows where. Write the report from a backup."
+            ) from None
     written = set_in(language, document) | {"language": language.locale.language}
-    warnings = [*recorded.warnings, *_lacking(subject)]
     if left := len(language.untranslated):
         first = min(language.untranslated, key=len)
         warnings.append(f"{left} of the report's phrases have no translation, and stand in English. One is: {first}")
     return written, warnings
+
+
+def _document(
+    database: Database, name: str | None, choices: Choices, language: Catalogue, zone: tzinfo | None, logo: str | None
+) -> tuple[Document, list[str]]:
+    recorded = lives_in(database, name)
+    row, record = recorded.campaign, recorded.record
+    row.simulated |= were_simulated(recorded.entries)
+    campaign = parse_campaign(recorded.text, row.name).campaign
+    (status,) = read_status(database, row.name).campaigns
+    with database.session() as session:
+        found = Measurements(session, row)
+        subject = Subject(
+            recorded,
+            campaign,
+            campaign.about.model_copy(update=choices.about),
+            campaign.plan and in_force(campaign.plan, record),
+            status,
+            histories_of(recorded, campaign, found, choices.uncertainty),
+            chain_of(session, row.id),
+            zone,
+        )
+        bands = found.band_counts()
+        measured = list(measurements(found, campaign, bands, language))
+    findings, risks = find(recorded, campaign, choices.distribution, choices.law, language), _risks(campaign, recorded)
+    marks = words("SIMULATED: not a physical test") if row.simulated else "", "" if record.ended else words("INTERIM")
+    document = Document(
+        title=words("Fatigue test report: {name}", name=row.name),
+        identity=_identity(subject),
+        laboratory=subject.about.laboratory,
+        logo=logo,
+        mark=joined(". ", marks),
+        page=words("Page {page} of {pages}", page="{page}", pages="{pages}"),
+        blocks=[
+            *_opening(subject),
+            *answer(subject, findings, risks, bands),
+            *method(subject, risks),
+            *deviations(subject, bands),
+            *specimens(subject, bands),
+            *photographs(database, record),
+            *analysis(subject, findings),
+            *measured,
+            *instruments(subject),
+            *_closing(subject, is_translated=language.locale.language != "en"),
+        ],
+        end=words("End of the report"),
+    )
+    return document, [*recorded.warnings, *findings.warnings, *_lacking(subject)]
 
 
 def _risks(campaign: Campaign, recorded: RecordedLives) -> Risks | None:
@@ -145,7 +164,8 @@ def _closing(subject: Subject, *, is_translated: bool) -> Iterator[Block]:
     )
     covers = words(
         "The seal below is a SHA-256 digest of the campaign file, its {events:,} recorded events and their "
-        "photographs. Sensor readings are not in it. The command rig verify shows whether the laboratory's journal "
+        "photographs. Sensor readings, and the figures taken from them, are not in it. "
+        "The command rig verify shows whether the laboratory's journal "
         "still matches it.",
         events=subject.seal.events,
     )

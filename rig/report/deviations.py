@@ -16,6 +16,7 @@ _INTERRUPTIONS = (
     *(events.StopUnconfirmed, events.ShapeContradicted, events.Noted, events.SetAside),
     *(events.ChannelLost, events.ChannelBack, events.Gap),
 )
+_OF_THE_ITEMS = ("customer", "received", "material", "lot", "specimen", "machine", "conditions", "standard")
 _MOST_INTERRUPTIONS = 1000
 
 
@@ -44,13 +45,16 @@ def deviations(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:
 
 
 def of_the_conditions(subject: Subject, bands: Sequence[BandCount]) -> Iterator[str]:
-    """What was not as it should be, through nobody's decision."""
+    """What was not as it should be, and is in no event."""
     if late := [e.life.specimen for e in subject.recorded.specimens if any(one.run_out for one in e.calibrations)]:
         yield words("Tested after a calibration had run out: {labels}.", labels=few(late))
     if outside := list(dict.fromkeys(each.specimen for each in bands if each.outside)):
         yield words("Some cycles lay outside the tolerance band, for: {labels}.", labels=few(outside))
     if uncounted := [each.label for each in subject.histories if any(step.uncounted for step in each.steps)]:
         yield words("The life is known only between two counts, for: {labels}.", labels=few(uncounted))
+    for key in _OF_THE_ITEMS:
+        if (was := getattr(subject.campaign.about, key)).strip() and was != (now := getattr(subject.about, key)):
+            yield words("This report gives “{now}” where the campaign file has “{was}”.", now=now, was=was)
 
 
 def _interruptions(entries: Sequence[Entry]) -> Iterator[Entry]:

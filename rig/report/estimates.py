@@ -211,7 +211,7 @@ def fatigue_strength(subject: Subject, stairs: StaircaseResult) -> Iterator[Bloc
         yield Paragraph(
             words(
                 "At {confidence:.0%} confidence, {share:.0%} of the specimens withstand {stress} {unit}. That limit is "
-                "calibrated by simulation, for a true standard deviation of {range}.",
+                "calibrated by simulation, for a true standard deviation of {range} {unit}.",
                 confidence=_CONFIDENCE,
                 share=_WITHSTANDING,
                 stress=number(limits.calibrated, 4),

@@ -1,6 +1,7 @@
 """The report's analyses and their plots. One that the lives cannot bear is left out, with the reason."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from analysis.plots.stress_life import stress_life_plot
 from analysis.rule import Rule
 from analysis.sequential import ChartPoint, SequentialResult
 from analysis.staircase.estimate import StaircaseResult
-from analysis.words import ENGLISH, Language, words
+from analysis.words import ENGLISH, Language, without_advice, words
 from rig.events import Tested
 from rig.files.campaign import Campaign
 from rig.files.plans import ANY
@@ -36,6 +37,7 @@ class Findings:
     staircase: StaircaseResult | None = None
     plots: dict[str, str] = field(default_factory=dict)  # data URLs, by caption
     cautions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # for whoever writes the report
 
 
 def find(
@@ -48,49 +50,78 @@ def find(
     if sequential and looks:
         chart = _chart(in_force(sequential.plan(), recorded.record), looks, labels)
         found.plots[words("The sequential test, as the controller took it")] = embedded(chart)
-    stresses = [step.stress for life in lives for step in life.steps if step.stress]
-    law_asked_for = bool(law)
-    if not law and stresses and max(stresses) > SAME_LEVEL * min(stresses):
-        law = campaign.usual_law
-    planned = sequential.distribution if sequential else None
-    distribution = distribution or (planned if isinstance(planned, str) and planned != ANY else "weibull")
     try:
-        if not lives:
-            raise InputError(words("no specimen has run."))
         if campaign.staircase and (stairs := recorded_staircase(recorded)):
             found.staircase, found.cautions = stairs, list(stairs.warnings)
             found.plots[words("The staircase")] = embedded(staircase_plot(stairs, labels))
-            return found
-        try:
-            fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
-            if law and not law_asked_for:
-                _require_a_slope(fitted)
-                fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
-        except InputError:
-            if law_asked_for or not law or len({each.planned.steps for each in recorded.specimens}) > 1:
-                raise
-            fitted, law = fit(list(map(_as_one_run, lives)), distribution=distribution, intervals="likelihood"), None
-            found.cautions.append(
-                words(
-                    "These lives do not show how life depends on stress. They are fitted as totals, which hold only "
-                    "for the one profile that all ran."
-                )
+            found.warnings += ["A staircase takes neither --distribution nor --law."] * bool(distribution or law)
+        else:
+            _fit_and_plot(found, recorded, campaign, distribution, law, labels)
+    except InputError as error:
+        found.cautions.append(words("No estimate is given: {reason}", reason=_why_none(lives, campaign, error)))
+        found.warnings += [f"The report gives no estimate: {error}"] * any(each.failed for each in lives)
+    return found
+
+
+class _NoSlope(InputError):
+    """Lives that all end at one stress leave the law free to be anything."""
+
+
+def _fit_and_plot(
+    found: Findings,
+    recorded: RecordedLives,
+    campaign: Campaign,
+    distribution: str | None,
+    asked: str | None,
+    labels: Labels,
+) -> None:
+    sequential, lives = campaign.sequential, [each.life for each in recorded.specimens]
+    stresses = [step.stress for life in lives for step in life.steps if step.stress]
+    law = asked or (campaign.usual_law if stresses and max(stresses) > SAME_LEVEL * min(stresses) else None)
+    planned = sequential.distribution if sequential else None
+    distribution = distribution or (planned if isinstance(planned, str) and planned != ANY else "weibull")
+    try:
+        fitted = fit(lives, distribution=distribution, law=law, intervals="likelihood")
+        if law and not asked:
+            _require_a_slope(fitted)
+            fitted = fitted if campaign.plan else with_a_limit_if_shown(fitted, lives)
+    except InputError:
+        if asked or not law or len({each.planned.steps for each in recorded.specimens}) > 1:
+            raise
+        fitted = fit(list(map(_as_one_run, lives)), distribution=distribution, intervals="likelihood")
+        found.cautions.append(
+            words(
+                "These lives do not show how life depends on stress. They are fitted as totals, which hold only "
+                "for the one profile that all ran."
             )
-        found.fit, found.cautions = fitted, [*found.cautions, *fitted.warnings]
-        if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
-            found.cautions.append(
-                words(
-                    "The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
-                    "cover less often than stated."
-                )
+        )
+    found.fit = fitted
+    found.cautions += map(without_advice, fitted.warnings)
+    if sequential and sequential.on_verdict == "stop" and recorded.record.decided:
+        found.cautions.append(
+            words(
+                "The test stopped at its verdict, so the estimates lean towards that verdict, and their bounds "
+                "cover less often than stated."
             )
-        if law:
+        )
+    try:
+        if fitted.law:
             ran_out = np.array([bool(e.outcome and e.outcome.reason == "run-out") for e in recorded.specimens])
             found.plots[words("S-N-P curves")] = embedded(stress_life_plot(fitted, labels, run_outs=ran_out))
         found.plots[words("Probability plot")] = embedded(probability_plot(fitted, labels))
     except InputError as error:
-        found.cautions.append(words("No estimate is given: {reason}", reason=error.args[0]))
-    return found
+        found.warnings.append(f"A plot is left out of the report: {error}")
+
+
+def _why_none(lives: Sequence[Life], campaign: Campaign, error: InputError) -> str:
+    """For the report's reader, to whom the error's own advice would mean nothing."""
+    if not lives:
+        return words("there is no valid result.")
+    if not any(each.failed for each in lives):
+        return words("no specimen has failed.")
+    if campaign.staircase:
+        return words("the failures and the run-outs do not bracket a fatigue limit.")
+    return error.args[0] if isinstance(error, _NoSlope) else words("the results do not determine the model.")
 
 
 def review_of(plan: Rule, recorded: RecordedLives) -> Tested:
@@ -108,10 +139,9 @@ def _as_one_run(life: Life) -> Life:
 
 
 def _require_a_slope(fitted: Fit) -> None:
-    """Lives that all end at one stress leave the law free to be anything."""
     slope = fitted.intervals["slope"]
     if slope is None or not (slope[0] > 0 or slope[1] < 0):
-        raise InputError(words("these lives do not show how life depends on stress: the slope's interval includes 0."))
+        raise _NoSlope(words("these lives do not show how life depends on stress: the slope's interval includes 0."))
 
 
 def _chart(plan: Rule, looks: list[Tested], labels: Labels) -> Figure:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -80,19 +81,30 @@ def histories_of(
 
 def _gathered(recorded: RecordedLives, uncertainty: Mapping[str, float]) -> dict[int, History]:
     numbers, histories = dict[str | None, int](), dict[int, History]()
-    benches, machines = dict[str, dict[str, BenchStation]](), dict[str, BenchStation]()
+    benches = dict[str, str]()  # the text that last described each station
+    given = {key: value for key, value in uncertainty.items() if key != _TOLERANCE}
+
+    @cache
+    def stations_in(text: str) -> dict[str, BenchStation]:
+        return recorded_bench(text, recorded.campaign.name).bench.stations
+
+    @cache
+    def machine(text: str, name: str) -> BenchStation:
+        """With the uncertainties that are stated only now."""
+        station = stations_in(text)[name]
+        table = validate(type(station.uncertainty), station.uncertainty.model_dump() | given, "--uncertainty")
+        return station.model_copy(update={"uncertainty": table})
+
     for entry in recorded.entries:
         match event := entry.event:
             case events.ControllerStarted(bench_text=text) | events.BenchChanged(bench_text=text):
-                if text not in benches:
-                    benches[text] = _stations(text, recorded, uncertainty)
-                machines |= benches[text]
+                benches |= dict.fromkeys(stations_in(text), text)
             case events.Assigned(specimen):
                 numbers[entry.station] = specimen.number
             case events.Mounted():
                 its = histories.setdefault(numbers[entry.station], History(numbers[entry.station], began_at=entry.at))
                 its.label, its.is_measured = event.label, its.is_measured or event.measured
-                its.machines.append(machines[str(entry.station)])
+                its.machines.append(machine(benches[str(entry.station)], str(entry.station)))
                 its.operators.append(event.by)
             case events.StepBegun():
                 its = histories[numbers[entry.station]]
@@ -106,18 +118,6 @@ def _gathered(recorded: RecordedLives, uncertainty: Mapping[str, float]) -> dict
     return histories
 
 
-def _stations(bench_text: str, recorded: RecordedLives, uncertainty: Mapping[str, float]) -> dict[str, BenchStation]:
-    """The campaign's, with the uncertainties that are stated only now."""
-    stations = recorded_bench(bench_text, recorded.campaign.name).bench.stations
-    given = {key: value for key, value in uncertainty.items() if key != _TOLERANCE}
-
-    def restated(station: BenchStation) -> BenchStation:
-        table = validate(type(station.uncertainty), station.uncertainty.model_dump() | given, "--uncertainty")
-        return station.model_copy(update={"uncertainty": table})
-
-    return {name: restated(each) for name, each in stations.items() if name in recorded.campaign.stations}
-
-
 class _LoadSensor:
     """The channel that reads the load itself, if the campaign has one."""
 
@@ -129,12 +129,12 @@ class _LoadSensor:
         self._size = sizes[name].get(self._channel.unit) if self._channel else None
 
     def medians(self, number: int, spans: list[tuple[int, int]]) -> list[float | None]:
-        """In newtons or kilopascals, over each span of cycles."""
+        """In newtons or kilopascals, within each span of cycles. A reading at either end may be of the next load."""
         if not (self._channel and self._size and spans):
             return [None] * len(spans)
         cycles, values = self._found.trend(self._found.tests[number], self._channel)
         cycles, values = cycles[~np.isnan(values)], values[~np.isnan(values)]
-        within = (values[slice(*np.searchsorted(cycles, [first, last], side="right"))] for first, last in spans)
+        within = (values[slice(*np.searchsorted(cycles, [first + 1, last]))] for first, last in spans)
         return [self._size * float(np.median(each)) if len(each) else None for each in within]
 
 

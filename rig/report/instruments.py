@@ -9,25 +9,8 @@ from rig.kinds.known import BenchStation
 from rig.kinds.uncertainty import combined
 from rig.report.document import Block, Column, Heading, Paragraph, Table, Together, number, two_figures
 from rig.report.subject import Subject, few
-from rig.terms import channel_in_words
+from rig.terms import DEVICES, channel_in_words
 from rig.views.calibrations import Calibrated
-
-_DEVICES: dict[str, str] = {
-    "machine": words("machine"),
-    "drive": words("drive"),
-    "counter": words("counter"),
-    "break_switch": words("break switch"),
-    "actuator": words("load actuator"),
-    "plc": words("PLC"),
-    "transmitter": words("pressure transmitter"),
-    "remote_regulator": words("pressure regulator"),
-    "temperature": words("thermometer"),
-    "daq": words("data acquisition unit"),
-    "relay": words("run relay"),
-    "running": words("running signal"),
-    "failure": words("failure signal"),
-    "setpoint": words("setpoint controller"),
-}
 
 
 def instruments(subject: Subject) -> Iterator[Block]:
@@ -56,10 +39,10 @@ def instruments(subject: Subject) -> Iterator[Block]:
 def _fitted_to(machine: BenchStation) -> dict[str, tuple[str, str]]:
     """Each instrument's name and model, by what a calibration of it is said to be of."""
     devices = {each.key: each.address for each in machine.devices()}
-    found = {"machine": (_DEVICES["machine"], "")}
+    found = {"machine": (DEVICES["machine"], "")}
     for key, address in devices.items():
-        if key in _DEVICES or address.calibration:
-            found[key] = _DEVICES.get(key, address.name if isinstance(address, Interlock) else key), address.profile
+        if key in DEVICES or address.calibration:
+            found[key] = DEVICES.get(key, address.name if isinstance(address, Interlock) else key), address.profile
     for each in machine.channels:
         model = (devices[each.device] if isinstance(each.device, str) else each.device).profile
         found[f"{each.name} channel"] = words("channel {name}", name=channel_in_words(each.name)), model

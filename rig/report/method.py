@@ -55,6 +55,15 @@ def _settings(subject: Subject) -> Iterator[Fact]:
         yield from _staircase(subject, campaign.staircase)
     if campaign.sn:
         yield words("Stresses"), plan_in_words(None, campaign)[-1]
+    if _is_replayed(subject):
+        yield (
+            words("Replay"),
+            words(
+                "The stresses and lives are those of an earlier record, replayed on simulated machines. The machines, "
+                "the masses and the dates are the simulator's."
+            ),
+        )
+        return
     for at, profile in enumerate(campaign.profile[:_MOST_PROFILES], start=1):
         yield words("Profile {number}", number=at), _profile(subject, profile)
     if (more := len(campaign.profile) - _MOST_PROFILES) > 0:
@@ -62,6 +71,12 @@ def _settings(subject: Subject) -> Iterator[Fact]:
     if subject.record.amendments:
         as_run = words("This is the plan as last amended. Each specimen is listed with the steps that it really ran.")
         yield words("Amended"), as_run
+
+
+def _is_replayed(subject: Subject) -> bool:
+    """If so, the campaign's own profiles were not run."""
+    own, planned = {each.expanded for each in subject.campaign.profile}, subject.record.specimens.values()
+    return bool(subject.recorded.campaign.virtual_clock and own and any(each.steps not in own for each in planned))
 
 
 def _staircase(subject: Subject, stairs: Staircase) -> Iterator[Fact]:
@@ -83,7 +98,8 @@ def _staircase(subject: Subject, stairs: Staircase) -> Iterator[Fact]:
     yield (
         words("Staircase"),
         words(
-            "From {start:g} {unit} in steps of {step}, within {lowest:g} to {highest:g}. Each station climbs its own.",
+            "From {start:g} {unit} in steps of {step}, within {lowest:g} to {highest:g}. "
+            "Each station has its own staircase.",
             start=stairs.start,
             unit=subject.unit,
             step=joined("", step),
@@ -96,9 +112,7 @@ def _staircase(subject: Subject, stairs: Staircase) -> Iterator[Fact]:
 def _profile(subject: Subject, profile: Profile) -> str:
     steps, meter = profile.expanded, subject.campaign.meter
     shown = [
-        words(
-            "{life} at {stress} {unit}", life=meter.figure(each.cycles), stress=number(each.stress), unit=subject.unit
-        )
+        words("{life} at {stress} {unit}", life=meter.words(each.cycles), stress=number(each.stress), unit=subject.unit)
         for each in steps[:_MOST_STEPS]
     ]
     shown += [words("and {more:,} more steps", more=len(steps) - _MOST_STEPS)] * (len(steps) > _MOST_STEPS)

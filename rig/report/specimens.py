@@ -1,5 +1,6 @@
 """The report's tables of specimens and of their loads."""
 
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -52,7 +53,7 @@ def _results(subject: Subject) -> Table:
         result = (
             *_result(subject, each, each.number in shelved),
             words("up to {life} more went uncounted", life=meter.words(uncounted)) if uncounted else None,
-            findings(seen) if seen else None,
+            words("{findings} (examined by {name})", findings=findings(seen), name=seen.by) if seen else None,
             words("calibration overdue") if each.label in late else None,
         )
         how = words("measured") if each.is_measured else words("nominal")
@@ -76,9 +77,10 @@ def _result(subject: Subject, history: History, is_set_aside: bool) -> tuple[str
     if (outcome := subject.record.outcomes.get(history.number)) is None:
         return (words("set aside") if is_set_aside else words("on test"),)
     result = subject.record.result(history.number)
-    if isinstance(result, events.Corrected):
-        ending = words("{status} (corrected)", status=term_in_words(result.status))
-    elif outcome.by and outcome.failed:
+    if isinstance(result, events.Corrected) and not _has_its_ending(result, outcome):
+        return words("{status} (corrected)", status=term_in_words(result.status)), result.note
+    mended = words("its record was corrected") if result is not outcome else ""
+    if outcome.by and outcome.failed:
         ending = words("failed, as {name} found", name=outcome.by)
     elif outcome.by:
         ending = words("censored: removed by {name}", name=outcome.by)
@@ -89,8 +91,14 @@ def _result(subject: Subject, history: History, is_set_aside: bool) -> tuple[str
     elif outcome.reason == "run-out":
         ending = words("run-out")
     else:
-        return (words("censored: {reason}", reason=term_in_words(outcome.reason)),)
-    return ending, note_in_words(result)
+        return (words("censored: {reason}", reason=term_in_words(outcome.reason)), mended)
+    return ending, note_in_words(outcome), mended
+
+
+def _has_its_ending(corrected: events.Corrected, outcome: events.Outcome) -> bool:
+    """As when only its label or its diameter was wrong."""
+    cycles = ([step.cycles for step in each.steps] for each in (corrected, outcome))
+    return corrected.status != "invalid" and corrected.failed == outcome.failed and operator.eq(*cycles)
 
 
 def _loads(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:
@@ -172,7 +180,8 @@ def _stacked(lines: Sequence[str]) -> str:
 
 
 def _own_fields(subject: Subject) -> Iterator[Block]:
-    listed = [its for e in subject.histories if not e.is_retest and (its := subject.record.listed.get(e.label))]
+    labels = [each.label for each in subject.histories if not each.is_retest]
+    listed = [subject.record.listed.get(label) or events.ListedSpecimen(label) for label in labels]
     headers = list(dict.fromkeys(header for each in listed for header, _ in each.fields))
     if headers:
         yield Heading(words("From the specimen list"), 2)

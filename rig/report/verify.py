@@ -2,14 +2,19 @@
 
 import io
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+from sqlmodel import Session
 
 from analysis.errors import InputError
 from analysis.text import read_bytes
 from rig import events
+from rig.files.toml import parse_toml
 from rig.journal import queries
 from rig.journal.database import Database
+from rig.journal.queries import Entry
 from rig.journal.tables import CampaignRow
 from rig.journal.verification import Chain, Seal, chain_of
 from rig.views.sentences import sentence
@@ -66,12 +71,12 @@ def against_a_seal(database: Database, seal: Seal) -> Verified:
         (row,), chain = rows, chain_of(session, seal.campaign_id)
         if not chain.bears_out(seal):
             differs = "It has been changed since the report was written, or the report is of another journal."
-            return _verified(row, chain, differs)
+            return _verified(session, row, chain, differs)
         added, later = chain.links[seal.events :], []
         if added and all(each.fits for each in added):
             later = queries.entries(session, row.id, [*_REVISING, events.Outcome], after=added[0].event_id - 1)
-    said = tuple(str(sentence(each.event, row.stress_unit, meter=row.meter)) for each in later)
-    return replace(_verified(row, chain), added=len(added), since=said)
+        said = tuple(str(sentence(each.event, row.stress_unit, meter=row.meter)) for each in later)
+        return replace(_verified(session, row, chain), added=len(added), since=said)
 
 
 def by_itself(database: Database, name: str | None) -> list[Verified]:
@@ -80,10 +85,10 @@ def by_itself(database: Database, name: str | None) -> list[Verified]:
         rows = queries.latest_campaigns(database, name) if name else queries.every_campaign(session)
         if not rows:
             raise queries.no_campaign(database)
-        return [_verified(row, chain_of(session, row.id)) for row in rows]
+        return [_verified(session, row, chain_of(session, row.id)) for row in rows]
 
 
-def _verified(row: CampaignRow, chain: Chain, *faults: str) -> Verified:
+def _verified(session: Session, row: CampaignRow, chain: Chain, *faults: str) -> Verified:
     found = list(faults)
     for each in (breaks := chain.breaks)[:_MOST_NAMED]:
         or_else = "the campaign's file was" if each is chain.links[0] else "the event before it was taken out"
@@ -94,4 +99,16 @@ def _verified(row: CampaignRow, chain: Chain, *faults: str) -> Verified:
         )
     found += [f"{len(breaks) - _MOST_NAMED} more events do not fit."] * (len(breaks) > _MOST_NAMED)
     found += ["Its last events have been taken out."] * (not chain.ends_at_its_head)
+    if (
+        chain.is_whole
+        and not row.simulated
+        and were_simulated(queries.entries(session, row.id, [events.ControllerStarted]))
+    ):
+        found.append("It ran on simulated machines, and is no longer marked so.")
     return Verified(row.name, len(chain.links), str(chain.seal(len(chain.links))), tuple(found))
+
+
+def were_simulated(entries: Iterable[Entry]) -> bool:
+    """By the bench files, which are in the chain. The campaign's own mark is not."""
+    texts = {each.event.bench_text for each in entries if isinstance(each.event, events.ControllerStarted)}
+    return any(parse_toml(text, "the journal's bench").get("simulated") for text in texts)

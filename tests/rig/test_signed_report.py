@@ -17,7 +17,7 @@ from PIL import Image
 from rig.report.contents import contents
 from rig.report.page import Choices
 from tests.rig import eventful
-from tests.samples import CONFIG, bending, pressure, simulation, written
+from tests.samples import CONFIG, DATA, bending, plan, pressure, simulation, written
 
 MARKUP = '#read("/etc/hostname") $x^2$ *bold* _it_ `raw` @ref <b>tag</b> \\u{41} ] } {page} // "q" -- ~ </style> ação Ω'
 
@@ -41,6 +41,10 @@ def rows(document, heading):
     """Of the first table that has that column."""
     table = next(e for e in blocks(document) if heading in [column["heading"] for column in e.get("columns", ())])
     return [dict(zip((column["heading"] for column in table["columns"]), row, strict=True)) for row in table["rows"]]
+
+
+def answer(document):
+    return next(each for each in document["blocks"] if each["kind"] == "panel")["blocks"]
 
 
 def pages(name):
@@ -222,7 +226,7 @@ def test_an_sn_campaign_leads_with_its_curve_and_the_lives_and_strengths_of_the_
 
 def test_specimens_that_all_ran_one_profile_get_the_life_on_that_profile(rig):
     rig("run", written("c.toml", bending([(250, 10), (300, 90_000)], 6) + simulation(3000, 4)), "--simulate")
-    lead, *others = next(each for each in read()[0]["blocks"] if each["kind"] == "panel")["blocks"]
+    lead, *others = answer(read()[0])
     assert 2000 < float(lead["lead"].removesuffix(" cycles").replace(",", "")) < 3600
     assert any("only for the one profile" in each["text"] for each in others)
 
@@ -248,3 +252,49 @@ def test_the_examples_are_wholly_in_portuguese(rig, example):
     assert not [each for each in warnings if "translation" in each]
     printed = re.sub(r".*(An example steel|Hourglass|Laboratory air).*", "", "\n".join(pages("r.pdf")))
     assert re.findall(r".*\b(?:the|of|and|is|at|cycles|hours|[Ff]ailed|Stress|lot)\b.*", printed) == []
+
+
+def test_a_corrected_label_or_diameter_leaves_the_ending_as_it_was(rig):
+    rig("run", written("c.toml", bending([(250, 100)], 2) + simulation(1e9)), "--simulate")
+    signed = "--by", "tester", "--reason", "misread"
+    assert rig("correct", 1, "--label", "B1", *signed).code == rig("correct", 2, "--diameter", 5.9, *signed).code == 0
+    relabelled, remeasured = rows(read()[0], "Result")
+    assert relabelled["Result"] == remeasured["Result"] == "run-out\nits record was corrected"
+    assert (relabelled["Diameter, mm"], remeasured["Diameter, mm"]) == ("6\nnominal", "5.9\nmeasured")
+    assert rows(read()[0], "Asked, MPa")[1]["Applied, MPa"] == f"{250 * (6 / 5.9) ** 3:.2f}"
+
+
+def test_a_reading_between_two_steps_counts_for_neither(rig):
+    text = bending([(280, 2000), (190, 4000)] * 15) + simulation(1e9)
+    rig("run", written("c.toml", text), "--simulate", "--load", "machine")
+    (loads,) = rows(read()[0], "Measured, MPa")
+    assert loads["Step"] == "15 steps\n15 steps" and loads["Measured, MPa"] == loads["Asked, MPa"] == "280\n190"
+
+
+def test_a_replay_names_no_profile_that_was_not_run_and_gives_no_advice_on_commands(rig):
+    assert rig("replay", DATA / "limit-made-up.csv").code == rig("report", "--law", "inverse-power").code == 0
+    shown = " ".join(words_of("report.html"))
+    assert "replayed on simulated machines" in shown and "Profile 1" not in shown
+    assert "as near a fatigue limit" in shown and "rig analyze" not in shown
+    warnings = rig("report", "--law", "peck", "--json").json["warnings"]
+    assert "second_stress" in warnings[0] and "--column" not in " ".join(words_of("report.html"))
+
+
+def test_a_verdict_that_the_corrections_overturn_does_not_lead(rig):
+    rig(
+        "run",
+        written("c.toml", bending([(250, 9000)], 9) + plan(6000, 2000) + simulation(300)),
+        "--simulate",
+        "--stations",
+        1,
+    )
+    assert rig("correct", 1, "--invalid", "--by", "tester", "--reason", "bent").code == 0
+    lead, before, *_ = answer(read()[0])
+    assert lead["lead"] == "UNDECIDED" and "the verdict was REJECT" in before["text"]
+
+
+def test_a_description_that_replaces_the_recorded_one_is_a_deviation(rig):
+    rig("run", written("c.toml", bending() + simulation(500) + '[about]\nmaterial = "Steel"'), "--simulate")
+    assert rig("report", "--about", "material=Titanium", "--about", "lot=7").code == 0
+    shown = " ".join(words_of("report.html"))
+    assert "1 deviation is listed" in shown and "“Titanium” where the campaign file has “Steel”" in shown

@@ -150,3 +150,18 @@ def test_refusals(rig):
         (f"rig-7-20-{'0' * 64}", "not of this journal"),
     ):
         assert named in rig("verify", given).refusal
+
+
+def test_a_simulation_cannot_be_passed_off_as_a_test(rig):
+    stored_journal()
+    before = seal(rig)
+    sql("UPDATE campaign SET simulated = 0, stations = '[]'")
+    assert "simulated machines" in faults(rig("verify", before, "--json"))
+    assert rig("report").code == 0 and "SIMULATED. These results" in Path("report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("change", ["DELETE FROM event WHERE kind = 'Assigned'", "UPDATE event SET data = '{}'"])
+def test_a_record_that_was_altered_past_reading_gets_no_report(rig, change):
+    stored_journal()
+    sql(change)
+    assert "rig verify shows where" in rig("report").refusal

@@ -13,7 +13,7 @@ from rig.kinds.endurance.keys import EnduranceCycle, EnduranceStation
 from rig.kinds.endurance.loading import AsGiven
 from rig.kinds.kind import Abilities, CabinetWords, MachineKind, Parts
 from rig.meter import SECONDS_IN, Meter
-from rig.terms import term_in_words
+from rig.terms import DEVICES
 
 if TYPE_CHECKING:
     from rig.files.campaign import Campaign
@@ -120,9 +120,9 @@ class Endurance(MachineKind[EnduranceStation, EnduranceCycle]):
 
     def station_in_words(self, station: EnduranceStation) -> str:
         fitted = [
-            joined(" ", (term_in_words(each.key), each.address.profile))
+            joined(" ", (DEVICES[each.key], each.address.profile))
             for each in station.devices()
-            if not each.may_be_shared
+            if each.key in DEVICES and not each.may_be_shared
         ]
         held = station.setpoint
         stress = (

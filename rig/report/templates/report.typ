@@ -14,13 +14,24 @@
   }
 }
 
+#let laboratory-name = {
+  let letters = report.laboratory.trim().split("\n").first().clusters()
+  if letters.len() > 90 { letters.slice(0, 90).join() + "…" } else { letters.join(default: "") }
+}
+
 #set document(title: report.title)
 #set text(font: "DejaVu Sans", size: 8.5pt, lang: report.language, ligatures: false, hyphenate: false)
 #set par(leading: 0.6em, spacing: 0.9em)
 #set page(
   paper: "a4",
-  margin: (x: 16mm, top: 18mm, bottom: 20mm),
-  header: align(center, text(fill: red, weight: "bold", size: 8pt, report.mark)),
+  margin: (x: 16mm, top: 20mm, bottom: 20mm),
+  footer-descent: 4mm,
+  header: context grid(
+    columns: (1fr, auto),
+    column-gutter: 2em,
+    if here().page() > 1 { text(size: 7.5pt, fill: grey, wrapped(laboratory-name, 30)) },
+    text(fill: red, weight: "bold", size: 8pt, report.mark),
+  ),
   footer: context text(size: 7.5pt, fill: grey, grid(
     columns: (1fr, auto),
     column-gutter: 2em,
