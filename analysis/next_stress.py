@@ -99,7 +99,7 @@ def best_stress(
     if sample and sample.starts is not None:
         return NextStress(None, "Some specimens ran steps, which the strength curve cannot take.", "steps")
     if sample is None or not _is_enough(sample):
-        reason = f"A curve takes {_FEWEST_FAILURES} failures, on {_FEWEST_LEVELS} stress levels."
+        reason = f"A precise suggestion takes {_FEWEST_FAILURES} failures, on {_FEWEST_LEVELS} stress levels."
         return NextStress(None, f"{reason} Until then, test at even levels from the highest down.", "too few")
     if life < (shortest := float(sample.life.min())) / _FAR_SHORT:
         reason = f"The shortest life so far is {shortest:g}, so the strength at {life:g} would be extrapolated."

@@ -103,7 +103,8 @@ def _measurement(option: str, text: str | None, unit: str) -> float | None:
         return None
     # Neither is ever in the thousands, so either mark is a decimal one, and a gap is a slip.
     if (value := measurement(text, unit)) is None or not 1e-3 <= value < 1e6 or re.search(r"\d[\s'\u2019]\d", text):
-        raise InputError(f"{option}: '{text}' will not do. Give a number of {unit} above 0, such as 5.98 or 5,98.")
+        example = "2.5 or 2,5; or whole grams, as 2500 g" if unit == "kg" else "5.98 or 5,98"
+        raise InputError(f"{option}: '{text}' will not do. Give a number of {unit} above 0, such as {example}.")
     return value
 
 

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from rig import events, system
-from rig.cli.output import NotDone, console, say, warn
+from rig.cli.output import Interrupted, NotDone, console, say, warn
 from rig.control.controller import Controller
 from rig.journal.queries import Entry
 from rig.views.readable import readable
@@ -43,12 +43,14 @@ def kept_awake() -> AbstractContextManager[None]:
     )
 
 
-def require_clean_end(controller: Controller, advice: str = "") -> None:
+def require_clean_end(controller: Controller, advice: str = "", *, serves: bool = False) -> None:
     if controller.interrupted and (stations := controller.not_confirmed_stopped):
         raise NotDone(f"NOT CONFIRMED STOPPED: {', '.join(stations)}. Stop them at the machine.")
     if why := controller.interrupted:
         why = f"the controller got {signal.Signals(controller.signal).name}" if controller.signal else why
         code = 128 + controller.signal if controller.signal else 1
+        if serves and controller.signal:
+            raise Interrupted(f"Ended: {why}, and stopped every machine. {advice}", code)
         raise NotDone(f"{why}, and stopped every machine. {advice}", code)
 
 

@@ -46,6 +46,7 @@ def submit(
     print(_standing(submission.campaign))
     if submission.risks:
         print(submission.risks.in_words())
+        print("rig works them out again if it starts on another number of stations.")
     warn(submission.warnings)
 
 
@@ -58,7 +59,7 @@ def amend(
     db: Db = DEFAULT_DB,
     as_json: Json = False,
 ) -> None:
-    """Change a campaign: its specimens, steps, stations or words."""
+    """Change a campaign: its specimens, steps, stations or description."""
     from rig.cli.risks import showing_progress
 
     with not_done_if_out_of_reach(), Lab(db, by) as lab, showing_progress() as progress:

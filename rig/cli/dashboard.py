@@ -30,7 +30,7 @@ def test_alert() -> None:
     from rig import alerts
 
     if not (services := alerts.services()):
-        raise InputError(f"{alerts.URLS} is not set. Set it to one Apprise URL, or several parted by spaces.")
+        raise InputError(f"{alerts.URLS} is not set. Set it to one Apprise URL, or several separated by spaces.")
     sent = [alerts.send(service, "rig: test", "Alerts from rig reach you.") for service in services]
     if failed := [str(number) for number, ok in enumerate(sent, start=1) if not ok]:
         raise NotDone(f"{alerts.URLS}: nothing could be sent to URL number {', '.join(failed)}.")

@@ -55,7 +55,9 @@ def export(
     ] = None,
     of: OfEachCycle = Of.peak,
     specimen: OneSpecimen = None,
-    parquet: Annotated[Path | None, typer.Option(metavar="FILE", help="Write this Parquet file, and no CSV.")] = None,
+    parquet: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the events or measurements to this Parquet file.")
+    ] = None,
 ) -> None:
     """Write the life table, the events or measurements as CSV on standard output. End with > FILE.csv to keep it."""
     others = events + telemetry + cycles + waveforms + tolerance + (paths is not None)

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from analysis.errors import InputError
 from rig.cli import stop
-from rig.cli.output import NotDone, say
+from rig.cli.output import Interrupted, NotDone, say
 from rig.journal.errors import NotCarriedOut
 from rig.journal.passwords import hider, without_passwords
 
@@ -49,14 +49,17 @@ def main(arguments: list[str] | None = None) -> None:
                 plain()
                 sys.exit(0)
             from rig.cli.commands import app
+            from rig.cli.english_numbers import question_the_numbers
 
+            if arguments[:1] in (["analyze"], ["plan"]):
+                question_the_numbers(arguments[1:])
             app(arguments, prog_name="rig")
         except KeyboardInterrupt:
             sys.exit(128 + signal.SIGINT)
         except InputError as error:
             _refuse(error)
         except (NotDone, NotCarriedOut) as error:
-            say(f"Not done: {error}")
+            say(str(error) if isinstance(error, Interrupted) else f"Not done: {error}")
             sys.exit(error.exit_code if isinstance(error, NotDone) else 1)
 
 

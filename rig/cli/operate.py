@@ -35,9 +35,7 @@ def confirm(
     label: Annotated[str | None, typer.Option(metavar="TEXT", help="The specimen's own label.")] = None,
     diameter: Annotated[
         str | None,
-        typer.Option(
-            metavar="MM", help="The measured diameter, under the prompt's mass. rig measure gives the right one."
-        ),
+        typer.Option(metavar="MM", help="The measured diameter, if you hung the prompt's mass. Prefer rig measure."),
     ] = None,
     mass: Annotated[str | None, typer.Option(metavar="KG", help="The mass really hung, in all.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Accept a value that is far from the plan.")] = False,
@@ -127,7 +125,7 @@ def in_service(station: StationName, db: Db = DEFAULT_DB, by: By = None, as_json
 
 
 def reload(db: Db = DEFAULT_DB, on: OnBench = None, by: By = None, as_json: Json = False) -> None:
-    """Have rig serve take in stations added to its bench file."""
+    """Make rig serve read its bench file again."""
     give(db, by, as_json, lambda lab: lab.reload(on), of_a_file=True)
 
 

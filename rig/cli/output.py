@@ -23,6 +23,10 @@ class NotDone(Exception):
         self.exit_code = exit_code
 
 
+class Interrupted(NotDone):
+    """A service was ended by a signal, which is its only way to end."""
+
+
 def console(*, stderr: bool = False) -> "Console":
     from rich.console import Console  # which a stop does not wait for
 

@@ -42,7 +42,7 @@ def plan(
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Show a plan's risks and costs; or, with no verdict, what a campaign's steps will show."""
+    """Show a plan's risks and costs, or how precisely a campaign will estimate a life."""
     from rig.cli.appraise import Question, answer_question
     from rig.cli.design_steps import Wanted
 

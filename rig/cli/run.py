@@ -43,7 +43,7 @@ def run(
     metrics: Metrics = None,
     as_json: Json = False,
 ) -> None:
-    """Run campaigns to their end, or take up unfinished ones."""
+    """Run campaigns to their end, or continue unfinished ones."""
     from rig.cli.logs import traced
     from rig.cli.offline import layout_for, run_and_answer
     from rig.files.campaign import read_campaign
@@ -76,7 +76,7 @@ def serve(
     alert_after: AlertAfter = 120.0,
     metrics: Metrics = None,
 ) -> None:
-    """Watch a whole bench and run its queue, until a signal ends it."""
+    """Watch a whole bench and run its queue, until you stop it."""
     _run_on_bench([], bench, db, trace, alert_after, metrics, as_json=False)
 
 
@@ -116,7 +116,8 @@ def _run_on_bench(
 
         with served(metrics, controller, wiring), kept_awake():
             asyncio.run(control())
-        require_clean_end(controller, f"The same command takes the campaign{'s' * (not files)} up again.")
+        advice = f"The same command takes {'the campaign' if files else 'any unfinished campaign'} up again."
+        require_clean_end(controller, advice, serves=not files)
         if not controller.schedulers:
             say(f"Nothing to do: this has been run to its end in {database.place}. For a new lot, change its name.")
         answer([read_status(database, file.campaign.name).campaigns[0] for file in files], as_json)

@@ -50,7 +50,7 @@ def choose(
             Text(each.label),
             typeable(f"{each.stress:.4g}"),
             figure(f"{each.cycles:,.0f}"),
-            "failed" if each.failed else "survived",
+            "failed" if each.failed else "censored",
         )
     console().print(*[table] * bool(so_far.results), Text(readable(so_far.words)), sep="\n")
     for number, chosen in so_far.under_way:
@@ -74,7 +74,7 @@ def examine(
     by: By = None,
     as_json: Json = False,
 ) -> None:
-    """Keep a failure's mode, place and photograph."""
+    """Record a failure's mode, place and photograph."""
     name, photos = one_name(campaign), photo or ()
     give(
         db,
@@ -120,7 +120,9 @@ def correct(
     diameter: Annotated[
         str | None, typer.Option(metavar="MM", help="Its right diameter, which changes its stresses.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Accept a far-off value, or a deciding one.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Accept a value over 10% off, or one that decides the verdict.")
+    ] = False,
     db: Db = DEFAULT_DB,
     campaign: CampaignName = None,
     as_json: Json = False,

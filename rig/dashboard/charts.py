@@ -131,7 +131,7 @@ def _draw_curve(so_far: SoFar, unit: str) -> None:
     plotext.xticks(
         list(range(first, last + 1)), [figure(f"{10**n:,}") if n < 6 else f"1e{n}" for n in range(first, last + 1)]
     )
-    plotext.xlabel("cycles (x failed, o survived" + (", · the median)" if within else ")"))
+    plotext.xlabel("life (x failed, o survived" + (", · the median)" if within else ")"))
 
 
 def _mark_results(results: Sequence[Result], places: Sequence[float], unit: str) -> None:

@@ -131,7 +131,7 @@ def run_out_at(view: StationView) -> int | None:
 
 
 def clock_time(at: float, with_date: bool = False) -> str:
-    return time.strftime("%m-%d %H:%M:%S" if with_date else "%H:%M", time.localtime(min(at, 1e11)))
+    return time.strftime("%b %d %H:%M:%S" if with_date else "%H:%M", time.localtime(min(at, 1e11)))
 
 
 def log_rows(line: LogLine, console: Console, width: int) -> list[Text]:

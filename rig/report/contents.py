@@ -208,8 +208,8 @@ def _attachments(subject: Subject) -> Iterator[Attachment]:
 
 def _lacking(subject: Subject) -> Iterator[str]:
     if keys := [key for key in _EXPECTED if not getattr(subject.about, key).strip()]:
-        yield f'The report names no {", ".join(keys)}. Add --about {keys[0]}="...", or write it under [about].'
+        yield f'The report names no {", ".join(keys)}. Add --about {keys[0]}="..." and so on, or use [about].'
     if keys := list(lacking_uncertainties(subject)):
-        yield f"The stress's uncertainty needs {', '.join(keys)}. Add --uncertainty {keys[0]}=NUMBER."
+        yield f"The stress's uncertainty needs {', '.join(keys)}. Add --uncertainty KEY=NUMBER for each."
     if not subject.chain.is_whole:
         yield "The record does not fit its own digests, and the report says so. rig verify shows where."

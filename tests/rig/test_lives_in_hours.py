@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from rig import Lab
 from tests.samples import CONFIG, DATA, bending, endurance, plan, simulation, written
 
 HOURS = 'life_unit = "hours"\nresolution = 0.1'
@@ -123,3 +124,15 @@ def test_no_screen_speaks_of_cycles(rig):
     page = Path("report.html").read_text(encoding="utf-8").partition("<h3>The campaign file")[0]
     assert re.findall(r".{0,40}cycle.{0,40}", re.sub(r'src="[^"]*"', "", page), re.IGNORECASE) == []
     assert "run-out at 1,200.0 hours" in page
+
+
+def test_an_oven_with_no_plan_is_fitted_by_arrhenius_and_told_in_hours(rig):
+    text = re.sub(
+        r"\[sequential.*?(?=\[simulation)", "", (CONFIG / "rails-oven.toml").read_text("utf-8"), flags=re.DOTALL
+    )
+    assert rig("run", written("c.toml", text.replace("specimens = 16", "specimens = 4")), "--simulate").code == 0
+    with Lab("rig.db") as lab:
+        assert re.search(r"hours at 480 K.*by the arrhenius law", lab.so_far().words)
+    assert rig("report").code == 0 and "arrhenius law" in Path("report.html").read_text(encoding="utf-8")
+    assert rig("analyze", "fit", "rig.db", "--law", "arrhenius", "--sn-plot", "p.svg").code == 0
+    assert all(each in Path("p.svg").read_text(encoding="utf-8") for each in ("Simulated: ", "Stress, K", "Hours"))

@@ -16,7 +16,7 @@ from rig.orders import typed_cycles, typed_diameter, typed_life, typed_mass, typ
 from rig.views import readable as module
 from rig.views.readable import figure, readable, readable_event, typeable
 from rig.views.sentences import sentence
-from tests.samples import CONFIG, bending
+from tests.samples import CONFIG, DATA, bending
 from tests.served import controlling, until
 
 LOCALES = ["C", "en_US.UTF-8", "pt_BR.UTF-8", "de_DE.UTF-8", "fr_FR", "de_CH", "ar_EG", "hi_IN"]
@@ -166,3 +166,18 @@ def test_the_answer_to_a_hold(rig, in_brazil, monkeypatch):
 def test_the_masses_that_check_shows(rig, in_brazil):
     shown = rig("check", CONFIG / "practice.toml", "--bench", CONFIG / "bench-bending.toml").out
     assert "2,160 (2160 g)" in shown and "5.000" in shown
+
+
+@pytest.mark.parametrize(
+    "options", ["fit --life 1.500", "fit --life=1.500", "damage --law inverse-power --step 250:1.500 --step 180:100"]
+)
+def test_an_analysis_says_how_it_read_a_number_that_reads_two_ways(rig, options):
+    table = DATA / ("sae8620-steps.csv" if "damage" in options else "pet-bottles.csv")
+    assert "is read as 1.5, with a decimal point. If you meant 1500" in rig("analyze", *options.split(), table).err
+    assert "is read as" not in rig("analyze", *options.replace("1.500", "1500").split(), table).err
+    assert "with a decimal point" in rig("analyze", *options.replace("1.500", "1,500").split(), table).refusal
+
+
+def test_an_analysis_tells_a_brazilian_that_its_numbers_are_english(rig, in_brazil):
+    assert "1,500 is fifteen hundred" in rig("analyze", "fit", DATA / "pet-bottles.csv").err
+    assert "fifteen hundred" not in rig("analyze", "fit", DATA / "pet-bottles.csv", "--json").err

@@ -29,7 +29,7 @@ def factor(
     power: options.Power = None,
     as_json: Json = False,
 ) -> None:
-    """Carry characteristic lives to the use stress."""
+    """Convert characteristic lives to the use stress."""
     from analysis.factor import acceleration_factor
     from analysis.fitting.law import Law
     from analysis.fitting.model import Model

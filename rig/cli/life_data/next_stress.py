@@ -21,7 +21,10 @@ def next_stress(
     source: Input,
     as_json: Json = False,
 ) -> None:
-    """Suggest the stress at which one more specimen most narrows a strength. --run-out is where it will be stopped."""
+    """Suggest the next stress, to improve the estimate of a strength most.
+
+    --run-out is the life at which the specimen will be stopped.
+    """
     from analysis.next_stress import next_stress as of_lives
     from rig.cli.life_data.study import studying
 

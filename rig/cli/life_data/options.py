@@ -28,7 +28,9 @@ Confidence = Annotated[float, typer.Option(metavar="C", help="Of the two-sided i
 Lives = Annotated[list[float] | None, typer.Option(metavar="T", help="Give the reliability at this life. Repeatable.")]
 Use = Annotated[float, typer.Option(metavar="S", help="The stress in use.")]
 SecondStress = Annotated[float | None, typer.Option(metavar="V", help="The law's second stress, where it is wanted.")]
-ThirdStress = Annotated[float | None, typer.Option(metavar="F", help="Norris-Landzberg's frequency, likewise.")]
+ThirdStress = Annotated[
+    float | None, typer.Option(metavar="F", help="The frequency at which to predict, for Norris-Landzberg.")
+]
 Percentiles = Annotated[
     list[float] | None, typer.Option(metavar="P", help="Give the life by which this fraction fails. Repeatable.")
 ]

@@ -39,6 +39,9 @@ class Study:
         title = ", ".join(self.reading.campaigns) or Path(self.file).name
         life, stress = given.life_header or "life", given.stress_header or "stress"
         life, stress = (header.capitalize() if header.isalpha() else header for header in (life, stress))
+        if rows := [each.campaign for each in given.campaigns]:
+            title = "Simulated: " * any(row.simulated for row in rows) + title
+            life, stress = rows[0].meter.heading, f"Stress, {rows[0].stress_unit}"
         return Labels(title, life, stress)
 
     def run_outs(self, run_out: float | None = None, mean_stress: str | None = None) -> Bools:
