@@ -17,9 +17,9 @@ _READS_TWO_WAYS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def question_the_numbers(arguments: Sequence[str]) -> None:
-    for option, number in _numbers(arguments):
+    for option, given, number in _numbers(arguments):
         if re.fullmatch(r"-?\d+(?:[.,]\d+)*,\d+", number):
-            raise InputError(f"{option} {number}: write it with a decimal point, and nothing between its thousands.")
+            raise InputError(f"{option} {given}: write numbers with a decimal point, and no mark between thousands.")
         if option in _MAY_BE_THOUSANDS and _READS_TWO_WAYS.fullmatch(number):
             small, large = f"{float(number):g}", number.replace(".", "")
             warn([f"{option} {number} is read as {small}, with a decimal point. If you meant {large}, write that."])
@@ -27,8 +27,10 @@ def question_the_numbers(arguments: Sequence[str]) -> None:
         say("This command writes English numbers: 1,500 is fifteen hundred, and 1.500 is one and a half.")
 
 
-def _numbers(arguments: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _numbers(arguments: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    """Each with its option and the whole value, which may be STRESS:LIFE."""
     for word, following in pairwise([*arguments, ""]):
         option, has_value, value = word.partition("=")
         if option in _MAY_BE_THOUSANDS or option in _SMALL:
-            yield from ((option, each) for each in (value if has_value else following).split(":"))
+            given = value if has_value else following
+            yield from ((option, given, each) for each in given.split(":"))

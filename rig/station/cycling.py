@@ -51,7 +51,7 @@ def _check_period(turn: Turn, polled: Polled, window: Cycles, cycles: int) -> No
             seconds=(turn.now - window.answered_at) / cycles,
             asked_s=asked_s,
         )
-        turn.note(period_warning=words)
+        turn.note(period_warning=warning)
         turn.log(events.LimitPassed(warning, "warn"))
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from rig import events
 from rig.journal import queries
 from rig.record import stations_of
+from rig.report.verify import by_itself
 from rig.simulation.bench import NO_DRIVE
 from rig.station.messages import Confirm, Hold, Refused, Remove, Resume
 from rig.station.state import AT_REST, Station
@@ -325,6 +326,7 @@ class RoughDay:
             self.tell(name, Hold("tester", "it did not start"))
 
     def check(self):
+        assert [each.faults for each in by_itself(self.lab.database, None) if each.faults] == []
         lab = self.lab
         assert not self.wrongs, self.wrongs
         self.journal = lab.journal()

@@ -423,6 +423,7 @@ def test_the_queue_and_the_orders_under_more(database, tmp_path):
             await orders("z", "withdrawn")
             await technician.sees("'urgent' has ended", "Mount specimen 1 again", form=False)
             await orders("o", "a leak")
+            await technician.sees("DONE", form=False)
             await technician.press("1")
             await technician.sees("PC1 out of service", form=False)
             await technician.press("6")
