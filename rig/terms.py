@@ -2,6 +2,7 @@
 
 from analysis.words import words
 
+SIMULATED_OPERATOR = words("a simulated operator")
 _CHANNELS: dict[str, str] = {
     each: each
     for each in (

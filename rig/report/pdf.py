@@ -74,8 +74,10 @@ def _share_out_the_width(table: dict[str, Any]) -> None:
         widest -= 1
         for each in of_text:
             each["letters"] = min(each["letters"], widest)
-    for each in columns:
-        each["letters"] += max(_LETTERS_ACROSS - total, 0) / len(columns)
+    # What is left over goes mostly to the headings that would wrap.
+    wants = [max(len(each["heading"]) * _BOLD + _BETWEEN_COLUMNS - each["letters"], 0) + 4 for each in columns]
+    for each, wanted in zip(columns, wants, strict=True):
+        each["letters"] += max(_LETTERS_ACROSS - total, 0) * wanted / sum(wants)
         # A word of capitals that is longer than this might not fit.
         each["room"] = int((each["letters"] - _BETWEEN_COLUMNS) / _CAPITAL) if each in of_text else _LETTERS_ACROSS
 

@@ -10,7 +10,7 @@ from rig.kinds.uncertainty import combined
 from rig.report.document import Block, Column, Heading, Paragraph, Table, number, two_figures
 from rig.report.histories import History, LoadRun
 from rig.report.subject import Subject, whole
-from rig.terms import term_in_words
+from rig.terms import SIMULATED_OPERATOR, term_in_words
 from rig.views.measurements import BandCount
 from rig.views.sentences import findings, note_in_words
 
@@ -57,11 +57,14 @@ def _results(subject: Subject) -> Table:
             words("calibration overdue") if each.label in late else None,
         )
         how = words("measured") if each.is_measured else words("nominal")
-        where = (machine.name for machine in each.machines), each.operators
+        where = (
+            (machine.name for machine in each.machines),
+            (SIMULATED_OPERATOR if name == SIMULATED_OPERATOR else name for name in each.operators),
+        )
         rows.append(
             (
                 name_of(each),
-                joined("\n", (", ".join(dict.fromkeys(names)) for names in where)),
+                joined("\n", (joined(", ", dict.fromkeys(names)) for names in where)),
                 joined("\n", map(subject.local, (each.began_at, each.ended_at))),
                 joined("\n", (number(each.diameter_mm), how)) if each.diameter_mm else "",
                 number(each.steps[-1].stress) if each.steps else "",

@@ -20,13 +20,14 @@ from rig.journal.queries import Entry
 from rig.simulation.bench import Layout, SimulatedBench
 from rig.simulation.clock import VirtualClock
 from rig.station.messages import Confirm, Refused
+from rig.terms import SIMULATED_OPERATOR
 from simulators.specimens import Lot
 from simulators.virtual_time import VirtualLoop
 from simulators.wires import InProcessPort
 
 Attend = Callable[[Controller], AbstractContextManager[object]]
 
-OPERATOR = "a simulated operator"
+OPERATOR = str(SIMULATED_OPERATOR)
 _OPERATOR_S = 90.0  # to answer a prompt; on an ideal bench, no time
 _SAMPLES_PER_RUN_OUT, _SAMPLES_OF_A_CRACK = 50, 200
 

@@ -17,6 +17,9 @@ Template = str | tuple[str, str]  # or the two of a plural
 # Texts that are put together where they cannot be marked.
 MADE_ELSEWHERE = (
     words("above"),
+    words("the {part} (unit {code} on link {name}): {what}", part="", code="", name="", what=""),
+    words("no reply"),
+    words("the gateway gets no reply from it"),
     words("the controller was shut down"),
     words("the demonstration was closed"),
     words("{amount} is past the limit of {limit:g} kPa (max_pressure_kpa)", amount="", limit=0),

@@ -6,6 +6,7 @@ import io
 import math
 import re
 import shutil
+from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -14,9 +15,11 @@ import pypdf
 import pytest
 from PIL import Image
 
+from rig import Lab
 from rig.report.contents import contents
 from rig.report.page import Choices
 from tests.rig import eventful
+from tests.rig.random_days import live_a_day, live_a_measured_day, live_a_served_day
 from tests.samples import CONFIG, DATA, bending, plan, pressure, simulation, written
 
 MARKUP = '#read("/etc/hostname") $x^2$ *bold* _it_ `raw` @ref <b>tag</b> \\u{41} ] } {page} // "q" -- ~ </style> ação Ω'
@@ -298,3 +301,21 @@ def test_a_description_that_replaces_the_recorded_one_is_a_deviation(rig):
     assert rig("report", "--about", "material=Titanium", "--about", "lot=7").code == 0
     shown = " ".join(words_of("report.html"))
     assert "1 deviation is listed" in shown and "“Titanium” where the campaign file has “Steel”" in shown
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("live", [live_a_day, live_a_served_day, live_a_measured_day])
+@pytest.mark.parametrize("seed", range(4))
+def test_after_a_day_of_faults_each_life_is_the_sum_of_its_loads(tmp_path, live, seed):
+    live(tmp_path, seed)
+    with Lab(db := str(tmp_path / "lab.db")) as lab:
+        lives = {each.name: lab.lives(each.name) for each in lab.campaigns()}
+    for name in (name for name in lives if lives[name]):
+        document, _ = contents(db, name, Choices({}, None, None))
+        shown = Counter()
+        for row in rows(document, "Step"):
+            shown[row["Specimen"].removesuffix(", retested")] += sum(
+                int(each.replace(",", "")) for each in row["Cycles"].split()
+            )
+        whole = {e.specimen: e.total for e in lives[name] if e.last_intact is None}
+        assert {label: shown[label] for label in whole} == whole

@@ -52,7 +52,7 @@
   if it.style == "warning" { par(text(fill: red, weight: "bold", body)) }
   else if it.style == "note" { par(text(size: 7.5pt, fill: grey, body)) }
   else if it.style == "equation" { align(center, text(size: 10.5pt, body)) }
-  else if it.style == "seal" { block(sticky: true, text(font: "DejaVu Sans Mono", size: 8pt, it.text)) }
+  else if it.style == "seal" { text(font: "DejaVu Sans Mono", size: 8pt, it.text) }
   else { par(body) }
 }
 
@@ -76,9 +76,12 @@
   block(above: 0.4em, text(size: 7.5pt, fill: grey, wrapped(it.caption, 30)))
 }))
 
-#let show-all(blocks) = for it in blocks {
+#let show-all(blocks) = for (at, it) in blocks.enumerate() {
   if it.kind == "heading" { heading(level: it.level, it.text) }
-  else if it.kind == "paragraph" { paragraph(it) }
+  else if it.kind == "paragraph" {
+    let opens-a-section = at > 0 and blocks.at(at - 1).kind == "heading"
+    block(sticky: opens-a-section and blocks.at(at + 1, default: it).kind in ("table", "picture"), width: 100%, paragraph(it))
+  }
   else if it.kind == "facts" {
     block(breakable: it.rows.flatten().join().len() > 900, table(
       columns: (38mm, 1fr), stroke: none, inset: (left: 0pt, right: 6pt, y: 2.6pt),
@@ -110,7 +113,7 @@
   }
   else if it.kind == "attachment" {
     pdf.attach(it.name, read(it.url, encoding: none), mime-type: "application/toml", description: it.description)
-    block(below: 0.6em)[#text(font: "DejaVu Sans Mono", it.name): #it.description]
+    block(below: 0.6em, sticky: at + 1 < blocks.len() and blocks.at(at + 1).kind == it.kind)[#text(font: "DejaVu Sans Mono", it.name): #it.description]
   }
 }
 
