@@ -109,7 +109,9 @@ def _risks(risks: Risks, *, is_checked: bool) -> Iterator[Block]:
         ),
     ]
     if risks.lots:
-        said.append(words("They come from {lots:,} simulated lots of each kind, with 95% margins.", lots=risks.lots))
+        said.append(
+            words("The figures come from {lots:,} simulated lots of each kind, with 95% margins.", lots=risks.lots)
+        )
     if is_checked:
         said.append(words("The model check raised no alarm on the assumed scatter, which does not prove it."))
     if risks.undecided_acceptable or risks.undecided_rejectable:
