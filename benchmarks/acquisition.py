@@ -7,7 +7,6 @@ import asyncio
 import json
 import math
 import multiprocessing
-import os
 import random
 import resource
 import sqlite3
@@ -16,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import chdir, closing, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -249,8 +248,7 @@ FROM tick CROSS JOIN place
 def kill():
     """A controller with a stream is killed ten times. The loss is the machine's count less the last stored cycle."""
     command, losses_s, marked = [sys.executable, "-c", "from rig.cli.main import main; main()"], [], 0
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
         Path("c.toml").write_text(bending([(250, 10**6)])), Path("lives.csv").write_text("life\n900000\n")
         options = ["--device", "labjack-t7", "--stations", "1", "--lives", "lives.csv", "--state", "truth.json"]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

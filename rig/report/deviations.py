@@ -46,7 +46,7 @@ def deviations(subject: Subject, bands: Sequence[BandCount]) -> Iterator[Block]:
 
 def of_the_conditions(subject: Subject, bands: Sequence[BandCount]) -> Iterator[str]:
     """What was not as it should be, and is in no event."""
-    if late := [e.life.specimen for e in subject.recorded.specimens if any(one.run_out for one in e.calibrations)]:
+    if late := subject.after_a_calibration_ran_out:
         yield words("Tested after a calibration had run out: {labels}.", labels=few(late))
     if outside := list(dict.fromkeys(each.specimen for each in bands if each.outside)):
         yield words("Some cycles lay outside the tolerance band, for: {labels}.", labels=few(outside))

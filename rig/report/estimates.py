@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.fitting import cautions
 from analysis.fitting.equation import equation_of
 from analysis.fitting.law import POWER_LAWS
 from analysis.fitting.prediction import Percentile, StrengthAtLife
@@ -21,6 +22,7 @@ from rig.report.subject import Subject
 
 _SHARES = (0.5, 0.1)  # failed
 _MOST_ROWS = 6
+_AS_HUNG = 1.02  # weights give a stress only nearly, and that is no extrapolation
 _WITHSTANDING, _CONFIDENCE = 0.9, 0.95
 
 Bounds = tuple[float | None, float | None] | None
@@ -110,31 +112,28 @@ def predictions(subject: Subject, fit: Fit) -> Iterator[Block]:
     for each in lives:
         with suppress(InputError):
             at_lives.append((number(each), *_cells(fit.fitted.strength(each, p) for p in _SHARES)))
-    bounds = words("Bounds")
-    for headings, rows in (
-        (
-            (
-                words("Stress, {unit}", unit=unit),
-                words("Median life, {unit}", unit=life),
-                bounds,
-                words("Life, 10% failed"),
-                bounds,
-            ),
-            at_stresses,
-        ),
-        (
-            (
-                words("Life, {unit}", unit=life),
-                words("Median strength, {unit}", unit=unit),
-                bounds,
-                words("Strength, 10% failed"),
-                bounds,
-            ),
-            at_lives,
-        ),
-    ):
-        if rows:
-            yield Table([Column(each, "number") for each in headings], rows)
+    if at_stresses:
+        headings = (
+            words("Stress, {unit}", unit=unit),
+            words("Median life, {unit}", unit=life),
+            words("Life, 10% failed"),
+        )
+        yield _with_bounds(*headings, at_stresses)
+    if at_lives:
+        headings = (
+            words("Life, {unit}", unit=life),
+            words("Median strength, {unit}", unit=unit),
+            words("Strength, 10% failed"),
+        )
+        yield _with_bounds(*headings, at_lives)
+    sample = fit.fitted.sample
+    failed_at = np.asarray(sample.stress)[np.repeat(sample.failed, sample.sizes)]
+    beyond = [each for each in stresses if not failed_at.min() / _AS_HUNG <= each <= _AS_HUNG * failed_at.max()]
+    yield from (Paragraph(each, "note") for each in cautions.of_stresses(fit.fitted, beyond, []))
+
+
+def _with_bounds(given: str, median: str, tenth: str, rows: Sequence[Sequence[str]]) -> Table:
+    return Table([Column(each, "number") for each in (given, median, words("Bounds"), tenth, words("Bounds"))], rows)
 
 
 def _stresses(subject: Subject, fit: Fit) -> list[float]:

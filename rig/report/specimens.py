@@ -44,7 +44,7 @@ def _results(subject: Subject) -> Table:
         Column(meter.heading, "number"),
         Column(words("Result")),
     )
-    late = {e.life.specimen for e in subject.recorded.specimens if any(one.run_out for one in e.calibrations)}
+    late = set(subject.after_a_calibration_ran_out)
     last_tests, shelved = {each.label: each for each in subject.histories}, {e.specimen.number for e in record.shelved}
     rows = []
     for each in subject.histories:

@@ -42,6 +42,11 @@ class Subject:
     def unit(self) -> str:
         return self.campaign.stress_unit
 
+    @property
+    def after_a_calibration_ran_out(self) -> list[str]:
+        """The specimens that were tested then."""
+        return [each.life.specimen for each in self.recorded.specimens if any(one.run_out for one in each.calibrations)]
+
     def life(self, count: float) -> str:
         return self.campaign.meter.words(count)
 

@@ -278,6 +278,7 @@ def test_a_replay_names_no_profile_that_was_not_run_and_gives_no_advice_on_comma
     assert rig("replay", DATA / "limit-made-up.csv").code == rig("report", "--law", "inverse-power").code == 0
     shown = " ".join(words_of("report.html"))
     assert "replayed on simulated machines" in shown and "Profile 1" not in shown
+    assert "Extrapolation: " in shown, "only run-outs were seen at the lowest stress"
     assert "as near a fatigue limit" in shown and "rig analyze" not in shown
     warnings = rig("report", "--law", "peck", "--json").json["warnings"]
     assert "second_stress" in warnings[0] and "--column" not in " ".join(words_of("report.html"))
