@@ -6,21 +6,20 @@ from itertools import pairwise
 
 from analysis.errors import InputError
 from rig.cli.output import say, warn
-from rig.views.readable import readers_language
+from rig.views.readable import READS_TWO_WAYS, readers_language
 
 _MAY_BE_THOUSANDS = (
     *("--life", "--strength-at", "--step", "--point", "--budget", "--repeat"),
     *("--stress", "--use", "--level", "--lowest", "--highest", "--knee", "--tensile-strength"),
 )
 _SMALL = ("--reliability", "--confidence", "--percentile", "--shape", "--sigma", "--slope", "--step-ratio", "--lives")
-_READS_TWO_WAYS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def question_the_numbers(arguments: Sequence[str]) -> None:
     for option, given, number in _numbers(arguments):
         if re.fullmatch(r"-?\d+(?:[.,]\d+)*,\d+", number):
             raise InputError(f"{option} {given}: write numbers with a decimal point, and no mark between thousands.")
-        if option in _MAY_BE_THOUSANDS and _READS_TWO_WAYS.fullmatch(number):
+        if option in _MAY_BE_THOUSANDS and READS_TWO_WAYS.fullmatch(number):
             small, large = f"{float(number):g}", number.replace(".", "")
             warn([f"{option} {number} is read as {small}, with a decimal point. If you meant {large}, write that."])
     if arguments and not {"--json", "--help"} & {*arguments} and readers_language().decimal_mark != ".":

@@ -20,7 +20,7 @@ _NUMBER = re.compile(
     r"(?<![^\s(±])(?<!= )(?P<number>[+-]?(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+(?:e[+-]?\d+)?))"
     r"(?![\w/\\]|[.,:-]\w)(?P<unit> (?:kg|mm|cycles|rpm|hours|seconds|[kM]Pa|N/mm2|bar|[pk]si)\b)?"
 )
-_READS_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+READS_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SIZE_IS_PLAIN = (" kg", " mm", " cycles", " rpm")  # never in thousands, or always whole
 _OTHER_UNIT = re.compile(r" (?:°|[a-zµ]?[A-Z][a-zA-Z]?\b)")  # an endurance machine's, such as kV
 # Where rig's messages hold a user's text. A stored prompt has nothing else to tell a list's own columns by.
@@ -65,14 +65,14 @@ def figure(english: str) -> str:
 
 def typeable(english: str) -> str:
     """As `figure`, for a stress or a time. Typed back, 1,200 and 1.125 would be refused: each reads two ways."""
-    if _READS_TWO_WAYS.fullmatch(english):
+    if READS_TWO_WAYS.fullmatch(english):
         english = english.replace(",", "") if "," in english else f"{english}0"
     return figure(english)
 
 
 def in_grams(kilograms: str) -> str:
     """To follow a mass that reads two ways, since the computer's locale need not be the technician's."""
-    is_in_doubt = "." in kilograms and _READS_TWO_WAYS.fullmatch(kilograms)
+    is_in_doubt = "." in kilograms and READS_TWO_WAYS.fullmatch(kilograms)
     return f" ({kilograms.replace('.', '')} g)" if is_in_doubt else ""
 
 
